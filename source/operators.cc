@@ -117,6 +117,9 @@ namespace coalesce
     double                             tabulated_bound;
     std::optional<FunctionTable>       table;
     std::optional<Transport<dim>>      transport;
+
+    /// Of the field last given to step_limit().
+    FieldRange<dim> range;
   };
 
   template <int dim>
@@ -125,7 +128,7 @@ namespace coalesce
     std::shared_ptr<const VelocityLaw> law,
     const Scheme                       scheme)
     : mesh(mesh)
-    , data(new Data{std::move(law), scheme, 0, {}, {}})
+    , data(new Data{std::move(law), scheme, 0, {}, {}, {}})
   {
     if (!data->law)
       throw InputError(
@@ -147,7 +150,7 @@ namespace coalesce
     require_same(mesh, field.mesh);
     const Partition<dim>  &partition = mesh.layout().partition;
     const FaceValues<dim> &u         = field.data->values;
-    FieldRange<dim>        range;
+    FieldRange<dim>       &range     = data->range;
     double                 strongest = 0;
     for (int d = 0; d < dim; ++d)
       {
@@ -170,7 +173,7 @@ namespace coalesce
         data->tabulated_bound = 1.25 * strongest;
         data->table           = tabulate(*data->law, data->tabulated_bound);
         if (dim > 1)
-          require_linear(*data->table, data->tabulated_bound);
+          require_linear(*data->table);
         data->transport.emplace(partition,
                                 *data->table,
                                 Settings::Macroscopic{data->scheme});
@@ -192,10 +195,12 @@ namespace coalesce
                          std::to_string(limit) + "; see step_limit()");
     const kernels::FlushSubnormals flush;
     std::vector<double>            result(density.size());
-    data->transport->set_mass(mesh.layout().partition.integral(density.data()));
+
     data->transport->euler(field.data->values,
                            Support(density.size()),
-                           std::min(time_step, limit * below_limit),
+                           {std::min(time_step, limit * below_limit),
+                            data->range,
+                            data->scheme == Scheme::upwind},
                            density.data(),
                            result.data());
     return result;

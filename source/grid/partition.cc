@@ -102,7 +102,7 @@ namespace coalesce
                        "more than " + to_text(limits::cells) +
                          " cells in all; use fewer");
 
-    // The widest stencil reaches two layers, which must be the neighbour's own.
+
     Axis &cut = axes[dim - 1];
     if (cut.cells < 2 * static_cast<std::size_t>(communicator.size()))
       throw InputError(
@@ -131,11 +131,13 @@ namespace coalesce
     if (axis < dim - 1)
       return {communicator,
               {is_periodic() ? rank : Neighbors::wall,
-               is_periodic() ? rank : Neighbors::wall}};
+               is_periodic() ? rank : Neighbors::wall},
+              axes[0].cells};
     return {
       communicator,
       {rank > 0 || is_periodic() ? (rank + size - 1) % size : Neighbors::wall,
-       rank + 1 < size || is_periodic() ? (rank + 1) % size : Neighbors::wall}};
+       rank + 1 < size || is_periodic() ? (rank + 1) % size : Neighbors::wall},
+      axes[dim - 1].cells / size};
   }
 
   template <int dim>

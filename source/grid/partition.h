@@ -18,6 +18,9 @@ namespace coalesce
     Communicator       communicator;
     std::array<int, 2> ranks;
 
+    /// The fewest layers of cells that any rank has along this axis.
+    std::size_t least_layers;
+
     bool
     is_wall(const int side) const
     {

@@ -20,7 +20,7 @@ namespace coalesce
     // All the cells left out weigh less than the last bit of the mass.
     threshold = 0x1p-53 * mass / partition.axes[0].length();
     marks.resize((n_cells + chunk - 1) / chunk);
-    ranges.reserve(marks.size());
+    ranges.reserve(most_intervals(n_cells));
   }
 
   void

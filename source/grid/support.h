@@ -38,6 +38,13 @@ namespace coalesce
       return ranges;
     }
 
+    /// The most intervals that there can be among @p n_cells.
+    static std::size_t
+    most_intervals(const std::size_t n_cells)
+    {
+      return n_cells / (2 * chunk) + 1;
+    }
+
     /// Call before every step.
     void
     update(const double *density);

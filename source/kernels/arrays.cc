@@ -1,7 +1,6 @@
 #include "kernels/arrays.h"
 
 #include <algorithm>
-#include <cstdint>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/arrays.cc"
@@ -34,27 +33,7 @@ namespace coalesce::kernels::HWY_NAMESPACE
     return known;
   }
 
-  bool
-  is_zero(const double *const x, const std::size_t n)
-  {
-    const hn::ScalableTag<double> d;
-    const std::size_t             lanes = hn::Lanes(d);
-    // Loads are whole cache lines from the first one on.
-    std::size_t i = 0;
-    for (; i < n && reinterpret_cast<std::uintptr_t>(x + i) % 64 != 0; ++i)
-      if (x[i] != 0)
-        return false;
-    for (; i + 4 * lanes <= n; i += 4 * lanes)
-      if (const auto bits =
-            hn::Or(hn::Or(hn::LoadU(d, x + i), hn::LoadU(d, x + i + lanes)),
-                   hn::Or(hn::LoadU(d, x + i + 2 * lanes),
-                          hn::LoadU(d, x + i + 3 * lanes)));
-          !hn::AllTrue(d, hn::Eq(bits, hn::Zero(d))))
-        return false;
-    return std::all_of(x + i, x + n, [](const double value) {
-      return value == 0;
-    });
-  }
+
 
   void
   combine(const double        alpha,
@@ -92,7 +71,7 @@ HWY_AFTER_NAMESPACE();
 namespace coalesce::kernels
 {
   HWY_EXPORT(extrema);
-  HWY_EXPORT(is_zero);
+
   HWY_EXPORT(combine);
   HWY_EXPORT(multiply_complex);
 
@@ -102,11 +81,7 @@ namespace coalesce::kernels
     return HWY_DYNAMIC_DISPATCH(extrema)(x, n, known);
   }
 
-  bool
-  is_zero(const double *const x, const std::size_t n)
-  {
-    return HWY_DYNAMIC_DISPATCH(is_zero)(x, n);
-  }
+
 
   void
   combine(const double        alpha,

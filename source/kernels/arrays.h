@@ -16,9 +16,7 @@ namespace coalesce::kernels
   Extrema
   extrema(const double *x, std::size_t n, Extrema known = {});
 
-  /// Whether all of the non-negative @p x is zero.
-  bool
-  is_zero(const double *x, std::size_t n);
+
 
   /// result[i] = alpha x[i] + beta y[i]. The result may be x or y.
   void

@@ -47,7 +47,45 @@ namespace coalesce::kernels::HWY_NAMESPACE
   }
 
   void
+  limited_increments(const double *const  relaxed,
+                     const std::ptrdiff_t step,
+                     const double         courant,
+                     const std::size_t    n,
+                     double *const        increments)
+  {
+    const double behind = (1 + courant) / 6;
+    const double ahead  = (2 - courant) / 6;
+    for_all_lanes(n, [=](const auto d, const std::size_t i) HWY_ATTR {
+      hn::StoreU(limited_increment(d, relaxed + i, step, behind, ahead),
+                 d,
+                 increments + i);
+    });
+  }
+
+  void
+  blend_increments(const double *const  weight,
+                   const double *const  relaxed,
+                   const std::ptrdiff_t step,
+                   const double         steepness,
+                   const std::size_t    n,
+                   double *const        increments)
+  {
+    for_all_lanes(n, [=](const auto d, const std::size_t i) HWY_ATTR {
+      // Both are within the cell's value; the bounds remove only the rounding
+      // of their mixture.
+      const auto here = hn::LoadU(d, relaxed + i);
+      const auto mixed =
+        mix(d,
+            hn::LoadU(d, weight + i),
+            telescoping_increment(d, relaxed + i, step, steepness),
+            hn::LoadU(d, increments + i));
+      hn::StoreU(hn::Clamp(mixed, hn::Neg(here), here), d, increments + i);
+    });
+  }
+
+  void
   stream(const double *const  relaxed,
+         const double *const  increments,
          const Motion        &motion,
          const std::ptrdiff_t step,
          const std::size_t    n,
@@ -63,7 +101,7 @@ namespace coalesce::kernels::HWY_NAMESPACE
         hn::StoreU(hn::Add(hn::LoadU(d, partial + i), value), d, total + i);
       };
 
-    if (!motion.second_order)
+    if (increments == nullptr)
       for_all_lanes(n, [=](const auto d, const std::size_t i) HWY_ATTR {
         const auto in = hn::MulAdd(hn::Set(d, motion.forward),
                                    hn::LoadU(d, relaxed + i - step),
@@ -75,17 +113,17 @@ namespace coalesce::kernels::HWY_NAMESPACE
           hn::MulAdd(hn::Set(d, motion.stay), hn::LoadU(d, relaxed + i), in));
       });
     else
-      // With nu = forward and half slopes h- and h+ at its two faces, a cell
-      // keeps (1 - nu)(g - nu h+ + nu h-) and sends nu (g - (1 - nu) h- +
-      // (1 - nu) h+).
+      // With nu = forward and the increment h, a cell keeps (1 - nu)(g - nu h)
+      // and sends nu (g + (1 - nu) h).
       for_all_lanes(n, [=](const auto d, const std::size_t i) HWY_ATTR {
-        const auto nu   = hn::Set(d, motion.forward);
-        const auto rest = hn::Set(d, motion.stay);
-        const auto [here, upwind, ahead, between, behind] =
-          slopes_around(d, relaxed + i, step, motion.cap);
-        const auto kept = hn::MulAdd(nu, hn::Sub(between, ahead), here);
-        const auto received =
-          hn::MulAdd(rest, hn::Sub(between, behind), upwind);
+        const auto nu       = hn::Set(d, motion.forward);
+        const auto rest     = hn::Set(d, motion.stay);
+        const auto kept     = hn::NegMulAdd(nu,
+                                        hn::LoadU(d, increments + i),
+                                        hn::LoadU(d, relaxed + i));
+        const auto received = hn::MulAdd(rest,
+                                         hn::LoadU(d, increments + i - step),
+                                         hn::LoadU(d, relaxed + i - step));
         store(d, i, hn::MulAdd(rest, kept, hn::Mul(nu, received)));
       });
   }
@@ -97,6 +135,8 @@ namespace coalesce::kernels
 {
   HWY_EXPORT(weigh_bias);
   HWY_EXPORT(relax);
+  HWY_EXPORT(limited_increments);
+  HWY_EXPORT(blend_increments);
   HWY_EXPORT(stream);
 
   void
@@ -123,7 +163,31 @@ namespace coalesce::kernels
   }
 
   void
+  limited_increments(const double *const  relaxed,
+                     const std::ptrdiff_t step,
+                     const double         courant,
+                     const std::size_t    n,
+                     double *const        increments)
+  {
+    HWY_DYNAMIC_DISPATCH(limited_increments)
+    (relaxed, step, courant, n, increments);
+  }
+
+  void
+  blend_increments(const double *const  weight,
+                   const double *const  relaxed,
+                   const std::ptrdiff_t step,
+                   const double         steepness,
+                   const std::size_t    n,
+                   double *const        increments)
+  {
+    HWY_DYNAMIC_DISPATCH(blend_increments)
+    (weight, relaxed, step, steepness, n, increments);
+  }
+
+  void
   stream(const double *const  relaxed,
+         const double *const  increments,
          const Motion        &motion,
          const std::ptrdiff_t step,
          const std::size_t    n,
@@ -133,7 +197,7 @@ namespace coalesce::kernels
          const double *const  upcoming)
   {
     HWY_DYNAMIC_DISPATCH(stream)
-    (relaxed, motion, step, n, f, partial, total, upcoming);
+    (relaxed, increments, motion, step, n, f, partial, total, upcoming);
   }
 } // namespace coalesce::kernels
 #endif

@@ -31,20 +31,35 @@ namespace coalesce::kernels
     double stay;
     double forward;
     double backward;
-
-    /// Whether to add the limited Lax-Wendroff correction; then nothing moves
-    /// backward.
-    bool second_order;
-
-    /// The largest half slope of that correction.
-    double cap;
   };
 
-  /// Move @p relaxed, which reaches two entries past each end, towards
-  /// i + step, into f; and set total[i] = partial[i] + f[i]. The lines of
-  /// @p upcoming are fetched meanwhile, as f is too large for the cache.
+  /// The limited increments of @p relaxed, which reaches two entries past each
+  /// end, towards i + step. Unlimited, they make a step with this @p courant
+  /// number exact for a parabola.
+  void
+  limited_increments(const double  *relaxed,
+                     std::ptrdiff_t step,
+                     double         courant,
+                     std::size_t    n,
+                     double        *increments);
+
+  /// Replace the share weight[i] of each increment by the telescoping one of
+  /// that @p steepness.
+  void
+  blend_increments(const double  *weight,
+                   const double  *relaxed,
+                   std::ptrdiff_t step,
+                   double         steepness,
+                   std::size_t    n,
+                   double        *increments);
+
+  /// Move @p relaxed towards i + step, into f; and set total[i] = partial[i] +
+  /// f[i]. With @p increments the step is of second order, and nothing moves
+  /// backward. Both are read one entry past each end. The lines of @p upcoming
+  /// are fetched meanwhile, as f is too large for the cache.
   void
   stream(const double  *relaxed,
+         const double  *increments,
          const Motion  &motion,
          std::ptrdiff_t step,
          std::size_t    n,

@@ -15,6 +15,14 @@ namespace coalesce::kernels
         std::size_t                n,
         double                    *result);
 
+  /// result[i] = factor g(u[i]).
+  void
+  values(const PiecewisePolynomial &g,
+         const double              *u,
+         double                     factor,
+         std::size_t                n,
+         double                    *result);
+
   /// The amounts that leave a cell in a step, both non-negative:
   /// rightward[i] = lambda density[i] mean(max(g, 0); p[i], q[i]), and
   /// leftward[i] the same with max(-g, 0).

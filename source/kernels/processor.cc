@@ -36,6 +36,13 @@ namespace coalesce::kernels
     constexpr unsigned int flush_results_and_inputs = 0x8040;
     previous_mode                                   = _mm_getcsr();
     _mm_setcsr(previous_mode | flush_results_and_inputs);
+#  elif defined(__aarch64__)
+    constexpr std::uint64_t flush_to_zero = 1 << 24;
+    asm volatile("mrs %0, fpcr" : "=r"(previous_mode));
+    asm volatile("msr fpcr, %0"
+                 :
+                 : "r"(previous_mode | flush_to_zero)
+                 : "memory");
 #  endif
   }
 
@@ -43,6 +50,8 @@ namespace coalesce::kernels
   {
 #  if defined(__SSE2__)
     _mm_setcsr(previous_mode);
+#  elif defined(__aarch64__)
+    asm volatile("msr fpcr, %0" : : "r"(previous_mode) : "memory");
 #  endif
   }
 } // namespace coalesce::kernels

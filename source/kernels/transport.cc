@@ -9,38 +9,163 @@
 HWY_BEFORE_NAMESPACE();
 namespace coalesce::kernels::HWY_NAMESPACE
 {
-  void
-  transfer(const double *const first,
-           const double *const second,
-           const double *const flux,
-           const Transfer     &how,
-           const std::size_t   n,
-           double *const       result)
+  using Order = Upwinding::Order;
+
+  /// The density on the face of cell @p x[0] towards x[step]. Unlimited, it is
+  /// that of the parabola with the averages of three cells.
+  template <Order order, typename Tag>
+  HWY_INLINE hn::Vec<Tag>
+  face_density(const Tag d, const double *const x, const std::ptrdiff_t step)
   {
-    const auto store = [=](const auto        d,
-                           const std::size_t i,
-                           const auto        sent,
-                           const auto        received) HWY_ATTR {
+    if constexpr (order == Order::second)
+      return hn::Add(hn::LoadU(d, x),
+                     limited_increment(d, x, step, 1. / 6, 1. / 3));
+    return hn::LoadU(d, x);
+  }
+
+  /// The Courant number @p nu of a face, or the one |nu|/2 cells upwind of it.
+  /// @p rise is the difference across that cell.
+  template <Order order, typename Tag>
+  HWY_INLINE hn::Vec<Tag>
+  face_courant(const Tag d, const hn::Vec<Tag> nu, const hn::Vec<Tag> rise)
+  {
+    if constexpr (order == Order::first_in_one_stage)
+      return hn::NegMulAdd(hn::Mul(nu, hn::Set(d, 0.5)), rise, nu);
+    return nu;
+  }
+
+  template <Order order>
+  HWY_INLINE void
+  upwind_fluxes_of_order(const double *const speeds,
+                         const double *const density,
+                         const Upwinding     how,
+                         const std::size_t   n,
+                         double *const       flux)
+  {
+    for_all_lanes(n, [=](const auto d, const std::size_t i) HWY_ATTR {
+      const auto courant = [=](const double *const speed) HWY_ATTR {
+        return hn::MulAdd(hn::LoadU(d, speed),
+                          hn::Set(d, how.slope),
+                          hn::Set(d, how.offset));
+      };
+      const auto from_below = [=]() HWY_ATTR {
+        return face_density<order>(d, density + i, how.stride);
+      };
+      const auto from_above = [=]() HWY_ATTR {
+        return face_density<order>(d, density + i + how.stride, -how.stride);
+      };
+
+      // Nearly always all the faces, and those upwind of them, point one way.
+      const auto zero   = hn::Zero(d);
+      const auto here   = courant(speeds + i);
+      const auto below  = courant(speeds + i - how.stride);
+      const auto upward = face_courant<order>(d, here, hn::Sub(here, below));
+      if (hn::AllTrue(d, hn::Ge(hn::Min(here, below), zero)))
+        return hn::StoreU(hn::Mul(upward, from_below()), d, flux + i);
+      const auto above    = courant(speeds + i + how.stride);
+      const auto downward = face_courant<order>(d, here, hn::Sub(above, here));
+      if (hn::AllTrue(d, hn::Le(hn::Max(here, above), zero)))
+        return hn::StoreU(hn::Mul(downward, from_above()), d, flux + i);
+
+      // A face may take half of the largest outflow, and whatever the cell's
+      // other face leaves.
+      const auto most = hn::Set(d, how.largest_outflow);
+      const auto half = hn::Set(d, how.largest_outflow / 2);
+      const auto up =
+        hn::Min(hn::Max(upward, zero), hn::Max(hn::Add(most, below), half));
+      const auto down = hn::Min(hn::Max(hn::Neg(downward), zero),
+                                hn::Max(hn::Sub(most, above), half));
+      hn::StoreU(hn::Sub(hn::Mul(up, from_below()),
+                         hn::Mul(down, from_above())),
+                 d,
+                 flux + i);
+    });
+  }
+
+  void
+  upwind_fluxes(const double *const speeds,
+                const double *const density,
+                const Upwinding    &how,
+                const std::size_t   n,
+                double *const       flux)
+  {
+    if (how.order == Order::second)
+      upwind_fluxes_of_order<Order::second>(speeds, density, how, n, flux);
+    else if (how.order == Order::first)
+      upwind_fluxes_of_order<Order::first>(speeds, density, how, n, flux);
+    else
+      upwind_fluxes_of_order<Order::first_in_one_stage>(
+        speeds, density, how, n, flux);
+  }
+
+  void
+  blend_fluxes(const double *const  weight,
+               const double *const  rightward,
+               const double *const  leftward,
+               const std::ptrdiff_t stride,
+               const double         steepness,
+               const std::size_t    n,
+               double *const        flux)
+  {
+    for_all_lanes(n, [=](const auto d, const std::size_t i) HWY_ATTR {
+      const auto sent = [=](const double *const  x,
+                            const std::ptrdiff_t step) HWY_ATTR {
+        return hn::Add(hn::LoadU(d, x),
+                       telescoping_increment(d, x, step, steepness));
+      };
+      const auto net  = hn::LoadU(d, flux + i);
+      const auto up   = mix(d,
+                          hn::LoadU(d, weight + i),
+                          sent(rightward + i, stride),
+                          hn::Max(net, hn::Zero(d)));
+      const auto down = mix(d,
+                            hn::LoadU(d, weight + i + stride),
+                            sent(leftward + i + stride, -stride),
+                            hn::Max(hn::Neg(net), hn::Zero(d)));
+      hn::StoreU(hn::Sub(up, down), d, flux + i);
+    });
+  }
+
+  void
+  lax_friedrichs_fluxes(const double *const b,
+                        const double *const density,
+                        const double        c,
+                        const double        lambda,
+                        const std::size_t   n,
+                        double *const       flux)
+  {
+    for_all_lanes(n, [=](const auto d, const std::size_t i) HWY_ATTR {
+      // Sorted by the cell that sends. The clamp removes only rounding.
+      const auto viscosity = hn::Set(d, c);
+      const auto velocity =
+        hn::Clamp(hn::LoadU(d, b + i), hn::Neg(viscosity), viscosity);
+      const auto up =
+        hn::Mul(hn::Add(viscosity, velocity), hn::LoadU(d, density + i));
+      const auto down =
+        hn::Mul(hn::Sub(viscosity, velocity), hn::LoadU(d, density + i + 1));
+      hn::StoreU(hn::Mul(hn::Sub(up, down), hn::Set(d, lambda / 2)),
+                 d,
+                 flux + i);
+    });
+  }
+
+  void
+  apply_fluxes(const double *const  first,
+               const double *const  second,
+               const double *const  flux,
+               const std::ptrdiff_t stride,
+               const std::size_t    n,
+               double *const        result)
+  {
+    for_all_lanes(n, [=](const auto d, const std::size_t i) HWY_ATTR {
       const auto sum =
         hn::Add(hn::LoadU(d, first + i), hn::LoadU(d, second + i));
-      hn::StoreU(hn::Add(hn::MulSub(sum, hn::Set(d, 0.5), sent), received),
-                 d,
-                 result + i);
-    };
-
-    if (!how.second_order)
-      for_all_lanes(n, [=](const auto d, const std::size_t i) HWY_ATTR {
-        store(d, i, hn::LoadU(d, flux + i), hn::LoadU(d, flux + i - how.step));
-      });
-    else
-      for_all_lanes(n, [=](const auto d, const std::size_t i) HWY_ATTR {
-        const auto [here, upwind, ahead, between, behind] =
-          slopes_around(d, flux + i, how.step, how.cap);
-        store(d,
-              i,
-              hn::Add(hn::Sub(here, between), ahead),
-              hn::Add(hn::Sub(upwind, behind), between));
-      });
+      hn::StoreU(
+        hn::Add(hn::MulSub(sum, hn::Set(d, 0.5), hn::LoadU(d, flux + i)),
+                hn::LoadU(d, flux + i - stride)),
+        d,
+        result + i);
+    });
   }
 } // namespace coalesce::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -48,17 +173,54 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace coalesce::kernels
 {
-  HWY_EXPORT(transfer);
+  HWY_EXPORT(upwind_fluxes);
+  HWY_EXPORT(blend_fluxes);
+  HWY_EXPORT(lax_friedrichs_fluxes);
+  HWY_EXPORT(apply_fluxes);
 
   void
-  transfer(const double *const first,
-           const double *const second,
-           const double *const flux,
-           const Transfer     &how,
-           const std::size_t   n,
-           double *const       result)
+  upwind_fluxes(const double *const speeds,
+                const double *const density,
+                const Upwinding    &how,
+                const std::size_t   n,
+                double *const       flux)
   {
-    HWY_DYNAMIC_DISPATCH(transfer)(first, second, flux, how, n, result);
+    HWY_DYNAMIC_DISPATCH(upwind_fluxes)(speeds, density, how, n, flux);
+  }
+
+  void
+  blend_fluxes(const double *const  weight,
+               const double *const  rightward,
+               const double *const  leftward,
+               const std::ptrdiff_t stride,
+               const double         steepness,
+               const std::size_t    n,
+               double *const        flux)
+  {
+    HWY_DYNAMIC_DISPATCH(blend_fluxes)
+    (weight, rightward, leftward, stride, steepness, n, flux);
+  }
+
+  void
+  lax_friedrichs_fluxes(const double *const b,
+                        const double *const density,
+                        const double        c,
+                        const double        lambda,
+                        const std::size_t   n,
+                        double *const       flux)
+  {
+    HWY_DYNAMIC_DISPATCH(lax_friedrichs_fluxes)(b, density, c, lambda, n, flux);
+  }
+
+  void
+  apply_fluxes(const double *const  first,
+               const double *const  second,
+               const double *const  flux,
+               const std::ptrdiff_t stride,
+               const std::size_t    n,
+               double *const        result)
+  {
+    HWY_DYNAMIC_DISPATCH(apply_fluxes)(first, second, flux, stride, n, result);
   }
 } // namespace coalesce::kernels
 #endif

@@ -2,30 +2,77 @@
 
 #include <cstddef>
 
+// Transport along one axis, on which neighbours are `stride` entries apart.
+// Entry i of an array on faces lies between the cells i and i + stride. A flux
+// is the density that passes its face in a step, upwards.
 namespace coalesce::kernels
 {
-  /// How the amounts in `flux` pass from each entry i to i + step.
-  struct Transfer
+  /// How the flux through a face is found from the cells upwind of it.
+  struct Upwinding
   {
-    std::ptrdiff_t step;
+    enum class Order
+    {
+      /// The average of the cell upwind.
+      first,
+      /// The same, for a step of one stage: the velocity is that in the middle
+      /// of the path which ends on the face.
+      first_in_one_stage,
+      /// The average and a limited increment.
+      second
+    };
 
-    /// Whether a cell sends flux[i] + (MC(flux[i], flux[i + step]) -
-    /// MC(flux[i - step], flux[i]))/2, which lies between 0 and 2 flux[i].
-    bool second_order;
+    std::ptrdiff_t stride;
+    Order          order;
 
-    /// The largest MC/2.
-    double cap;
+    /// The most that the Courant numbers of the two faces of a cell may add up
+    /// to if both carry mass out of it. None of them exceeds this by itself.
+    double largest_outflow;
+
+    /// The Courant number of a face is offset + slope speeds[i], so that a
+    /// linear law needs no pass of its own.
+    double offset;
+    double slope;
   };
 
-  /// result[i] = (first[i] + second[i])/2 - sent[i] + sent[i - step], for a
-  /// non-negative @p flux that reaches two steps past each end. Rounding cannot
-  /// make it negative while no cell sends more than it has. The result may be
-  /// one of the first two arrays.
+  /// flux[i] = the Courant number times the density on the face. @p speeds is
+  /// read one face beyond each end, and @p density three cells beyond each
+  /// face.
   void
-  transfer(const double   *first,
-           const double   *second,
-           const double   *flux,
-           const Transfer &how,
-           std::size_t     n,
-           double         *result);
+  upwind_fluxes(const double    *speeds,
+                const double    *density,
+                const Upwinding &how,
+                std::size_t      n,
+                double          *flux);
+
+  /// Replace the share weight[i] of what cell i sends in @p flux by
+  /// @p rightward[i] and @p leftward[i], with the telescoping increments of
+  /// that @p steepness. Those two are read two cells beyond each face.
+  void
+  blend_fluxes(const double  *weight,
+               const double  *rightward,
+               const double  *leftward,
+               std::ptrdiff_t stride,
+               double         steepness,
+               std::size_t    n,
+               double        *flux);
+
+  /// flux[i] = lambda (b[i] (density[i] + density[i + 1]) - c (density[i + 1] -
+  /// density[i]))/2, for velocities |b| <= c.
+  void
+  lax_friedrichs_fluxes(const double *b,
+                        const double *density,
+                        double        c,
+                        double        lambda,
+                        std::size_t   n,
+                        double       *flux);
+
+  /// result[i] = (first[i] + second[i])/2 - flux[i] + flux[i - stride]. The
+  /// result may be one of the first two arrays.
+  void
+  apply_fluxes(const double  *first,
+               const double  *second,
+               const double  *flux,
+               std::ptrdiff_t stride,
+               std::size_t    n,
+               double        *result);
 } // namespace coalesce::kernels

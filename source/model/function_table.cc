@@ -50,6 +50,17 @@ namespace coalesce
       }
     for (const Peak &peak : peaks)
       largest_magnitude = std::max(largest_magnitude, peak.magnitude);
+    const Piece &last = fitted.back();
+    line              = {value(last, 0), derivative(last, 0)};
+    if (std::abs(line->offset) <= 1e-15 * scale)
+      line->offset = 0;
+    for (const Piece &piece : fitted)
+      for (const double u : {piece.lower, piece.upper})
+        if (line &&
+            !(piecewise_linear && std::abs(line->offset + line->slope * u -
+                                           value(piece, u)) <= 1e-13 * scale))
+          line.reset();
+
     // Rounding can carry the field a little past its bound.
     pieces.front().lower = -std::numeric_limits<double>::infinity();
     pieces.back().upper  = std::numeric_limits<double>::infinity();
@@ -119,6 +130,8 @@ namespace coalesce
   double
   FunctionTable::mean(const double p, const double q) const
   {
+    if (line)
+      return line->offset + line->slope * (p + q) / 2;
     const Piece             *piece = view().find(p);
     const kernels::SplitMean split = kernels::split_mean(piece, p, q);
     return split.positive - split.negative;

@@ -3,6 +3,7 @@
 #include "kernels/piecewise_polynomial.h"
 
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -50,6 +51,19 @@ namespace coalesce
       return !rises;
     }
 
+    struct Line
+    {
+      double offset;
+      double slope;
+    };
+
+    /// g as offset + slope u, if it is that.
+    const std::optional<Line> &
+    as_line() const
+    {
+      return line;
+    }
+
     /// Whether g has a continuous derivative.
     bool
     is_smooth() const
@@ -70,6 +84,7 @@ namespace coalesce
 
     std::vector<kernels::Piece> pieces;
     std::vector<Peak>           peaks;
+    std::optional<Line>         line;
     double                      largest_magnitude = 0;
     bool                        piecewise_linear  = true;
     bool                        rises             = false;

@@ -3,7 +3,6 @@
 #include "base/text.h"
 #include "kernels/processor.h"
 #include "solver/time_step.h"
-#include "solver/transport.h"
 
 #include <cmath>
 
@@ -20,13 +19,7 @@ namespace coalesce
                  nodes,
                  field.bound(mass),
                  partition.n_local_cells())
-    , sweeper(partition.neighbors(0),
-              partition.n_local_cells(),
-              1,
-              nodes.size() / 2)
-    , motions(nodes.size() / 2)
-    , zeros(sweeper.block_size())
-    , new_density(sweeper.block_size())
+    , streaming(partition, nodes, relaxation, settings.transport)
   {
     check_time_step(time_settings,
                     partition.cell_volume() / settings.maximum_speed);
@@ -91,28 +84,7 @@ namespace coalesce
                         parts[j].data());
   }
 
-  void
-  KineticSolver::set_motions(const double dt)
-  {
-    const double lambda =
-      std::min(dt / partition.cell_volume(), 1 / nodes.maximum_speed);
-    for (std::size_t pair = 0; pair < motions.size(); ++pair)
-      {
-        const double speed     = -nodes.velocities[pair];
-        const double viscosity = settings.transport == Scheme::lax_friedrichs ?
-                                   nodes.maximum_speed :
-                                   speed;
-        const double leaving  = on_exact_grid(std::min(lambda * viscosity, 1.));
-        const double backward = on_exact_grid(lambda * (viscosity - speed) / 2);
-        motions[pair]         = {
-                  1 - leaving,
-                  leaving - backward,
-                  backward,
-                  settings.transport == Scheme::second_order,
-                  nodes.weights[pair] *
-                    corrected_density(velocity_law(), partition.axes[0], mass) / 2};
-      }
-  }
+
 
   double
   KineticSolver::advance(double /*time*/, const double time_left)
@@ -132,8 +104,7 @@ namespace coalesce
                      field.faces().line(0),
                      support,
                      parts);
-    set_motions(dt);
-    sweeper.run(support.intervals(), *this);
+    streaming.step(dt, field.faces().line(0), support, parts, rho.data());
 
     relaxation_owed = closing;
     if (dt == time_left && relaxation_owed > 0)
@@ -141,41 +112,7 @@ namespace coalesce
     return dt;
   }
 
-  void
-  KineticSolver::form(const std::size_t   pair,
-                      const Interval      cells,
-                      const Sweeper::Pair arrays)
-  {
-    for (int k = 0; k < 2; ++k)
-      relaxation.finish(nodes_of(pair)[k],
-                        parts[nodes_of(pair)[k]].data(),
-                        rho.data(),
-                        cells,
-                        arrays[k]);
-  }
 
-  void
-  KineticSolver::apply(const std::size_t   pair,
-                       const Interval      cells,
-                       const Sweeper::Pair arrays)
-  {
-    // The old density of this block is needed until its last pair is formed.
-    const bool        is_last = pair + 1 == motions.size();
-    const std::size_t next_begin =
-      is_last && cells.end + cells.size() <= partition.n_local_cells() ?
-        cells.end :
-        cells.begin;
-    for (int k = 0; k < 2; ++k)
-      kernels::stream(
-        arrays[k],
-        motions[pair],
-        k == 0 ? 1 : -1,
-        cells.size(),
-        parts[nodes_of(pair)[k]].data() + cells.begin,
-        pair == 0 && k == 0 ? zeros.data() : new_density.data(),
-        is_last && k == 1 ? rho.data() + cells.begin : new_density.data(),
-        parts[nodes_of(is_last ? 0 : pair + 1)[k]].data() + next_begin);
-  }
 
   Snapshot
   KineticSolver::snapshot()

@@ -1,9 +1,8 @@
 #pragma once
 
-#include "grid/sweeper.h"
-#include "kernels/kinetic.h"
+
 #include "solver/mesh_solver.h"
-#include "solver/relaxation.h"
+#include "solver/streaming.h"
 
 namespace coalesce
 {
@@ -11,7 +10,7 @@ namespace coalesce
   /// rho and u, so Strang's closing half step and the next opening one are a
   /// single exact relaxation. The half is owed until the next step or an
   /// output time.
-  class KineticSolver : public MeshSolver<1>, private Sweeper::Stencil
+  class KineticSolver : public MeshSolver<1>
   {
   public:
     KineticSolver(const Settings &settings, const Partition<1> &partition);
@@ -43,21 +42,6 @@ namespace coalesce
     void
     relax(double fraction);
 
-    void
-    set_motions(double dt);
-
-    /// The nodes of a pair: the one that moves right, then its mirror image.
-    std::array<std::size_t, 2>
-    nodes_of(const std::size_t pair) const
-    {
-      return {nodes.size() - 1 - pair, pair};
-    }
-
-    void
-    form(std::size_t pair, Interval cells, Sweeper::Pair arrays) override;
-    void
-    apply(std::size_t pair, Interval cells, Sweeper::Pair arrays) override;
-
     Settings::Kinetic settings;
     std::string       scheme_name;
     VelocityNodes     nodes;
@@ -67,9 +51,6 @@ namespace coalesce
     std::vector<CellVector> parts;
     double                  relaxation_owed = 0;
 
-    Sweeper                      sweeper;
-    std::vector<kernels::Motion> motions;
-    AlignedArray                 zeros;
-    AlignedArray                 new_density;
+    Streaming streaming;
   };
 } // namespace coalesce

@@ -34,9 +34,8 @@ namespace coalesce
     , adapts_step(transport.step_limit(symmetric_range<dim>(
                     field.typical(mass))) > 1.5 * safe_limit)
   {
-    transport.set_mass(mass);
     if (dim > 1)
-      require_linear(law, field.bound(mass));
+      require_linear(law);
     if (settings.diffusion.coefficient > 0)
       {
         diffusion.emplace(partition, settings.diffusion);
@@ -45,14 +44,15 @@ namespace coalesce
       }
     field.compute(rho.data(), support);
     check_time_step(time_settings,
-                    time_settings.time_step > 0 ? limit_for_field() :
-                                                  anticipated_limit());
+                    transport.step_limit(time_settings.time_step > 0 ?
+                                           field_range() :
+                                           anticipated_range()));
   }
 
   template <int dim>
-  double
-  MacroscopicSolver<dim>::limit_for_field(const double margin,
-                                          const double least) const
+  FieldRange<dim>
+  MacroscopicSolver<dim>::field_range(const double margin,
+                                      const double least) const
   {
     FieldRange<dim> range = field.local_range(support);
     // One reduction for all: the extremes of each axis, and the margin.
@@ -72,7 +72,7 @@ namespace coalesce
     };
     for (int d = 0; d < dim; ++d)
       range[d] = {-widened(largest[2 * d + 1]), widened(largest[2 * d + 2])};
-    return transport.step_limit(range);
+    return range;
   }
 
   /// Where all speeds vanish the present field would allow any step. So allow
@@ -80,49 +80,51 @@ namespace coalesce
   /// stability at an equilibrium, and for the field that this mass typically
   /// makes, which keeps the step proportional to the cell.
   template <int dim>
-  double
-  MacroscopicSolver<dim>::anticipated_limit() const
+  FieldRange<dim>
+  MacroscopicSolver<dim>::anticipated_range() const
   {
     if (!adapts_step)
-      return safe_limit;
+      return symmetric_range<dim>(field.bound(mass));
     kernels::Extrema density = {0, 0};
     for (const Interval &cells : support.intervals())
       density =
         kernels::extrema(rho.data() + cells.begin, cells.size(), density);
-    return limit_for_field(2 * field.nearby(density.highest *
-                                            partition.cell_volume()),
-                           field.typical(mass));
+    return field_range(2 * field.nearby(density.highest *
+                                        partition.cell_volume()),
+                       field.typical(mass));
   }
 
   template <int dim>
-  double
+  std::optional<typename MacroscopicSolver<dim>::Step>
   MacroscopicSolver<dim>::admissible(const double dt) const
   {
-    const double limit =
-      dt <= safe_limit * (1 + step_slack) ? safe_limit : limit_for_field();
+    const bool            is_safe = dt <= safe_limit * (1 + step_slack);
+    const FieldRange<dim> range =
+      is_safe ? symmetric_range<dim>(field.bound(mass)) : field_range();
+    const double limit = is_safe ? safe_limit : transport.step_limit(range);
     if (dt <= limit * (1 + step_slack))
-      return std::min(dt, limit * below_limit);
+      return Step{std::min(dt, limit * below_limit), range, has_one_stage()};
     if (time_settings.time_step > 0)
       throw RunError("Time/Time step: the field has grown, and " +
                      step_too_long(time_settings.time_step, limit));
-    return 0;
+    return {};
   }
 
   template <int dim>
   bool
   MacroscopicSolver<dim>::try_step(const double dt)
   {
-    const double first = admissible(dt);
-    if (first == 0)
+    const std::optional<Step> first = admissible(dt);
+    if (!first)
       return false;
-    const bool is_euler = !second_order && !diffusion;
-    const bool in_place = dim == 1 && is_euler;
+
+    const bool in_place = dim == 1 && has_one_stage();
     transport.euler(field.faces(),
                     support,
-                    first,
+                    *first,
                     rho.data(),
                     in_place ? rho.data() : stage.data());
-    if (is_euler)
+    if (has_one_stage())
       {
         if (!in_place)
           std::swap(rho, stage);
@@ -132,11 +134,12 @@ namespace coalesce
       return false;
 
     field.compute(stage.data(), support);
-    const double second = admissible(dt);
-    if (second == 0)
+    const std::optional<Step> second = admissible(dt);
+    if (!second)
       return false;
     std::copy_n(rho.data(), start.size(), start.begin());
-    transport.average(field.faces(), support, second, stage.data(), rho.data());
+    transport.average(
+      field.faces(), support, *second, stage.data(), rho.data());
     if (!diffusion ||
         diffusion->second_stage(dt, start.data(), stage.data(), rho.data()))
       return true;
@@ -165,14 +168,18 @@ namespace coalesce
   double
   MacroscopicSolver<dim>::automatic_step(const double time_left)
   {
-    double limit = anticipated_limit();
+    const FieldRange<dim> range = anticipated_range();
+    double limit = adapts_step ? transport.step_limit(range) : safe_limit;
     require_progress(time_settings.cfl_number * limit, time_left);
     // Diffusion may start with absurdly short steps, but they grow quickly.
     if (diffusion)
       {
         const double probe = std::min(limit, time_left);
-        transport.euler(
-          field.faces(), support, probe, rho.data(), stage.data());
+        transport.euler(field.faces(),
+                        support,
+                        {probe, range, false},
+                        rho.data(),
+                        stage.data());
         limit =
           std::min(limit,
                    diffusion->accurate_step(probe, rho.data(), stage.data()));

@@ -39,18 +39,26 @@ namespace coalesce
     using MeshSolver<dim>::field;
     using MeshSolver<dim>::support;
 
-    /// The positivity limit for the present field, widened by @p margin and to
-    /// at least +-@p least.
-    double
-    limit_for_field(double margin = 0, double least = 0) const;
+    using Step = typename Transport<dim>::Step;
 
-    /// The limit from which automatic steps are taken.
-    double
-    anticipated_limit() const;
+    bool
+    has_one_stage() const
+    {
+      return !second_order && !diffusion;
+    }
+
+    /// The range of the present field, widened by @p margin and to at least
+    /// +-@p least.
+    FieldRange<dim>
+    field_range(double margin = 0, double least = 0) const;
+
+    /// The range for which automatic steps are chosen.
+    FieldRange<dim>
+    anticipated_range() const;
 
     /// @p dt, shortened by rounding's worth if it is at the present field's
-    /// limit; zero if it is past it.
-    double
+    /// limit; nothing if it is past it.
+    std::optional<Step>
     admissible(double dt) const;
 
     double

@@ -166,8 +166,12 @@ TEST(Plane, DiagonalMotionStaysPositiveAtTheLimit)
       Simulation<2> simulation(settings);
       simulation.advance_to(0.5);
       EXPECT_EQ(simulation.step(), scheme == Scheme::upwind ? 20U : 40U);
-      EXPECT_NEAR(simulation.statistics().center.x, -0.225, 1e-6);
-      EXPECT_NEAR(simulation.statistics().center.y, -0.225, 1e-6);
+
+      // Nothing compresses this mass, so it gets the limiter that cannot
+      // overshoot, which keeps its place to a fraction of a cell only.
+      const double slip = scheme == Scheme::upwind ? 1e-6 : 0.05 / 4;
+      EXPECT_NEAR(simulation.statistics().center.x, -0.225, slip);
+      EXPECT_NEAR(simulation.statistics().center.y, -0.225, slip);
     }
 }
 

@@ -1,19 +1,22 @@
-#include "accuracy/problems.h"
+// These tests need nothing but the kernels, so that they can be built for
+// other processors too.
 #include "kernels/arrays.h"
 #include "kernels/kinetic.h"
 #include "kernels/means.h"
+#include "kernels/peaks.h"
 #include "kernels/processor.h"
 #include "kernels/scans.h"
 #include "kernels/transport.h"
-#include "model/function_table.h"
 
 #include <gtest/gtest.h>
 #include <hwy/targets.h>
 
 #include <cmath>
+#include <functional>
+#include <random>
 #include <set>
 
-using namespace problems;
+using namespace coalesce;
 using Array = std::vector<double>;
 
 namespace
@@ -38,9 +41,11 @@ namespace
                          ", n = " + std::to_string(n));
             std::mt19937 random(n);
             check(n, [&](const double lower, const double upper) {
-              Array values(n + 8);
+              Array values(n + 16);
               std::generate(values.begin(), values.end(), [&] {
-                return random() % 5 == 0 ? 0 : uniform(random, lower, upper);
+                return random() % 5 == 0 ?
+                         0 :
+                         lower + (upper - lower) * (random() / 0x1p32);
               });
               return values;
             });
@@ -51,36 +56,104 @@ namespace
     EXPECT_GE(names.size() + 1, targets.size());
   }
 
-  constexpr double cap = 0.4;
+
+  /// u + cubic u^3, in pieces that end at 0 and 0.3.
+  std::vector<kernels::Piece>
+  odd_polynomial(const double cubic)
+  {
+    const double infinity = std::numeric_limits<double>::infinity();
+    std::vector<kernels::Piece> pieces;
+    for (const auto &[lower, upper, c] : {std::array{-infinity, 0., -0.1},
+                                          {0., 0.3, 0.2},
+                                          {0.3, infinity, 0.5}})
+      pieces.push_back({lower,
+                        upper,
+                        c,
+                        2,
+                        {c + cubic * c * c * c,
+                         (1 + 3 * cubic * c * c) / 4,
+                         cubic * c / 4,
+                         cubic / 32}});
+    return pieces;
+  }
 
   double
-  monotonized_central(const double a, const double b)
+  minmod(const double a, const double b)
   {
-    return std::min({2 * a, 2 * b, (a + b) / 2, 2 * cap});
+    return a * b <= 0 ? 0 : std::abs(a) < std::abs(b) ? a : b;
+  }
+
+  double
+  limited_increment(const double *const x, const int step, const double courant)
+  {
+    const auto rise = [=](const int k) {
+      return x[(k + 1) * step] - x[k * step];
+    };
+    const auto   bend   = [=](const int k) { return rise(k) - rise(k - 1); };
+    const double bound  = minmod(rise(-1), rise(0));
+    const auto   agreed = [=](const int k) {
+      return minmod(1.5 * bend(k) - bend(0), 1.5 * bend(0) - bend(k));
+    };
+    const double slack = std::abs(minmod(agreed(-1), agreed(1)));
+    return std::clamp(
+      std::clamp(((1 + courant) * rise(-1) + (2 - courant) * rise(0)) / 6,
+                 std::min(bound, 0.) - slack,
+                 std::max(bound, 0.) + slack),
+      -*x,
+      *x);
+  }
+
+  /// Half the difference between the monotonised central slopes of the running
+  /// sum on two faces, or between the minmod ones.
+  double
+  telescoping_increment(const double *const x,
+                        const int           step,
+                        const bool          is_steep)
+  {
+    const auto slope = [=](const double a, const double b) {
+      return is_steep ? minmod(2 * minmod(a, b), (a + b) / 2) : minmod(a, b);
+    };
+    return (slope(*x, x[step]) - slope(*x, x[-step])) / 2;
+  }
+
+  /// Smooth extrema, on which the limiter's slack counts, and then @p rough.
+  Array
+  partly_smooth(Array rough)
+  {
+    for (std::size_t i = 0; i < rough.size() / 2; ++i)
+      rough[i] = 0.5 + 0.5 * std::sin(0.2 * i);
+    return rough;
   }
 } // namespace
 
+
+
 TEST(Kernels, MeansAndSplitFluxes)
 {
-  const FunctionTable linear = tabulate(*VelocityLaws::linear(2), 1);
-  const FunctionTable sine   = tabulate(*VelocityLaws::function("sin(3*u)"), 1);
   for_every_target([&](const std::size_t n, const auto &random) {
-    for (const bool is_linear : {true, false})
+    for (const double cubic : {0., 2.})
       {
+        const std::vector<kernels::Piece>  pieces = odd_polynomial(cubic);
+        const kernels::PiecewisePolynomial g      = {pieces.data(),
+                                                     pieces.size(),
+                                                     cubic == 0};
+
         // Small steps keep most vectors in one piece; a few jumps do not.
-        Array u = random(0.001, 0.004);
+        Array u = random(0.001, 0.008);
         for (std::size_t i = 0; i < u.size(); ++i)
           u[i] = i % 97 == 0 ? -0.2 : u[i - 1] + u[i] + 1e-3;
         const auto antiderivative = [=](const long double x) {
-          return is_linear ? x * x : -std::cos(3 * x) / 3;
+          return x * x / 2 + cubic * x * x * x * x / 4;
         };
+
         const Array density = random(0, 2);
+        Array       value(n);
         Array       mean(n);
         Array       rightward(n);
         Array       leftward(n);
-        kernels::means(
-          (is_linear ? linear : sine).view(), u.data(), &u[1], n, mean.data());
-        kernels::split_fluxes((is_linear ? linear : sine).view(),
+        kernels::values(g, u.data(), 0.7, n, value.data());
+        kernels::means(g, u.data(), &u[1], n, mean.data());
+        kernels::split_fluxes(g,
                               u.data(),
                               &u[1],
                               density.data(),
@@ -96,6 +169,9 @@ TEST(Kernels, MeansAndSplitFluxes)
             const double negative = (antiderivative(std::min(u[i + 1], 0.)) -
                                      antiderivative(std::min(u[i], 0.))) /
                                     (u[i + 1] - u[i]);
+            EXPECT_NEAR(value[i],
+                        0.7 * (u[i] + cubic * std::pow(u[i], 3)),
+                        1e-14);
             EXPECT_NEAR(mean[i], positive + negative, 1e-12);
             EXPECT_NEAR(rightward[i], 0.3 * density[i] * positive, 1e-12);
             EXPECT_NEAR(leftward[i], -0.3 * density[i] * negative, 1e-12);
@@ -104,45 +180,111 @@ TEST(Kernels, MeansAndSplitFluxes)
   });
 }
 
-TEST(Kernels, Transport)
+
+
+TEST(Kernels, UpwindFluxes)
+{
+  using Order = kernels::Upwinding::Order;
+  for_every_target([](const std::size_t n, const auto &random) {
+    const Array density = partly_smooth(random(0, 1));
+    for (const Array &courant :
+         {random(0, 0.5), random(-0.5, 0), random(-0.5, 0.5)})
+      for (const int stride : {1, 2})
+        for (const auto order :
+             {Order::first, Order::first_in_one_stage, Order::second})
+          {
+            Array flux(n);
+            Array speeds = courant;
+            for (double &speed : speeds)
+              speed = (speed - 0.25) / 2;
+            kernels::upwind_fluxes(&speeds[6],
+                                   &density[6],
+                                   {stride, order, 0.5, 0.25, 2},
+                                   n,
+                                   flux.data());
+            for (std::size_t i = 0, k = 6; i < n; ++i, ++k)
+              {
+                const int           sign = courant[k] > 0 ? 1 : -1;
+                const double *const sender =
+                  &density[sign > 0 ? k : k + stride];
+                const double other_outflow = -sign * courant[k - sign * stride];
+                const double nu            = sign * courant[k];
+                const double slowing = order == Order::first_in_one_stage ?
+                                         (nu + other_outflow) / 2 :
+                                         0;
+                const double share =
+                  std::min(nu * (1 - slowing),
+                           std::max(0.5 - other_outflow, 0.25));
+                EXPECT_NEAR(flux[i],
+                            sign * share *
+                              (*sender +
+                               (order == Order::second ?
+                                  limited_increment(sender, sign * stride, 0) :
+                                  0)),
+                            2e-14);
+              }
+          }
+  });
+}
+
+
+
+TEST(Kernels, BlendedAndLaxFriedrichsFluxes)
 {
   for_every_target([](const std::size_t n, const auto &random) {
     const Array p      = random(0, 1);
-    const Array first  = random(2, 3);
-    const Array second = random(2, 3);
-    for (const int step : {1, -1, 2})
-      for (const bool second_order : {false, true})
+    const Array q      = random(0, 1);
+    const Array weight = random(0, 1);
+    const Array net    = random(-1, 1);
+    for (const int stride : {1, 2})
+      for (const bool is_steep : {false, true})
         {
+          Array flux = net;
           Array result(n);
-          kernels::transfer(first.data(),
-                            second.data(),
-                            &p[4],
-                            {step, second_order, cap},
-                            n,
-                            result.data());
-          const auto sent = [&](const std::size_t k) {
-            return p[k] + (second_order ?
-                             (monotonized_central(p[k], p[k + step]) -
-                              monotonized_central(p[k - step], p[k])) /
-                               2 :
-                             0);
-          };
+          kernels::blend_fluxes(
+            &weight[4], &p[4], &q[4], stride, is_steep ? 1 : 0.5, n, &flux[4]);
+          kernels::apply_fluxes(
+            p.data(), q.data(), &flux[4], stride, n, result.data());
           for (std::size_t i = 0, k = 4; i < n; ++i, ++k)
-            EXPECT_NEAR(result[i],
-                        (first[i] + second[i]) / 2 - sent(k) + sent(k - step),
-                        2e-15);
+            {
+              const std::size_t l = k + stride;
+              const double      up =
+                p[k] + telescoping_increment(&p[k], stride, is_steep);
+              const double down =
+                q[l] + telescoping_increment(&q[l], -stride, is_steep);
+              EXPECT_NEAR(flux[k],
+                          net[k] + weight[k] * (up - std::max(net[k], 0.)) -
+                            weight[l] * (down + std::min(net[k], 0.)),
+                          2e-15);
+              EXPECT_NEAR(result[i],
+                          (p[i] + q[i]) / 2 - flux[k] + flux[k - stride],
+                          2e-15);
+            }
         }
+
+    Array flux(n);
+    kernels::lax_friedrichs_fluxes(
+      net.data(), p.data(), 1.5, 0.3, n, flux.data());
+    for (std::size_t i = 0; i < n; ++i)
+      EXPECT_NEAR(flux[i],
+                  0.3 * (net[i] * (p[i] + p[i + 1]) - 1.5 * (p[i + 1] - p[i])) /
+                    2,
+                  1e-15);
   });
 }
+
+
 
 TEST(Kernels, Kinetic)
 {
   for_every_target([](const std::size_t n, const auto &random) {
-    const Array g       = random(0, 1);
+    const Array g       = partly_smooth(random(0, 1));
     const Array density = random(0, 2);
     const Array speed   = random(-2, 2);
-    Array       bias    = speed;
-    Array       relaxed(n);
+    const Array weight  = random(0, 1);
+
+    Array bias = speed;
+    Array relaxed(n);
     kernels::weigh_bias(density.data(), 0.5, n, bias.data());
     kernels::relax(
       g.data(), density.data(), bias.data(), 0.7, 0.1, -0.6, n, relaxed.data());
@@ -154,27 +296,29 @@ TEST(Kernels, Kinetic)
     for (const int step : {1, -1})
       for (const bool second_order : {false, true})
         {
+          Array increments(n + 8);
+          kernels::limited_increments(&g[3], step, 0.75, n + 2, &increments[3]);
+          kernels::blend_increments(
+            &weight[3], &g[3], step, 1, n + 2, &increments[3]);
+
           Array f(n);
           Array total(n);
-          kernels::stream(&g[4],
-                          {0.25,
-                           second_order ? 0.75 : 0.5,
-                           second_order ? 0 : 0.25,
-                           second_order,
-                           cap},
-                          step,
-                          n,
-                          f.data(),
-                          density.data(),
-                          total.data(),
-                          g.data());
+          kernels::stream(
+            &g[4],
+            second_order ? &increments[4] : nullptr,
+            {0.25, second_order ? 0.75 : 0.5, second_order ? 0 : 0.25},
+            step,
+            n,
+            f.data(),
+            density.data(),
+            total.data(),
+            g.data());
           const auto flux = [&](const std::size_t k) {
-            return second_order ?
-                     0.75 * (g[k] + 0.25 *
-                                      (monotonized_central(g[k], g[k + step]) -
-                                       monotonized_central(g[k - step], g[k])) /
-                                      2) :
-                     0.5 * g[k] - 0.25 * g[k + step];
+            const double increment =
+              weight[k] * telescoping_increment(&g[k], step, true) +
+              (1 - weight[k]) * limited_increment(&g[k], step, 0.75);
+            return second_order ? 0.75 * (g[k] + 0.25 * increment) :
+                                  0.5 * g[k] - 0.25 * g[k + step];
           };
           for (std::size_t i = 0, k = 4; i < n; ++i, ++k)
             {
@@ -184,6 +328,40 @@ TEST(Kernels, Kinetic)
         }
   });
 }
+
+
+
+TEST(Kernels, FindPeaks)
+{
+  for_every_target([](const std::size_t n, const auto &random) {
+    Array x = random(0, 0.5);
+    for (double &value : x)
+      value += 1;
+    EXPECT_EQ(kernels::find_peak(&x[8], {1, {2, 8}}, n), n);
+    for (std::size_t k = n; k-- > 0; k -= std::min<std::size_t>(k, 4))
+      {
+        x[8 + k] = 3.1;
+        EXPECT_EQ(kernels::find_peak(&x[8], {1, {2, 8}}, n), k);
+      }
+  });
+}
+
+
+
+TEST(Kernels, SubnormalNumbersAreFlushedForAWhile)
+{
+  const volatile double smallest = std::numeric_limits<double>::min();
+  volatile double       quarter  = 1;
+  {
+    const kernels::FlushSubnormals flush;
+    quarter = smallest / 4;
+  }
+  EXPECT_EQ(quarter, 0);
+  quarter = smallest / 4;
+  EXPECT_GT(quarter, 0);
+}
+
+
 
 TEST(Kernels, Scans)
 {
@@ -233,12 +411,7 @@ TEST(Kernels, Arrays)
               *std::min_element(x.begin(), x.begin() + n));
     EXPECT_EQ(kernels::extrema(x.data(), n).highest,
               *std::max_element(x.begin(), x.begin() + n));
-    for (std::size_t k = 0; k <= n; ++k)
-      {
-        Array sparse(n + 1);
-        sparse[k] = 1e-300;
-        EXPECT_EQ(kernels::is_zero(sparse.data(), n), k == n);
-      }
+
     Array sum(n);
     Array product = x;
     kernels::combine(2, x.data(), -3, y.data(), n, sum.data());

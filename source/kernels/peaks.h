@@ -1,0 +1,23 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+
+namespace coalesce::kernels
+{
+  /// What may be the summit of a peak: an entry that exceeds `near_summit`
+  /// times both its neighbours, and `prominence` times both entries at one of
+  /// the reaches from it.
+  struct PeakShape
+  {
+    static constexpr double near_summit = 0.97;
+    static constexpr double prominence  = 2;
+
+    std::ptrdiff_t                stride;
+    std::array<std::ptrdiff_t, 2> reaches;
+  };
+
+  /// The first such entry of @p x below @p n, or else @p n.
+  std::size_t
+  find_peak(const double *x, const PeakShape &shape, std::size_t n);
+} // namespace coalesce::kernels

@@ -1,0 +1,212 @@
+#include "solver/dirac_indicator.h"
+
+#include "kernels/peaks.h"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+namespace coalesce
+{
+  namespace
+  {
+    /// 0 up to value = low unit, 1 from value = high unit on, and linear in
+    /// between. The @p unit may be zero.
+    double
+    ramp(const double value,
+         const double unit,
+         const double low,
+         const double high)
+    {
+      if (value <= low * unit)
+        return 0;
+      return value >= high * unit ? 1 : (value / unit - low) / (high - low);
+    }
+
+    /// The size of the velocity in a cell, and how much it varies there.
+    struct CellVelocity
+    {
+      double speed  = 0;
+      double change = 0;
+
+      /// From the field on the cell's two faces.
+      CellVelocity(const FunctionTable &law, const double p, const double q)
+      {
+        if (p == q)
+          return;
+        const double lower = law.mean(p, p);
+        const double upper = law.mean(q, q);
+        speed              = std::max(std::abs(lower), std::abs(upper));
+        change             = std::abs(upper - lower);
+        if (!law.never_falls() && !law.never_rises())
+          {
+            const double mean = law.mean(p, q);
+            change            = std::abs(lower - mean) + std::abs(upper - mean);
+          }
+      }
+    };
+  } // namespace
+
+
+
+  double
+  telescoping_steepness(const FunctionTable &law)
+  {
+    return law.never_falls() || law.never_rises() ? 1 : 0.5;
+  }
+
+
+
+  DiracIndicator::DiracIndicator(const std::size_t line_length,
+                                 const std::size_t stride,
+                                 const bool        second_order)
+    : stride(stride)
+    , scales{{{8, 2, false},
+              second_order ? Scale{16, 4, true} : Scale{40, 13, true}}}
+    , margin(depth() * stride)
+    , all_weights(line_length + 2 * margin)
+  {
+    marked.reserve(all_weights.size() / stride / (2 * scales[0].reach));
+  }
+
+
+
+  void
+  DiracIndicator::find(const FunctionTable &law,
+                       GhostedLine         &density,
+                       GhostedLine         &field,
+                       const Interval       cells)
+  {
+    for (const Range &range : marked)
+      std::fill_n(&all_weights[margin + range.first],
+                  range.last - range.first,
+                  0.);
+    marked.clear();
+
+    // A peak beyond an open end may spread its weight to this side. Behind a
+    // wall there are only images of nearer peaks.
+    const std::ptrdiff_t reach  = scales[1].reach * stride;
+    const std::ptrdiff_t beyond = reach + 8 * stride;
+    const auto           begin  = static_cast<std::ptrdiff_t>(cells.begin);
+    const auto           end    = static_cast<std::ptrdiff_t>(cells.end);
+    const Range          all    = {begin - (density.has_wall(0) ? 0 : beyond),
+                                   end + (density.has_wall(1) ? 0 : beyond)};
+
+    // The middle needs no ghosts, and is read in place.
+    if (end - begin <= 2 * reach)
+      search(law, density, field, all);
+    else
+      for (const Range part : {Range{all.first, begin + reach},
+                               {begin + reach, end - reach},
+                               {end - reach, all.last}})
+        search(law, density, field, part);
+
+    // What a wall reflects must be what reaches it.
+    double *const origin = &all_weights[margin];
+    if (density.has_wall(0) && !marked.empty() && marked.front().first <= begin)
+      {
+        std::copy_n(origin + begin, stride, origin + begin - stride);
+        marked.front().first = std::min(marked.front().first, begin - stride);
+      }
+    if (density.has_wall(1) && !marked.empty() && marked.back().last >= end)
+      {
+        std::copy_n(origin + end - stride, stride, origin + end);
+        marked.back().last = std::max(marked.back().last, end + stride);
+      }
+  }
+
+
+
+  void
+  DiracIndicator::search(const FunctionTable &law,
+                         GhostedLine         &density,
+                         GhostedLine         &field,
+                         const Range          range)
+  {
+    const std::ptrdiff_t     far   = scales[1].reach * stride;
+    const kernels::PeakShape shape = {stride, {scales[0].reach * stride, far}};
+    const double *const      values =
+      density.read(range.first - far, range.last + far) + far;
+
+    const std::size_t n = range.last - range.first;
+    for (std::size_t i = 0;
+         (i += kernels::find_peak(values + i, shape, n - i)) < n;
+         ++i)
+      weigh(values + i, law, field, range.first + i);
+  }
+
+
+
+  void
+  DiracIndicator::weigh(const double *const  density,
+                        const FunctionTable &law,
+                        GhostedLine         &field,
+                        const std::ptrdiff_t cell)
+  {
+    using kernels::PeakShape;
+    const auto flank = [&](const std::ptrdiff_t distance) {
+      return std::max(density[-distance * stride], density[distance * stride]);
+    };
+    const double summit = ramp(*density, flank(1), PeakShape::near_summit, 1);
+    if (summit == 0)
+      return;
+
+    std::optional<CellVelocity> velocity;
+    for (const Scale &scale : scales)
+      {
+        const double shoulder = flank(scale.top);
+        double       weight =
+          summit * ramp(*density, shoulder, 1.08, 1.17) *
+          ramp(*density, flank(scale.reach), PeakShape::prominence, 4);
+
+        // The finer scale covers all of a peak that falls this fast.
+        if (scale.needs_drift)
+          weight *= 1 - ramp(*density, flank(4), 50, 100);
+        if (weight == 0)
+          continue;
+        if (!velocity)
+          {
+            const std::ptrdiff_t layer = layer_of(cell);
+            const double *const  u =
+              field.read(layer, layer + 2 * stride) + (cell - layer);
+            velocity.emplace(law, u[0], u[stride]);
+          }
+
+        // In a uniform velocity every flux has the right speed, and a narrow
+        // box must not overshoot.
+        weight *= ramp(velocity->change, velocity->speed, 5e-5, 1e-4);
+
+        // Upwinding diffuses with speed dx/2. Where that balances the
+        // compression, speed/change exceeds the peak's variance in cells, which
+        // is about top^2 shoulder/(2 (density - shoulder)). On a resolved peak
+        // it is far less.
+        if (scale.needs_drift && weight > 0)
+          weight *= ramp(velocity->speed * (*density - shoulder),
+                         velocity->change * scale.top * scale.top * shoulder,
+                         0.125,
+                         0.25);
+        if (weight > 0)
+          spread(cell, scale.reach, weight);
+      }
+  }
+
+
+
+  void
+  DiracIndicator::spread(const std::ptrdiff_t cell,
+                         const std::ptrdiff_t reach,
+                         const double         weight)
+  {
+    double *const center = &all_weights[margin + cell];
+    for (std::ptrdiff_t k = -reach; k <= reach; ++k)
+      center[k * stride] = std::max(center[k * stride], weight);
+
+    const std::ptrdiff_t layer = layer_of(cell);
+    Range range = {layer - reach * stride, layer + (reach + 1) * stride};
+    for (; !marked.empty() && marked.back().last >= range.first;
+         marked.pop_back())
+      range = {std::min(range.first, marked.back().first),
+               std::max(range.last, marked.back().last)};
+    marked.push_back(range);
+  }
+} // namespace coalesce
