@@ -193,6 +193,37 @@ class Quickstart(unittest.TestCase):
         memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
         self.assertIn(int(self.calls("cmake")[1][-1]), range(1, max(1, memory // 2**31) + 1))
 
+    def test_the_tightest_cgroup_above_ours_bounds_the_jobs(self) -> None:
+        self.remove("bin/awk", "bin/cat")
+        self.mock(self.usr / "bin/nproc", "echo 64")
+        self.mock(self.usr / "bin/cat", f'exec "{shutil.which("cat")}" "$SYSTEM$1"')
+        v1, v2, job = "memory.limit_in_bytes", "memory.max", 2**31
+        cases: list[tuple[str, dict[str, Any], int]] = [
+            ("0::/a/b:c d/e", {f"a/b:c d/e/{v2}": "max", f"a/b:c d/{v2}": 3 * job,
+                               f"a/{v2}": 5 * job, f"other/{v2}": job}, 3),
+            ("5:cpu:/other\n4:blkio,memory:/slurm/job/step\n0::/",
+             {f"memory/slurm/job/step/{v1}": 2**64 - 1, f"memory/slurm/job/{v1}": 4 * job,
+              f"memory/other/{v1}": job, f"memory/{v1}": 2**63 - 4096}, 4),
+            ("4:memory:/named/by/the/host", {f"memory/{v1}": 2 * job}, 2),
+            ("0::/", {v2: job // 2}, 1),
+            ("", {}, 64)]
+        for number, (groups, limits, jobs) in enumerate(cases):
+            system = self.root / f"system {number}"
+            files = {f"sys/fs/cgroup/{name}": limit for name, limit in limits.items()}
+            for name, text in (files | {"proc/self/cgroup": groups}).items():
+                (system / name).parent.mkdir(parents=True, exist_ok=True)
+                (system / name).write_text(f"{text}\n")
+            self.environment["SYSTEM"] = str(system)
+            self.start("test")
+            self.assertEqual(self.calls("cmake")[1][-1], str(jobs), groups)
+
+    def test_links_lead_to_the_project(self) -> None:
+        (self.usr / "relative").symlink_to("../src/quickstart")
+        (self.caller / "absolute").symlink_to(self.usr / "relative")
+        subprocess.run(["./absolute", "test"], cwd=self.caller, env=self.environment, check=True,
+                       stdout=subprocess.DEVNULL, timeout=60)
+        self.assertEqual(len(self.calls("cmake", self.project)), 2)
+
     def test_bad_arguments_install_nothing(self) -> None:
         self.remove("bin/make")
         for arguments in ("", "walk", "test more", "install all", "run absent.prm"):
