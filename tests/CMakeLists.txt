@@ -21,6 +21,7 @@ if(NOT COALESCE_PYTHON)
 endif()
 find_program(COALESCE_MPIEXEC NAMES ${DEAL_II_MPIEXEC} mpirun mpiexec REQUIRED)
 
+# Open MPI 5 has another name than 4 for allowing more ranks than cores.
 set(environment
   COALESCE=$<TARGET_FILE:coalesce-program>
   COALESCE_PLOT=${PROJECT_BINARY_DIR}/bin/coalesce-plot
@@ -29,6 +30,7 @@ set(environment
   OMPI_ALLOW_RUN_AS_ROOT=1
   OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
   OMPI_MCA_rmaps_base_oversubscribe=1
+  PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
   OMPI_MCA_mpi_yield_when_idle=1)
 
 function(coalesce_add_test name)

@@ -1,8 +1,15 @@
 # The yardsticks get the machine's widest vectors; the library is as built.
 add_library(coalesce-yardsticks OBJECT yardsticks.cc)
 include(CheckCXXCompilerFlag)
+# Some compilers for ARM, Apple's among them, know the machine only by -mcpu.
+check_cxx_compiler_flag(-march=native COALESCE_HAS_NATIVE_ARCH)
+if(NOT COALESCE_HAS_NATIVE_ARCH)
+  check_cxx_compiler_flag(-mcpu=native COALESCE_HAS_NATIVE_CPU)
+endif()
 check_cxx_compiler_flag(-mprefer-vector-width=512 COALESCE_HAS_VECTOR_WIDTH)
-target_compile_options(coalesce-yardsticks PRIVATE -O3 -march=native -Wall -Wextra
+target_compile_options(coalesce-yardsticks PRIVATE -O3 -Wall -Wextra
+  $<$<BOOL:${COALESCE_HAS_NATIVE_ARCH}>:-march=native>
+  $<$<BOOL:${COALESCE_HAS_NATIVE_CPU}>:-mcpu=native>
   $<$<BOOL:${COALESCE_HAS_VECTOR_WIDTH}>:-mprefer-vector-width=512>)
 
 coalesce_add_test_program(coalesce-benchmarks steps.cc ../accuracy/problems.cc
@@ -12,7 +19,7 @@ target_link_libraries(coalesce-benchmarks benchmark::benchmark ${COALESCE_FFTW_L
 coalesce_add_test_program(coalesce-reference write_reference.cc ../accuracy/reference.cc)
 
 # The ranks of a benchmark have their cores to themselves.
-list(FILTER environment EXCLUDE REGEX "^OMPI_MCA_")
+list(FILTER environment EXCLUDE REGEX "^(OMPI|PRTE)_MCA_")
 set(processes ${CMAKE_COMMAND} -E env ${environment}
   COALESCE_REFERENCE=$<TARGET_FILE:coalesce-reference>
   ${COALESCE_PYTHON} -Bu ${CMAKE_CURRENT_SOURCE_DIR}/processes.py)
