@@ -20,13 +20,18 @@ target_include_directories(coalesce PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
   $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+# From 9.5 on, the variable is empty and the folders come with deal.II's target.
 target_include_directories(coalesce SYSTEM
   INTERFACE ${DEAL_II_INCLUDE_DIRS}
   PRIVATE ${COALESCE_MUPARSER_INCLUDE_DIR})
 target_compile_features(coalesce PUBLIC cxx_std_17)
+# As one group, or CMake would take the second -Xlinker for a duplicate.
+if(COALESCE_LINK_FLAGS)
+  target_link_options(coalesce PUBLIC "SHELL:${COALESCE_LINK_FLAGS}")
+endif()
 # deal.II links with the plain signature, which cannot say PRIVATE.
 set_property(TARGET coalesce APPEND PROPERTY LINK_LIBRARIES
-  hwy::hwy Boost::program_options ZLIB::ZLIB ${COALESCE_MUPARSER_LIBRARY}
+  hwy::hwy Boost::program_options Iconv::Iconv ZLIB::ZLIB ${COALESCE_MUPARSER_LIBRARY}
   ${COALESCE_FFTW_MPI_LIBRARY} ${COALESCE_FFTW_LIBRARY} ${CMAKE_DL_LIBS})
 set_target_properties(coalesce PROPERTIES
   VERSION ${PROJECT_VERSION}
@@ -38,10 +43,15 @@ add_executable(coalesce-program main.cc)
 coalesce_setup_target(coalesce-program)
 target_link_libraries(coalesce-program coalesce)
 file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+if(APPLE)
+  set(origin @loader_path)
+else()
+  set(origin $ORIGIN)
+endif()
 set_target_properties(coalesce-program PROPERTIES
   OUTPUT_NAME coalesce
   RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin
-  INSTALL_RPATH "$ORIGIN/${bin_to_lib}"
+  INSTALL_RPATH "${origin}/${bin_to_lib}"
   INSTALL_RPATH_USE_LINK_PATH ON)
 
 # The build tree has coalesce-plot where an install has it.

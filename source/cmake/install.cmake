@@ -19,8 +19,9 @@ configure_package_config_file(source/cmake/coalesce-config.cmake.in
 write_basic_package_version_file(${PROJECT_BINARY_DIR}/package/coalesce-config-version.cmake
   COMPATIBILITY AnyNewerVersion)
 install(DIRECTORY ${PROJECT_BINARY_DIR}/package/ DESTINATION ${package_dir})
+install(FILES source/cmake/linker.cmake DESTINATION ${package_dir})
 
-if(PROJECT_IS_TOP_LEVEL)
+if(PROJECT_IS_TOP_LEVEL AND NOT APPLE)
   set(CPACK_GENERATOR DEB)
   set(CPACK_STRIP_FILES ON)
   set(CPACK_PACKAGE_CONTACT "The coalesce maintainers")

@@ -1,0 +1,31 @@
+# deal.II's link flags name the fastest linker of the machine that built it,
+# which this machine may lack. Take such a flag out of the variable and of the
+# target that hold it. The installed package does the same for its users.
+function(coalesce_drop_missing_linker)
+  if(NOT CMAKE_CXX_COMPILER_LOADED)
+    return()
+  endif()
+  include(CheckLinkerFlag)
+  string(REGEX MATCHALL "-fuse-ld=[^ ]+" choices "${DEAL_II_LINKER_FLAGS}")
+  foreach(choice IN LISTS choices)
+    # The answer is not kept, since linkers come and go.
+    set(CMAKE_REQUIRED_QUIET ON)
+    check_linker_flag(CXX ${choice} COALESCE_LINKER_WORKS)
+    set(works ${COALESCE_LINKER_WORKS})
+    unset(COALESCE_LINKER_WORKS CACHE)
+    if(works)
+      continue()
+    endif()
+
+    if(NOT coalesce_FIND_QUIETLY)
+      message(STATUS "Linking without deal.II's ${choice}, which does not work here")
+    endif()
+    string(REPLACE "${choice} " "" DEAL_II_LINKER_FLAGS "${DEAL_II_LINKER_FLAGS} ")
+    if(TARGET dealii::dealii)
+      get_property(options TARGET dealii::dealii PROPERTY INTERFACE_LINK_OPTIONS)
+      list(REMOVE_ITEM options ${choice})
+      set_property(TARGET dealii::dealii PROPERTY INTERFACE_LINK_OPTIONS "${options}")
+    endif()
+  endforeach()
+  set(DEAL_II_LINKER_FLAGS "${DEAL_II_LINKER_FLAGS}" PARENT_SCOPE)
+endfunction()
