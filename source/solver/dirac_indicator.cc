@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
 
 namespace coalesce
 {
@@ -23,28 +22,19 @@ namespace coalesce
       return value >= high * unit ? 1 : (value / unit - low) / (high - low);
     }
 
-    /// The size of the velocity in a cell, and how much it varies there.
-    struct CellVelocity
+    /// How much the velocity varies while the field goes from @p p to @p q.
+    double
+    variation(const FunctionTable &law, const double p, const double q)
     {
-      double speed  = 0;
-      double change = 0;
-
-      /// From the field on the cell's two faces.
-      CellVelocity(const FunctionTable &law, const double p, const double q)
-      {
-        if (p == q)
-          return;
-        const double lower = law.mean(p, p);
-        const double upper = law.mean(q, q);
-        speed              = std::max(std::abs(lower), std::abs(upper));
-        change             = std::abs(upper - lower);
-        if (!law.never_falls() && !law.never_rises())
-          {
-            const double mean = law.mean(p, q);
-            change            = std::abs(lower - mean) + std::abs(upper - mean);
-          }
-      }
-    };
+      if (p == q)
+        return 0;
+      const double first = law.mean(p, p);
+      const double last  = law.mean(q, q);
+      if (law.never_falls() || law.never_rises())
+        return std::abs(last - first);
+      const double mean = law.mean(p, q);
+      return std::abs(mean - first) + std::abs(last - mean);
+    }
   } // namespace
 
 
@@ -151,7 +141,12 @@ namespace coalesce
     if (summit == 0)
       return;
 
-    std::optional<CellVelocity> velocity;
+    const std::ptrdiff_t layer         = layer_of(cell);
+    const auto           field_on_face = [&](const std::ptrdiff_t k) {
+      return field.read(layer + k * stride,
+                        layer + (k + 1) * stride)[cell - layer];
+    };
+
     for (const Scale &scale : scales)
       {
         const double shoulder = flank(scale.top);
@@ -164,25 +159,30 @@ namespace coalesce
           weight *= 1 - ramp(*density, flank(4), 50, 100);
         if (weight == 0)
           continue;
-        if (!velocity)
-          {
-            const std::ptrdiff_t layer = layer_of(cell);
-            const double *const  u =
-              field.read(layer, layer + 2 * stride) + (cell - layer);
-            velocity.emplace(law, u[0], u[stride]);
-          }
+
+        const double lower = field_on_face(0);
+        const double upper = field_on_face(1);
+        const double speed =
+          std::abs(law.mean(lower, lower) + law.mean(upper, upper)) / 2;
+        const double in_cell = variation(law, lower, upper);
 
         // In a uniform velocity every flux has the right speed, and a narrow
         // box must not overshoot.
-        weight *= ramp(velocity->change, velocity->speed, 5e-5, 1e-4);
+        if (in_cell <= 1e-3 * speed)
+          weight *=
+            ramp(variation(law, field_on_face(-scale.reach), lower) + in_cell +
+                   variation(law, upper, field_on_face(1 + scale.reach)),
+                 speed,
+                 5e-4,
+                 1e-3);
 
         // Upwinding diffuses with speed dx/2. Where that balances the
-        // compression, speed/change exceeds the peak's variance in cells, which
-        // is about top^2 shoulder/(2 (density - shoulder)). On a resolved peak
-        // it is far less.
-        if (scale.needs_drift && weight > 0)
-          weight *= ramp(velocity->speed * (*density - shoulder),
-                         velocity->change * scale.top * scale.top * shoulder,
+        // compression, speed/in_cell exceeds the peak's variance in cells,
+        // which is about top^2 shoulder/(2 (density - shoulder)). On a resolved
+        // peak it is far less.
+        if (scale.needs_drift)
+          weight *= ramp(speed * (*density - shoulder),
+                         in_cell * scale.top * scale.top * shoulder,
                          0.125,
                          0.25);
         if (weight > 0)

@@ -304,10 +304,20 @@ class Format(RestartTest):
                 shutil.rmtree(self.output, ignore_errors=True)
                 self.write(self.newest, (KEPT / f"{model}.bin").read_bytes())
                 self.prm = KEPT / f"{model}.prm"
+                # With nothing left to do, the run saves the state that it has loaded.
+                self.solve({}, "--resume")
+                kept, saved = (read_checkpoint(file)[1]
+                               for file in (KEPT / f"{model}.bin", self.newest))
+                self.assertEqual([name for name in kept if kept[name] != saved[name]
+                                  and name not in ("parameters", "wall time")], [])
+
+                # The first half was computed by the schemes of that time.
                 longer = {"Time/End time": 1, "Output/Snapshots": 4}
                 self.assertIn("checkpoint at t = 0.5\n", self.solve(longer, "--resume").stdout)
                 self.solve(longer, "--output", "straight")
-                self.assert_same_to_round_off(first_frame=3)
+                resumed, straight = (last_snapshot(self.folder / name)
+                                     for name in ("output", "straight"))
+                self.assertLess(w1(resumed, straight), (resumed["x"][1] - resumed["x"][0]) / 100)
 
 
 if __name__ == "__main__":
