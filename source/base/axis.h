@@ -2,7 +2,10 @@
 
 #include <coalesce/base/position.h>
 
+#include "base/text.h"
+
 #include <array>
+#include <cmath>
 #include <cstddef>
 
 namespace coalesce
@@ -46,6 +49,15 @@ namespace coalesce
     center(const double i) const
     {
       return face(i + 0.5);
+    }
+
+    /// The place @p x for people: to 1e-5 of the length, wherever the axis
+    /// lies.
+    std::string
+    text_of(const double x) const
+    {
+      const double unit = std::pow(10., std::floor(std::log10(length())) - 5);
+      return rounded(std::round(x / unit) * unit, 15);
     }
   };
 

@@ -5,6 +5,7 @@
 #include "field/mesh_kernel.h"
 #include "field/plane_convolution.h"
 #include "kernels/arrays.h"
+#include "model/exponential_potential.h"
 
 #include <cmath>
 #include <optional>
@@ -23,12 +24,14 @@ namespace coalesce
       {
         std::optional<MeshKernel<1>> kernel;
         partition.communicator.together([&] {
-          kernel.emplace(partition, [&](const Position &offset) {
-            return potential.value(offset);
-          });
+          kernel.emplace(
+            partition,
+            [&](const Position &offset) { return potential.value(offset); },
+            warnings);
           for (std::size_t i = 0; i < partition.n_local_cells(); ++i)
             towards_first_cell.push_back(
-              (*kernel)(-static_cast<long>(partition.first_cell() + i)));
+              (*kernel)(-static_cast<long>(partition.first_cell() + i)) +
+              kernel->constant());
         });
 
         std::vector<std::size_t> starts;
@@ -36,7 +39,9 @@ namespace coalesce
           starts.push_back(partition.first_layer(rank));
         convolution.emplace(
           partition.communicator, starts, [&](const long lag) {
-            const double weight = (*kernel)(lag) - (*kernel)(lag - 1);
+            const double weight =
+              (*kernel)(lag) - (*kernel)(lag - 1) +
+              kernel->mean_slope(0) * partition.cell_volume();
             steepest =
               std::max(steepest, std::abs(weight) / partition.cell_volume());
             return weight;
@@ -87,18 +92,29 @@ namespace coalesce
       PlaneField(const Partition<2> &partition, const Potential &potential)
         : partition(partition)
       {
-        // A periodic logarithm has no sum over images, but a known transform.
-        std::optional<ExponentialSum> decaying =
-          partition.is_periodic() ? potential.exponential_sum() : std::nullopt;
-        const double newtonian =
-          decaying ? std::exchange(decaying->newtonian, 0.) : 0;
+        std::optional<ExponentialSum> sum = potential.exponential_sum();
 
+        // A periodic logarithm has no sum over images, but a known transform.
+        const double newtonian = sum && partition.is_periodic() ?
+                                   std::exchange(sum->newtonian, 0.) :
+                                   0;
+
+        // Of an exponential that is longer than the mesh, only the fall from
+        // its top is kept in full precision.
+        const double length =
+          std::max(partition.axes[0].length(), partition.axes[1].length());
         std::optional<MeshKernel<2>> kernel;
         std::array<std::size_t, 2>   sizes = {};
         partition.communicator.together([&] {
-          kernel.emplace(partition, [&](const Position &offset) {
-            return decaying ? decaying->value(offset) : potential.value(offset);
-          });
+          kernel.emplace(
+            partition,
+            [&](const Position &offset) {
+              return sum ? value_without_long_tops(*sum, length, offset) :
+                           potential.value(offset);
+            },
+            warnings);
+          constant = kernel->constant() + (sum ? long_tops(*sum, length) : 0);
+          mean_slopes = {kernel->mean_slope(0), kernel->mean_slope(1)};
           sizes = {transform_size(*kernel, 0), transform_size(*kernel, 1)};
         });
         convolution.emplace(partition, sizes, [&](const long i, const long j) {
@@ -136,6 +152,14 @@ namespace coalesce
                              width,
                              field.line(1) + j * width);
           }
+
+        if (mean_slopes[0] != 0 || mean_slopes[1] != 0)
+          {
+            const double mass = partition.integral(density);
+            for (int d = 0; d < 2; ++d)
+              for (std::size_t face = 0; face < field.n_faces(d); ++face)
+                field.line(d)[face] += mean_slopes[d] * mass;
+          }
       }
 
       double
@@ -147,8 +171,10 @@ namespace coalesce
         for (std::size_t j = 0; j < partition.axes[1].count; ++j)
           for (std::size_t i = 0; i < width; ++i)
             sum += density[j * width + i] * convolution->row(j)[i];
-        return -partition.communicator.sum(sum.value()) *
-               partition.cell_volume() / 2;
+        return -(partition.communicator.sum(sum.value()) *
+                   partition.cell_volume() +
+                 constant * std::pow(partition.integral(density), 2)) /
+               2;
       }
 
       double
@@ -218,7 +244,12 @@ namespace coalesce
 
       const Partition<2>             &partition;
       std::optional<PlaneConvolution> convolution;
-      double                          steepest = 0;
+
+      /// What W has besides the convolution's kernel.
+      double                constant    = 0;
+      std::array<double, 2> mean_slopes = {};
+
+      double steepest = 0;
     };
   } // namespace
 

@@ -70,6 +70,12 @@ namespace coalesce
       return interaction->method();
     }
 
+    const std::vector<std::string> &
+    warnings() const
+    {
+      return interaction->warnings;
+    }
+
     void
     serialize(Archive &archive)
     {

@@ -12,13 +12,20 @@ namespace coalesce
   {
     const double        dx = partition.cell_volume();
     std::vector<double> potential(partition.n_local_cells());
-    Sum                 in_first_cell;
-    Sum                 rise;
+
+    // On a circle, the field's mean stems from W's odd part, which has no
+    // energy.
+    const double mean =
+      partition.is_periodic() ?
+        partition.integral(field.line(0)) / partition.axes[0].length() :
+        0;
+    Sum in_first_cell;
+    Sum rise;
     for (std::size_t i = 0; i < potential.size(); ++i)
       {
         const auto cell = static_cast<long>(partition.first_cell() + i);
         in_first_cell += kernel(-cell) * density[i] * dx;
-        rise += cell > 0 ? field.line(0)[i] * dx : 0;
+        rise += cell > 0 ? (field.line(0)[i] - mean) * dx : 0;
         potential[i] = rise.value();
       }
     const double offset = partition.communicator.sum(in_first_cell.value()) +

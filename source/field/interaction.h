@@ -37,6 +37,9 @@ namespace coalesce
     virtual void
     serialize(Archive & /*archive*/)
     {}
+
+    /// What users should know about their kernel on this mesh.
+    std::vector<std::string> warnings;
   };
 
   /// The energy on a line. The field is the difference quotient of W * rho, so

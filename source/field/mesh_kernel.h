@@ -1,46 +1,61 @@
 #pragma once
 
 #include "grid/partition.h"
+#include "model/periodic_kernel.h"
 
-#include <functional>
+#include <optional>
 
 namespace coalesce
 {
-  /// A kernel W at the offsets between cell centres.
-  ///
-  /// If W(0) is not finite, the cells near the origin get the means of W. On a
-  /// periodic mesh W is summed over its images if it decays; otherwise the
-  /// nearest image alone counts.
+  /// The warning for a kernel with this sampling_error(), if it deserves one.
+  void
+  warn_if_unresolved(double sampling_error, std::vector<std::string> &warnings);
+
+  /// A kernel W at the offsets between cell centres. Its values stand for it
+  /// where they can. Its means over the cells take their place if W(0) is not
+  /// finite, if W is shorter than a cell, or if the cells are long and thin.
   template <int dim>
   class MeshKernel
   {
   public:
-    using Function = std::function<double(const Position &)>;
+    MeshKernel(const Partition<dim>     &partition,
+               const KernelFunction     &function,
+               std::vector<std::string> &warnings);
 
-    MeshKernel(const Partition<dim> &partition, Function function);
+    MeshKernel(const MeshKernel &) = delete;
+    MeshKernel &
+    operator=(const MeshKernel &) = delete;
 
-    /// W at @p i cells along x and @p j along y.
+    /// W at @p i cells along x and @p j along y. On a periodic mesh this is the
+    /// periodic function of a PeriodicKernel.
     double
     operator()(long i, long j = 0) const;
 
+    /// The slope along @p axis that W has besides.
+    double
+    mean_slope(const int axis) const
+    {
+      return images ? images->mean_slope(axis) : 0;
+    }
+
+    /// The constant that W has besides.
+    double
+    constant() const
+    {
+      return images ? images->constant() : 0;
+    }
+
   private:
     double
-    value(const Position &offset) const;
-    double
-    cell_mean(const Position &center) const;
-    double
-    origin_mean() const;
+    choose_share_of_means(std::vector<std::string> &warnings) const;
 
-    /// The sum over the images at exactly @p shell periods from @p offset.
     double
-    shell_sum(const Position &offset, int shell) const;
-    int
-    count_shells() const;
+    value_for_cell(const Position &offset) const;
 
-    Axes<dim> axes;
-    bool      periodic;
-    Function  function;
-    bool      singular;
-    int       n_shells;
+    Axes<dim>                          axes;
+    std::array<double, dim>            sides;
+    KernelProfile                      profile;
+    double                             means_share;
+    std::optional<PeriodicKernel<dim>> images;
   };
 } // namespace coalesce

@@ -1,19 +1,50 @@
 #include "field/running_sums.h"
 
+#include "field/mesh_kernel.h"
 #include "kernels/scans.h"
 #include "model/exponential_potential.h"
+#include "model/kernel_means.h"
 
 #include <algorithm>
 #include <cmath>
 
 namespace coalesce
 {
-  RunningSums::RunningSums(const Partition<1> &partition, ExponentialSum kernel)
+  RunningSums::RunningSums(const Partition<1>   &partition,
+                           const ExponentialSum &exact)
     : partition(partition)
-    , kernel(std::move(kernel))
-    , my_totals(2 + 2 * this->kernel.terms.size())
-    , all_totals(my_totals.size() * partition.communicator.size())
-  {}
+    , kernel{exact.newtonian, {}}
+  {
+    for (const ExponentialSum::Term &term : exact.terms)
+      adopt(term);
+    my_totals.resize(2 + 2 * kernel.terms.size());
+    all_totals.resize(my_totals.size() * partition.communicator.size());
+  }
+
+
+
+  void
+  RunningSums::adopt(ExponentialSum::Term term)
+  {
+    // The images of a very long term nearly cancel. What remains is the
+    // periodic Green's function, up to (period/length)^2/60.
+    const double period = partition.axes[0].length();
+    if (partition.is_periodic() && term.length > 3e4 * period)
+      {
+        kernel.newtonian += 2 * term.weight / term.length;
+        constant += 2 * term.weight * term.length / period;
+        return;
+      }
+
+    // The values of a term add up to (z/2) coth(z/2) times its integral.
+    const double z     = partition.cell_volume() / term.length;
+    const double error = sampling_error(
+      [](const Position &offset) { return std::exp(-offset.norm()); }, {z});
+    warn_if_unresolved(term.weight != 0 ? error : 0, warnings);
+    term.weight *= 1 + share_of_means(error) * (std::tanh(z / 2) / (z / 2) - 1);
+    is_resolved = is_resolved && share_of_means(error) == 0;
+    kernel.terms.push_back(term);
+  }
 
   void
   RunningSums::exchange_totals(const double *const density,
@@ -182,8 +213,8 @@ namespace coalesce
       const double x = std::abs(lag) * partition.cell_volume();
       if (!partition.is_periodic())
         return kernel.value({x});
-      double value =
-        kernel.newtonian * (x * x / (2 * period) - x / 2 + period / 12);
+      double value = constant + kernel.newtonian *
+                                  (x * x / (2 * period) - x / 2 + period / 12);
       for (const auto &[weight, length] : kernel.terms)
         value -= weight *
                  (std::exp(-x / length) + std::exp((x - period) / length)) /
@@ -195,12 +226,12 @@ namespace coalesce
   double
   RunningSums::bound() const
   {
-    if (!partition.is_periodic())
+    if (!partition.is_periodic() && is_resolved)
       return largest_slope(kernel, partition.axes[0].length());
-    // Each periodic term is steepest at the origin, where its images cancel.
+    // Each term is steepest at the origin, where periodic images cancel.
     double sum = std::abs(kernel.newtonian) / 2;
     for (const auto &[weight, length] : kernel.terms)
-      sum += std::abs(weight) / length;
+      sum += std::abs(weight) / std::max(length, partition.cell_volume());
     return sum;
   }
 } // namespace coalesce

@@ -17,7 +17,7 @@ namespace coalesce
   class RunningSums : public Interaction<1>
   {
   public:
-    RunningSums(const Partition<1> &partition, ExponentialSum kernel);
+    RunningSums(const Partition<1> &partition, const ExponentialSum &exact);
 
     void
     compute(const double  *density,
@@ -34,6 +34,10 @@ namespace coalesce
     }
 
   private:
+    /// Add @p term to the kernel, in a form that is right on this mesh.
+    void
+    adopt(ExponentialSum::Term term);
+
     /// Each rank publishes two numbers for the Newtonian part, and two for
     /// each term.
     void
@@ -69,5 +73,11 @@ namespace coalesce
     ExponentialSum      kernel;
     std::vector<double> my_totals;
     std::vector<double> all_totals;
+
+    /// What W has besides the kernel.
+    double constant = 0;
+
+    /// Whether no term is as short as a cell.
+    bool is_resolved = true;
   };
 } // namespace coalesce

@@ -34,6 +34,33 @@ namespace coalesce
   }
 
   double
+  long_tops(const ExponentialSum &kernel, const double length)
+  {
+    double sum = 0;
+    for (const ExponentialSum::Term &term : kernel.terms)
+      sum += term.length > length ? term.weight : 0;
+    return sum;
+  }
+
+
+
+  double
+  value_without_long_tops(const ExponentialSum &kernel,
+                          const double          length,
+                          const Position       &offset)
+  {
+    const double r   = offset.norm();
+    double       sum = ExponentialSum{kernel.newtonian, {}}.value(offset);
+    for (const ExponentialSum::Term &term : kernel.terms)
+      sum +=
+        term.weight * (term.length > length ? std::expm1(-r / term.length) :
+                                              std::exp(-r / term.length));
+    return sum;
+  }
+
+
+
+  double
   largest_slope(const ExponentialSum &kernel, const double length)
   {
     // Steps of 0.5% resolve every range, and miss a maximum in between by

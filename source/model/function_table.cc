@@ -30,9 +30,11 @@ namespace coalesce
   } // namespace
 
   FunctionTable::FunctionTable(const std::vector<Piece> &fitted,
-                               const double              scale)
+                               const double              scale,
+                               const double              noise)
   {
-    const double range = fitted.back().upper - fitted.front().lower;
+    const double least_change = 1e-11 * scale + 4 * noise;
+    const double range        = fitted.back().upper - fitted.front().lower;
     for (const Piece &piece : fitted)
       {
         if (!pieces.empty())
@@ -41,12 +43,14 @@ namespace coalesce
               value(piece, piece.lower) - value(pieces.back(), piece.lower);
             const double kink = derivative(piece, piece.lower) -
                                 derivative(pieces.back(), piece.lower);
-            rises  = rises || jump > 1e-10 * scale;
-            falls  = falls || jump < -1e-10 * scale;
-            smooth = smooth && std::abs(jump) <= 1e-10 * scale &&
-                     std::abs(kink) * range <= 1e-3 * scale;
+            rises  = rises || jump > 10 * least_change;
+            falls  = falls || jump < -10 * least_change;
+            smooth = smooth && std::abs(jump) <= 10 * least_change &&
+                     std::abs(kink) <=
+                       1e-3 * scale / range +
+                         200 * noise * (piece.scale + pieces.back().scale);
           }
-        append(piece, scale);
+        append(piece, scale, least_change);
       }
     for (const Peak &peak : peaks)
       largest_magnitude = std::max(largest_magnitude, peak.magnitude);
@@ -68,7 +72,9 @@ namespace coalesce
 
   /// Cut the piece where it changes sign, and note where |g| peaks.
   void
-  FunctionTable::append(const Piece &piece, const double scale)
+  FunctionTable::append(const Piece &piece,
+                        const double scale,
+                        const double least_change)
   {
     constexpr int intervals = 64;
     const auto    place     = [&](const int k) {
@@ -92,8 +98,8 @@ namespace coalesce
       {
         const double left  = place(k - 1);
         const double right = place(k);
-        rises              = rises || g(right) - g(left) > 1e-11 * scale;
-        falls              = falls || g(right) - g(left) < -1e-11 * scale;
+        rises              = rises || g(right) - g(left) > least_change;
+        falls              = falls || g(right) - g(left) < -least_change;
 
         if (derivative(piece, left) * derivative(piece, right) <= 0)
           {

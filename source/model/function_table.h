@@ -17,7 +17,11 @@ namespace coalesce
   {
   public:
     /// From @p fitted pieces that tile an interval, on which |g| <= @p scale.
-    FunctionTable(const std::vector<kernels::Piece> &fitted, double scale);
+    /// They may
+    /// be off by the rounding @p noise of a formula that cancels.
+    FunctionTable(const std::vector<kernels::Piece> &fitted,
+                  double                             scale,
+                  double                             noise);
 
     kernels::PiecewisePolynomial
     view() const
@@ -80,7 +84,7 @@ namespace coalesce
     };
 
     void
-    append(const kernels::Piece &piece, double scale);
+    append(const kernels::Piece &piece, double scale, double least_change);
 
     std::vector<kernels::Piece> pieces;
     std::vector<Peak>           peaks;

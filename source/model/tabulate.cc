@@ -81,7 +81,7 @@ namespace coalesce
       }
 
       std::vector<FunctionTable>
-      tables() const
+      tables()
       {
         std::vector<Fit> fits = cover(-1);
         std::reverse(fits.begin(), fits.end());
@@ -89,8 +89,8 @@ namespace coalesce
 
         // sign(0) is neither of its limits.
         const Sample origin = {0, evaluate(0)};
-        if (!matches(fits.back(), origin, 1e-9 * scale) ||
-            !matches(right.front(), origin, 1e-9 * scale))
+        if (!matches(fits.back(), origin, 1e-9 * scale + largest_noise) ||
+            !matches(right.front(), origin, 1e-9 * scale + largest_noise))
           fits.push_back(constant(-1e-200, 1e-200, origin.values));
         fits.insert(fits.end(), right.begin(), right.end());
 
@@ -106,7 +106,7 @@ namespace coalesce
                 if (pieces.size() > 1)
                   pieces.back().lower = pieces[pieces.size() - 2].upper;
               }
-            result.emplace_back(pieces, scale);
+            result.emplace_back(pieces, scale, largest_noise);
           }
         return result;
       }
@@ -165,7 +165,7 @@ namespace coalesce
       }
 
       Fit
-      try_fit(const double lower, const double upper) const
+      try_fit(const double lower, const double upper)
       {
         const double              center = (lower + upper) / 2;
         const double              radius = (upper - lower) / 2;
@@ -190,8 +190,54 @@ namespace coalesce
           }
 
         // A steep function is known no better than its argument.
-        const double tolerance =
+        const double exact =
           2e-13 * scale + 2 * epsilon * std::abs(center) * rise / radius;
+        if (agrees(fit, exact))
+          return fit;
+
+        // Nor is a formula that cancels known better than its rounding errors.
+        const double noise = 20 * rounding_noise(lower, upper);
+        if (noise < exact || noise > 1e-5 * scale || !agrees(fit, noise))
+          return {};
+        largest_noise = std::max(largest_noise, noise);
+        return fit;
+      }
+
+      /// The size of the rounding errors in the function, from sixth
+      /// differences of samples too close for it to bend. A kink or a jump can
+      /// spoil one group of samples, so the largest does not count.
+      double
+      rounding_noise(const double lower, const double upper) const
+      {
+        constexpr std::array<double, 7> weights = {1, -6, 15, -20, 15, -6, 1};
+        const double                    step    = (upper - lower) / 997;
+        std::array<double, 6>           noises  = {};
+        for (std::size_t group = 0; group < noises.size(); ++group)
+          {
+            std::vector<double> differences(n_components);
+            for (std::size_t k = 0; k < weights.size(); ++k)
+              {
+                const std::vector<double> values =
+                  evaluate(lower + (1 + 197 * group + k) * step);
+                for (std::size_t c = 0; c < n_components; ++c)
+                  differences[c] += weights[k] * values[c];
+              }
+            for (const double difference : differences)
+              noises[group] =
+                std::max(noises[group], std::abs(difference) / 30);
+          }
+        std::sort(noises.begin(), noises.end());
+        return noises[noises.size() - 2];
+      }
+
+      bool
+      agrees(const Fit &fit, const double tolerance) const
+      {
+        const double lower  = fit[0].lower;
+        const double upper  = fit[0].upper;
+        const double center = (lower + upper) / 2;
+        const double radius = (upper - lower) / 2;
+
         // The error peaks between the nodes and at the ends, which are left
         // out themselves because a jump may sit there.
         const double gap =
@@ -204,7 +250,7 @@ namespace coalesce
               k == n_nodes ? lower + std::max(gap, epsilon * std::abs(lower)) :
                              center + radius * std::cos(M_PI * k / n_nodes);
             if (!matches(fit, {u, evaluate(u)}, tolerance))
-              return {};
+              return false;
           }
         auto sample =
           std::partition_point(samples.begin(),
@@ -212,13 +258,13 @@ namespace coalesce
                                [=](const Sample &s) { return s.u <= lower; });
         for (; sample != samples.end() && sample->u < upper; ++sample)
           if (!matches(fit, *sample, tolerance))
-            return {};
-        return fit;
+            return false;
+        return true;
       }
 
       /// The pieces from zero to direction * bound.
       std::vector<Fit>
-      cover(const int direction) const
+      cover(const int direction)
       {
         std::vector<Fit> fits;
         for (double start = 0, trial = bound; start < bound;)
@@ -267,6 +313,9 @@ namespace coalesce
       const std::string    &parameter;
       std::vector<Sample>   samples;
       double                scale = 0;
+
+      /// The largest error that a piece was allowed for rounding.
+      double largest_noise = 0;
     };
   } // namespace
 

@@ -25,6 +25,7 @@ namespace coalesce
   void
   AggregateTracker::update(const double           time,
                            std::vector<Aggregate> found,
+                           const Axis            &axis,
                            const double           period)
   {
     const std::string when =
@@ -66,9 +67,8 @@ namespace coalesce
         if (parents[k].size() > 1 && ++n_mergers <= listed_mergers)
           events += "Merger " + when + ": aggregates " +
                     join(parents[k], " + ") + " -> " + to_text(found[k].id) +
-                    ", mass " + rounded(found[k].mass, 4) + " at x = " +
-                    rounded(std::round(found[k].position * 1e5) / 1e5, 4) +
-                    "\n";
+                    ", mass " + rounded(found[k].mass, 4) +
+                    " at x = " + axis.text_of(found[k].position) + "\n";
       }
     present = std::move(found);
   }

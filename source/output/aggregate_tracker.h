@@ -13,7 +13,10 @@ namespace coalesce
   public:
     /// @p period is the total mass on a periodic mesh, and zero otherwise.
     void
-    update(double time, std::vector<Aggregate> found, double period);
+    update(double                 time,
+           std::vector<Aggregate> found,
+           const Axis            &axis,
+           double                 period);
 
     const std::vector<Aggregate> &
     aggregates() const

@@ -5,9 +5,9 @@
 #include "base/registry.h"
 #include "base/text.h"
 #include "kernels/processor.h"
-#include "model/character.h"
 #include "model/equilibria/linear_response.h"
 #include "model/spatial_expression.h"
+#include "model/verdicts.h"
 
 namespace coalesce
 {
@@ -58,8 +58,8 @@ namespace coalesce
     for (const Axis &axis : partition.axes)
       {
         cells.push_back(std::to_string(axis.cells));
-        ranges.push_back("[" + rounded(axis.lower) + ", " +
-                         rounded(axis.upper) + "]");
+        ranges.push_back("[" + axis.text_of(axis.lower) + ", " +
+                         axis.text_of(axis.upper) + "]");
       }
     const std::string boundary = partition.is_periodic() ? "periodic" :
                                  partition.boundary == Boundary::walls ?
@@ -67,16 +67,16 @@ namespace coalesce
                                                            "free space";
     const bool        uses_law = settings.model != Model::kinetic ||
                           is_linear_response(*settings.kinetic.equilibrium);
-    const double                   length = partition.axes[0].length();
+
     const std::vector<std::string> failed =
-      failed_hypotheses(settings, law, length);
+      failed_hypotheses(settings, law, partition.axes[0]);
     const int n_ranks = partition.communicator.size();
 
     return std::string("coalesce ") + version + " on " +
            std::to_string(n_ranks) + (n_ranks == 1 ? " rank, " : " ranks, ") +
            kernels::instruction_set() + " kernels\n" + "  Equation     " +
            equation(settings) + "\n" + "  Interaction  " +
-           describe_interaction(settings, law, length) +
+           describe_interaction<dim>(settings, law, partition.axes) +
            " (W: " + name_of(*settings.potential) +
            (uses_law ? ", a: " + name_of(*settings.velocity_law) :
                        ", E: " + name_of(*settings.kinetic.equilibrium)) +

@@ -64,6 +64,7 @@ namespace coalesce
         const double mass = sum * partition.cell_volume();
         tracker.update(time,
                        find_aggregates(partition, density, mass),
+                       partition.axes[0],
                        partition.is_periodic() ? mass : 0);
       }
   }
@@ -85,6 +86,7 @@ namespace coalesce
                                    std::accumulate(clusters.masses.begin(),
                                                    clusters.masses.end(),
                                                    0.)),
+                   partition.axes[0],
                    0);
   }
 

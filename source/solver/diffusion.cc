@@ -57,8 +57,7 @@ namespace coalesce
       1 / dt, transported, -1 / dt, density, rate.size(), rate.data());
     const double least = add_diffusion(density);
 
-    // Rounding is no change. A trace of it keeps the matrix from being
-    // singular.
+    // Rounding is no change.
     double rounding = 0;
     for (const auto &axis : partition.axes)
       rounding += 1e-14 / (axis.spacing() * axis.spacing());
@@ -66,7 +65,7 @@ namespace coalesce
     for (std::size_t i = 0; i < rate.size(); ++i)
       {
         const double noise = rounding * (least + psi[i]);
-        change += std::max(std::abs(rate[i]) - noise, 1e-6 * noise);
+        change += std::max(std::abs(rate[i]) - noise, 0.);
       }
 
     // The differences between neighbours. A share of the density itself keeps
@@ -108,6 +107,21 @@ namespace coalesce
       work[i] = 1 / std::max(step * settings.coefficient * settings.exponent *
                                std::pow(density[i], settings.exponent - 1),
                              negligible);
+
+    // A coefficient that is lost beside the Laplacian would leave the matrix
+    // singular.
+    double largest_rate = 0;
+    for (const Axis &axis : partition.axes)
+      largest_rate += 1 / (axis.spacing() * axis.spacing());
+    inertia.clear();
+    if (partition.communicator.max(
+          kernels::extrema(work.data(), work.size()).highest) <
+        1e-9 * largest_rate)
+      {
+        inertia = work;
+        for (double &value : work)
+          value = std::max(value, 1e-14 * largest_rate);
+      }
     system.set_coefficient(work.data());
   }
 
@@ -137,10 +151,35 @@ namespace coalesce
 
   template <int dim>
   bool
+  Diffusion<dim>::equilibrate(const double        dt,
+                              const double *const source,
+                              double *const       result)
+  {
+    const std::size_t n = psi.size();
+    kernels::combine(1, result, -dt, rate.data(), n, result);
+    add_diffusion(source);
+    std::fill(work.begin(), work.end(), 0.);
+    system.solve(rate.data(), work.data());
+
+    // The equation fixes the constant in c, which the solver cannot resolve.
+    const double constant = partition.integral(inertia.data(), work.data()) /
+                            partition.integral(inertia.data());
+    for (std::size_t i = 0; i < n; ++i)
+      result[i] += dt * inertia[i] * (work[i] - constant);
+    return partition.communicator.max(-kernels::extrema(result, n).lowest) <= 0;
+  }
+
+
+
+  template <int dim>
+  bool
   Diffusion<dim>::diffuse(const double        dt,
                           const double *const source,
                           double *const       result)
   {
+    if (!inertia.empty())
+      return equilibrate(dt, source, result);
+
     const std::size_t n     = psi.size();
     const double      least = add_diffusion(source);
     std::fill(work.begin(), work.end(), 0.);

@@ -63,6 +63,12 @@ namespace coalesce
     bool
     diffuse(double dt, const double *source, double *result);
 
+    /// The same with the Laplacian taken from that equation, for steps so long
+    /// that it
+    /// would magnify the rounding beyond use.
+    bool
+    equilibrate(double dt, const double *source, double *result);
+
     const Partition<dim> &partition;
     Settings::Diffusion   settings;
     LaplaceSystem<dim>    system;
@@ -70,6 +76,10 @@ namespace coalesce
     std::vector<double>   psi;
     std::vector<double>   rate;
     std::vector<double>   work;
+
+
+    /// 1/(gamma dt phi'), if the step is that long; else empty.
+    std::vector<double> inertia;
 
     /// The gamma dt of the matrix, if that does not depend on the density.
     double prepared_step = 0;

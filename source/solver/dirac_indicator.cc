@@ -1,5 +1,6 @@
 #include "solver/dirac_indicator.h"
 
+#include "base/ramp.h"
 #include "kernels/peaks.h"
 
 #include <algorithm>
@@ -9,18 +10,7 @@ namespace coalesce
 {
   namespace
   {
-    /// 0 up to value = low unit, 1 from value = high unit on, and linear in
-    /// between. The @p unit may be zero.
-    double
-    ramp(const double value,
-         const double unit,
-         const double low,
-         const double high)
-    {
-      if (value <= low * unit)
-        return 0;
-      return value >= high * unit ? 1 : (value / unit - low) / (high - low);
-    }
+
 
     /// How much the velocity varies while the field goes from @p p to @p q.
     double

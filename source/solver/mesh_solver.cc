@@ -16,6 +16,9 @@ namespace coalesce
     , all_cells(partition.n_local_cells())
     , support(all_cells)
   {
+    this->warnings.insert(this->warnings.end(),
+                          field.warnings().begin(),
+                          field.warnings().end());
     if constexpr (dim == 1)
       support = Support(partition, mass);
   }

@@ -1,0 +1,212 @@
+#include "model/kernel_means.h"
+
+#include <coalesce/base/exceptions.h>
+
+#include "base/axis.h"
+#include "base/ramp.h"
+
+#include <boost/math/quadrature/gauss.hpp>
+#include <boost/math/quadrature/gauss_kronrod.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+namespace coalesce
+{
+  namespace
+  {
+    /// The mean over a box by Gauss's rule, along the axes from @p axis on.
+    template <int n_points, int axis = 0, std::size_t dim, typename Function>
+    double
+    gauss_mean(const Function                &function,
+               const Position                &center,
+               const std::array<double, dim> &sides)
+    {
+      if constexpr (axis == dim)
+        return function(center);
+      else
+        {
+          const auto across = [&](const double t) {
+            Position place = center;
+            coordinate(place, axis) += t * sides[axis] / 2;
+            return gauss_mean<n_points, axis + 1>(function, place, sides);
+          };
+          if (sides[axis] == 0)
+            return across(0);
+          if constexpr (n_points == 2)
+            return (across(-1 / std::sqrt(3.)) + across(1 / std::sqrt(3.))) / 2;
+          else
+            return boost::math::quadrature::gauss<double, n_points>::integrate(
+                     across) /
+                   2;
+        }
+    }
+
+    /// For a box that does not hold the origin. It is halved until each part is
+    /// no longer than its distance from there.
+    template <std::size_t dim>
+    double
+    mean_beside_origin(const KernelProfile    &kernel,
+                       const Position         &center,
+                       std::array<double, dim> sides)
+    {
+      double square = 0;
+      for (std::size_t d = 0; d < dim; ++d)
+        square +=
+          std::pow(std::max(std::abs(coordinate(center, d)) - sides[d] / 2, 0.),
+                   2);
+      const int axis =
+        std::max_element(sides.begin(), sides.end()) - sides.begin();
+      const double distance = std::sqrt(square) / sides[axis];
+
+      if (distance > (dim == 1 ? 64 : 12))
+        return gauss_mean<2>(kernel, center, sides);
+      if (distance > 0.9)
+        return distance > 2.9 ? gauss_mean<7>(kernel, center, sides) :
+                                gauss_mean<10>(kernel, center, sides);
+
+      sides[axis] /= 2;
+      double sum = 0;
+      for (const double sign : {-1, 1})
+        {
+          Position half = center;
+          coordinate(half, axis) += sign * sides[axis] / 2;
+          sum += mean_beside_origin(kernel, half, sides);
+        }
+      return sum / 2;
+    }
+
+    /// int_0^1 (power + 1) s^power (W(s end) + W(-s end))/2 ds. Halving s again
+    /// and again gives smooth integrals, whose terms must die out.
+    template <typename Function>
+    double
+    radial_mean(const Function &kernel, const Position &end, const int power)
+    {
+      double sum      = 0;
+      double term     = 0;
+      double previous = 0;
+      for (int k = 1; k <= 100; ++k)
+        {
+          const double octave    = std::ldexp(1., -k);
+          const auto   integrand = [&](const double t) {
+            const double s = octave * (3 + t) / 2;
+            return (power + 1) * std::pow(s, power) *
+                   (kernel(Position{s * end.x, s * end.y, end.dimension}) +
+                    kernel(Position{-s * end.x, -s * end.y, end.dimension})) /
+                   2;
+          };
+          previous = term;
+          term     = octave / 2 *
+                 boost::math::quadrature::gauss_kronrod<double, 15>::integrate(
+                   integrand, -1., 1., k < 24 ? 10 : 0, 1e-9);
+          sum += term;
+        }
+
+      const double ratio = previous != 0 ? term / previous : 0;
+      if (std::abs(ratio) > 0.999)
+        throw InputError("Potential",
+                         "W is not integrable at 0; soften it, for example "
+                         "with sqrt(r^2 + 0.01) for r");
+      return sum + term * ratio / (1 - ratio);
+    }
+
+    /// The box around the origin is a cube, which is a family of scaled copies
+    /// of its faces, and two slabs on each longer axis.
+    template <std::size_t dim>
+    double
+    mean_around_origin(const KernelProfile    &kernel,
+                       std::array<double, dim> sides)
+    {
+      const auto [shortest, longest] =
+        std::minmax_element(sides.begin(), sides.end());
+      if (*longest > *shortest)
+        {
+          const double inner_share = *shortest / *longest;
+          Position     slab        = {0, 0, dim};
+          coordinate(slab, longest - sides.begin()) =
+            (*longest + *shortest) / 4;
+          *longest = (*longest - *shortest) / 2;
+          const double outer =
+            (mean_beside_origin(kernel, slab, sides) +
+             mean_beside_origin(kernel, {-slab.x, -slab.y, dim}, sides)) /
+            2;
+          *longest = *shortest;
+          return inner_share * mean_around_origin(kernel, sides) +
+                 (1 - inner_share) * outer;
+        }
+
+      double sum = 0;
+      for (std::size_t d = 0; d < dim; ++d)
+        {
+          Position center              = {0, 0, dim};
+          coordinate(center, d)        = sides[d] / 2;
+          std::array<double, dim> face = sides;
+          face[d]                      = 0;
+          sum += gauss_mean<10>(
+            [&](const Position &end) {
+              return radial_mean(kernel, end, dim - 1);
+            },
+            center,
+            face);
+        }
+      return sum / dim;
+    }
+  } // namespace
+
+
+
+  template <int dim>
+  double
+  box_mean(const KernelProfile           &kernel,
+           const Position                &center,
+           const std::array<double, dim> &sides)
+  {
+    return center.norm() == 0 ? mean_around_origin(kernel, sides) :
+                                mean_beside_origin(kernel, center, sides);
+  }
+
+
+
+  double
+  sampling_error(const KernelFunction &kernel, const Position &step)
+  {
+    const auto at = [&](const double s) {
+      return kernel({s * step.x, s * step.y, step.dimension});
+    };
+    const auto even = [&](const double s) { return (at(s) + at(-s)) / 2; };
+
+    double variation = 0;
+    for (double s = 64; s > 1e-12; s *= 0.9)
+      variation = std::max(variation, std::abs(even(s) - even(0)));
+
+    // The mean over half a step, from the cubic through four values. Where W
+    // rises from one side to the other, that rise makes the field, and the
+    // values have it.
+    const double expected =
+      (119 * even(0) + 107 * even(1) - 43 * even(2) + 9 * even(3)) / 192;
+    const double mean =
+      radial_mean(kernel, {step.x / 2, step.y / 2, step.dimension}, 0);
+    const double error = std::abs(mean - expected) - std::abs(at(3) - at(-3)) -
+                         1e-13 * std::abs(mean);
+    return error > 0 ? error / std::max(variation, error) : 0;
+  }
+
+
+
+  double
+  share_of_means(const double sampling_error)
+  {
+    return ramp(sampling_error, 1, 2e-3, 1e-2);
+  }
+
+
+
+  template double
+  box_mean<1>(const KernelProfile &,
+              const Position &,
+              const std::array<double, 1> &);
+  template double
+  box_mean<2>(const KernelProfile &,
+              const Position &,
+              const std::array<double, 2> &);
+} // namespace coalesce
