@@ -1,6 +1,8 @@
 #include <coalesce/observer.h>
 
+#include "base/limits.h"
 #include "base/text.h"
+#include "base/text_file.h"
 #include "input/parameter_file.h"
 #include "input/settings_parameters.h"
 #include "output/console.h"
@@ -31,14 +33,29 @@ namespace coalesce
   void
   Simulation<dim>::make_grid(MPI_Comm communicator)
   {
-    state->partition.emplace(state->settings.mesh, Communicator(communicator));
+    state->partition.emplace(state->settings.mesh,
+                             Communicator::duplicate_of(communicator));
   }
 
   template <int dim>
   void
   Simulation<dim>::setup_system()
   {
-    state->solver = make_solver(state->settings, *state->partition);
+    // The table is read once, so that every rank and the copy in the output
+    // have the same.
+    const Communicator &communicator = state->partition->communicator;
+    if (const std::string &file = state->settings.initial_density.file;
+        !file.empty())
+      {
+        communicator.on_root([&] {
+          state->initial_table =
+            read_file(file, limits::table_bytes, "Initial density/File");
+        });
+        communicator.broadcast(state->initial_table);
+      }
+
+    state->solver =
+      make_solver(state->settings, *state->partition, state->initial_table);
     state->monitor.emplace(*state->partition);
     look();
   }
@@ -88,7 +105,8 @@ namespace coalesce
     state->is_observed = true;
     for (const std::shared_ptr<Observer> &observer :
          state->settings.output.observers)
-      observer->observe(*this);
+      state->guard.run(state->partition->communicator,
+                       [&] { observer->observe(*this); });
   }
 
   template <int dim>
@@ -156,6 +174,7 @@ namespace coalesce
   Statistics
   Simulation<dim>::statistics() const
   {
+    state->guard.check_in();
     return state->solver->statistics();
   }
 
@@ -167,6 +186,7 @@ namespace coalesce
       throw InputError("Dimension",
                        "Wasserstein distances are computed on the line only; "
                        "use density() in the plane");
+    state->guard.check_in();
     if (const Clusters *const clusters = state->solver->clusters())
       return Measure::from_particles(clusters->positions, clusters->masses);
     const Axis &axis = state->partition->axes[0];

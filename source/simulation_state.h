@@ -2,6 +2,7 @@
 
 #include <coalesce/simulation.h>
 
+#include "base/plugin_guard.h"
 #include "output/monitor.h"
 #include "solver/solver.h"
 
@@ -12,8 +13,12 @@ namespace coalesce
   template <int dim>
   struct Simulation<dim>::State
   {
-    Settings                      settings;
-    std::vector<double>           output_times;
+    Settings            settings;
+    std::vector<double> output_times;
+
+    /// The bytes of `Initial density/File`.
+    std::string initial_table;
+
     std::optional<Partition<dim>> partition;
     std::unique_ptr<Solver<dim>>  solver;
     std::optional<Monitor<dim>>   monitor;
@@ -25,7 +30,9 @@ namespace coalesce
     double time_lost = 0;
 
     /// Whether the observers have seen the state before the first step.
-    bool   is_observed = false;
-    double wall_time   = 0;
+    bool        is_observed = false;
+    PluginGuard guard;
+
+    double wall_time = 0;
   };
 } // namespace coalesce

@@ -88,7 +88,7 @@ namespace coalesce
       refuse("the DoFHandler has the element " +
              dof_handler.get_fe().get_name());
 
-    const Communicator communicator(
+    const Communicator communicator = Communicator::duplicate_of(
       communicator_of(dof_handler.get_triangulation()));
     shared_layout = std::make_shared<Layout>(
       Layout{{measure_box(dof_handler, communicator, boundary), communicator},

@@ -56,8 +56,8 @@ foreach(source IN LISTS test_sources)
   string(REPLACE "_test.cc" "" name ${source})
   coalesce_add_test(${name} coalesce-tests --file=${source})
 endforeach()
-coalesce_add_test(unit/operators-on-3-ranks
-  ${COALESCE_MPIEXEC} -np 3 $<TARGET_FILE:coalesce-tests> --gtest_filter=Operators.*)
+coalesce_add_test(unit/on-3-ranks
+  ${COALESCE_MPIEXEC} -np 3 $<TARGET_FILE:coalesce-tests> --gtest_filter=Operators.*:Ranks.*)
 
 file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.py)
 foreach(script IN LISTS scripts)

@@ -11,8 +11,9 @@
 namespace coalesce
 {
   /// Saves or restores state by name. A class lists its state once, in a
-  /// `serialize(Archive &)` that serves both directions. All calls are
-  /// collective. The names are part of the checkpoint format.
+  /// `serialize(Archive &)` that serves both directions. Saving is
+  /// collective, and loading must not communicate. The names are part of the
+  /// checkpoint format.
   class Archive
   {
   public:

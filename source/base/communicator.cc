@@ -2,12 +2,24 @@
 
 #include <coalesce/base/exceptions.h>
 
+#include <deal.II/base/exceptions.h>
+
 #include <algorithm>
 #include <numeric>
 #include <optional>
 
 namespace coalesce
 {
+  bool
+  is_out_of_memory(const std::exception &error)
+  {
+    return dynamic_cast<const std::bad_alloc *>(&error) != nullptr ||
+           dynamic_cast<const dealii::StandardExceptions::ExcOutOfMemory *>(
+             &error) != nullptr;
+  }
+
+
+
   Communicator::Communicator(MPI_Comm communicator)
     : communicator(communicator)
   {
@@ -20,6 +32,25 @@ namespace coalesce
     MPI_Comm_rank(communicator, &my_rank);
     MPI_Comm_size(communicator, &n_ranks);
   }
+
+  Communicator
+  Communicator::duplicate_of(MPI_Comm users)
+  {
+    Communicator result(users);
+    MPI_Comm_dup(users, &result.communicator);
+    const auto release = [](MPI_Comm *const duplicate) {
+      int finalized = 0;
+      MPI_Finalized(&finalized);
+      if (finalized == 0)
+        MPI_Comm_free(duplicate);
+      delete duplicate;
+    };
+    result.owned = {std::make_unique<MPI_Comm>(result.communicator).release(),
+                    release};
+    return result;
+  }
+
+
 
   int
   Communicator::size_on_node() const
@@ -159,33 +190,62 @@ namespace coalesce
         return;
       }
 
-    std::string kind;
-    std::string parameter;
-    std::string reason;
+    std::exception_ptr error;
     try
       {
         work();
       }
-    catch (const InputError &error)
+    catch (...)
       {
-        kind      = "input";
-        parameter = error.parameter();
-        reason    = error.reason();
+        error = std::current_exception();
       }
-    catch (const std::exception &error)
-      {
-        kind   = "run";
-        reason = error.what();
-      }
+    share_failure(error);
+  }
 
-    int culprit = kind.empty() ? n_ranks : my_rank;
-    MPI_Allreduce(MPI_IN_PLACE, &culprit, 1, MPI_INT, MPI_MIN, communicator);
+
+
+  void
+  Communicator::share_failure(const std::exception_ptr &error) const
+  {
+    int culprit = error ? my_rank : n_ranks;
+    if (n_ranks > 1)
+      MPI_Allreduce(MPI_IN_PLACE, &culprit, 1, MPI_INT, MPI_MIN, communicator);
     if (culprit == n_ranks)
       return;
+
+    std::string kind;
+    std::string parameter;
+    std::string reason =
+      "a plugin threw something that is not a std::exception";
+    try
+      {
+        if (culprit == my_rank)
+          std::rethrow_exception(error);
+      }
+    catch (const InputError &input)
+      {
+        kind      = "input";
+        parameter = input.parameter();
+        reason    = input.reason();
+      }
+    catch (const std::exception &other)
+      {
+        kind   = is_out_of_memory(other) ? "memory" : "run";
+        reason = other.what();
+      }
+    catch (...)
+      {
+        kind = "run";
+      }
     for (std::string *const text : {&kind, &parameter, &reason})
       broadcast(*text, culprit);
+
     if (kind == "input")
       throw InputError(parameter, reason);
+    if (kind == "memory")
+      throw std::bad_alloc();
+    if (culprit == my_rank)
+      std::rethrow_exception(error);
     throw RunError(reason);
   }
 

@@ -2,19 +2,31 @@
 
 #include <mpi.h>
 
+#include <exception>
 #include <functional>
+#include <memory>
 #include <string>
 #include <string_view>
 #include <vector>
 
 namespace coalesce
 {
+  /// Whether @p error is the standard library's or deal.II's for a failed
+  /// allocation.
+  bool
+  is_out_of_memory(const std::exception &error);
+
   /// The collective operations that we need. On one rank none calls MPI, so
   /// they may stand in the time loop.
   class Communicator
   {
   public:
     explicit Communicator(MPI_Comm communicator);
+
+    /// The ranks of @p users, but with messages that cannot meet the user's
+    /// own. The last copy frees it.
+    static Communicator
+    duplicate_of(MPI_Comm users);
 
     MPI_Comm
     get() const
@@ -76,13 +88,18 @@ namespace coalesce
     void
     together(const std::function<void()> &work) const;
 
-    /// The same for work that the root does alone.
+    /// Throw on all ranks if any has an @p error, as together() does.
+    void
+    share_failure(const std::exception_ptr &error) const;
+
+    /// As together(), for work that the root does alone.
     void
     on_root(const std::function<void()> &work) const;
 
   private:
-    MPI_Comm communicator;
-    int      my_rank = 0;
-    int      n_ranks = 1;
+    std::shared_ptr<MPI_Comm> owned;
+    MPI_Comm                  communicator;
+    int                       my_rank = 0;
+    int                       n_ranks = 1;
   };
 } // namespace coalesce

@@ -21,6 +21,52 @@ namespace coalesce
            starts_with(text, "%") || starts_with(text, "\"#");
   }
 
+  void
+  join_quoted_lines(std::vector<std::string> &lines)
+  {
+    // A quotation opens at the start of a cell and closes at its end; any other
+    // mark, such as that for inches, pairs with nothing.
+    constexpr std::string_view borders = " \t,;|";
+    const auto is_border = [&](const std::string &line, const std::size_t i) {
+      return i >= line.size() ||
+             borders.find(line[i]) != std::string_view::npos;
+    };
+    const auto ends_in_quotation = [&](const std::string &line, bool is_open) {
+      for (std::size_t i = 0; i < line.size(); ++i)
+        if (line[i] == '"' && is_open && i + 1 < line.size() &&
+            line[i + 1] == '"')
+          ++i;
+        else if (line[i] == '"' && is_border(line, is_open ? i + 1 : i - 1))
+          is_open = !is_open;
+      return is_open;
+    };
+
+    constexpr std::size_t longest_note = 100;
+    for (std::size_t first = 0; first < lines.size(); ++first)
+      if (lines[first].find('"') != std::string::npos &&
+          !starts_with(lines[first], "#") && !starts_with(lines[first], "%") &&
+          ends_in_quotation(lines[first], false))
+        {
+          // A mark that is never closed, or only by another note's, must
+          // swallow no rows.
+          const std::size_t end  = std::min(first + longest_note, lines.size());
+          std::size_t       last = first + 1;
+          while (last < end && ends_in_quotation(lines[last], true))
+            ++last;
+          if (last == end)
+            continue;
+          std::string joined = lines[first];
+          for (std::size_t k = first + 1; k <= last; ++k)
+            joined += " " + lines[k];
+          if (std::count(joined.begin(), joined.end(), '"') % 2 != 0)
+            continue;
+          std::fill(lines.begin() + first, lines.begin() + last + 1, "");
+          lines[first] = joined;
+        }
+  }
+
+
+
   char
   guess_delimiter(const std::string &line)
   {

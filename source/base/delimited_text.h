@@ -11,6 +11,12 @@ namespace coalesce
   bool
   is_blank_or_comment(const std::string &line);
 
+  /// Join the lines of each quoted cell that holds line breaks into its first
+  /// line.
+  /// The others become empty, so that all lines keep their numbers.
+  void
+  join_quoted_lines(std::vector<std::string> &lines);
+
   /// The delimiter of @p line; a space stands for any run of spaces.
   char
   guess_delimiter(const std::string &line);

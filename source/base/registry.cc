@@ -31,10 +31,22 @@ namespace coalesce
           COALESCE_NEEDS_DEBUG_DEAL_II + COALESCE_NEEDS_RELEASE_DEAL_II == 0)
         return false;
       const std::string bytes = read_file(file, limits::table_bytes, "Plugins");
-      const std::string ending =
-        COALESCE_NEEDS_DEBUG_DEAL_II != 0 ? ".so" : ".g.so";
-      return bytes.find("libdeal.ii" + ending) != std::string::npos ||
-             bytes.find("libdeal_II" + ending) != std::string::npos;
+
+      // The name goes on with .g in the debug flavour, and then with .so or a
+      // version.
+      for (const std::string name : {"libdeal.ii.", "libdeal_II."})
+        for (std::size_t at = 0;
+             (at = bytes.find(name, at)) != std::string::npos;)
+          {
+            const std::string_view rest =
+              std::string_view(bytes).substr(at += name.size());
+            if (COALESCE_NEEDS_DEBUG_DEAL_II != 0 ?
+                  starts_with(rest, "so") || starts_with(rest, "9") ||
+                    starts_with(rest, "dylib") :
+                  starts_with(rest, "g."))
+              return true;
+          }
+      return false;
     }
   } // namespace
 

@@ -1,9 +1,15 @@
 #include "base/text.h"
 
+#if __has_include(<xlocale.h>)
+#  include <xlocale.h>
+#endif
+
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <clocale>
 #include <cmath>
+#include <cstdlib>
 #include <numeric>
 #include <utility>
 
@@ -77,11 +83,12 @@ namespace coalesce
   {
     std::array<char, 32> digits;
     // Whole numbers stay whole: 100000, not 1e+05.
-    const auto end = std::abs(value) < 1e15 && value == std::trunc(value) ?
-                       std::to_chars(digits.begin(),
-                                     digits.end(),
-                                     static_cast<long long>(value)) :
-                       std::to_chars(digits.begin(), digits.end(), value);
+    const auto end =
+      std::abs(value) < 1e15 && value == std::trunc(value) ?
+        std::to_chars(digits.data(),
+                      digits.data() + digits.size(),
+                      static_cast<long long>(value)) :
+        std::to_chars(digits.data(), digits.data() + digits.size(), value);
     text.append(digits.data(), end.ptr);
   }
 
@@ -98,8 +105,8 @@ namespace coalesce
   {
     std::array<char, 32> text;
     return {text.data(),
-            std::to_chars(text.begin(),
-                          text.end(),
+            std::to_chars(text.data(),
+                          text.data() + text.size(),
                           value + 0.,
                           std::chars_format::general,
                           digits)
@@ -118,15 +125,18 @@ namespace coalesce
       [](const char c) { return c == 'd' || c == 'D'; },
       'e');
 
-    double            value  = 0;
-    const char *const end    = digits.data() + digits.size();
-    const auto [stop, error] = std::from_chars(digits.data(), end, value);
-    if (stop != end)
+
+    // strtod() would take blanks, a second sign, hexadecimal numbers and words
+    // too.
+    if (digits.empty() || digits[0] == '+' ||
+        digits.find_first_not_of("0123456789+-.eE") != std::string::npos)
       return {};
-    const bool underflow = error == std::errc::result_out_of_range &&
-                           (digits.find("e-") != std::string::npos ||
-                            digits.find("E-") != std::string::npos);
-    if ((error != std::errc() && !underflow) || !std::isfinite(value))
+
+    // Not every standard library has from_chars() for doubles.
+    static const locale_t classic = newlocale(LC_ALL_MASK, "C", nullptr);
+    char                 *stop    = nullptr;
+    const double          value   = strtod_l(digits.c_str(), &stop, classic);
+    if (*stop != '\0' || !std::isfinite(value))
       return {};
     return value;
   }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <coalesce/base/exceptions.h>
+
 #include <fftw3.h>
 
 #include <algorithm>
@@ -28,6 +30,51 @@ namespace coalesce::fftw
   as_complex(double *const numbers)
   {
     return reinterpret_cast<fftw_complex *>(numbers);
+  }
+
+  /// Take a planner's result, which is null if it has failed.
+  inline Plan
+  checked(fftw_plan plan)
+  {
+    if (plan == nullptr)
+      throw InputError("Mesh/Cells",
+                       "FFTW cannot transform a mesh of this size on these "
+                       "ranks; change the number of either");
+    return Plan(plan);
+  }
+
+  // FFTW's basic planners take the length as an int, which a padded mesh can
+  // exceed.
+
+  inline Plan
+  plan_real_forward(const std::ptrdiff_t n,
+                    double *const        values,
+                    double *const        modes)
+  {
+    const fftw_iodim64 shape = {n, 1, 1};
+    return checked(fftw_plan_guru64_dft_r2c(
+      1, &shape, 0, nullptr, values, as_complex(modes), planning));
+  }
+
+  inline Plan
+  plan_real_backward(const std::ptrdiff_t n,
+                     double *const        modes,
+                     double *const        values)
+  {
+    const fftw_iodim64 shape = {n, 1, 1};
+    return checked(fftw_plan_guru64_dft_c2r(
+      1, &shape, 0, nullptr, as_complex(modes), values, planning));
+  }
+
+  inline Plan
+  plan_complex(const std::ptrdiff_t n,
+               double *const        from,
+               double *const        to,
+               const int            sign)
+  {
+    const fftw_iodim64 shape = {n, 1, 1};
+    return checked(fftw_plan_guru64_dft(
+      1, &shape, 0, nullptr, as_complex(from), as_complex(to), sign, planning));
   }
 
   /// A length of at least @p n that is mostly a power of two.

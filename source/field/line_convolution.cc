@@ -46,10 +46,8 @@ namespace coalesce
     padded.resize(size + 2);
     // Beyond the caches, FFTW is faster in place.
     modes.resize(size < (1 << 20) ? 2 * n_modes : 0);
-    forward.reset(fftw_plan_dft_r2c_1d(
-      size, padded.data(), fftw::as_complex(spectrum()), fftw::planning));
-    backward.reset(fftw_plan_dft_c2r_1d(
-      size, fftw::as_complex(spectrum()), padded.data(), fftw::planning));
+    forward  = fftw::plan_real_forward(size, padded.data(), spectrum());
+    backward = fftw::plan_real_backward(size, spectrum(), padded.data());
   }
 
   void
@@ -78,14 +76,14 @@ namespace coalesce
     modes.resize(2 * storage);
     fftw_complex *const sequence  = fftw::as_complex(complexes.data());
     fftw_complex *const transform = fftw::as_complex(modes.data());
-    forward.reset(
+    forward                       = fftw::checked(
       fftw_mpi_plan_dft_1d(size,
                            sequence,
                            transform,
                            communicator.get(),
                            FFTW_FORWARD,
                            fftw::planning | FFTW_MPI_SCRAMBLED_OUT));
-    backward.reset(
+    backward = fftw::checked(
       fftw_mpi_plan_dft_1d(size,
                            transform,
                            sequence,

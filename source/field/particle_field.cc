@@ -10,177 +10,45 @@
 
 namespace coalesce
 {
-  namespace
-  {
-    /// W' at the offsets of a lattice, with its jump at 0 taken out.
-    struct SplitForce
-    {
-      Axis                lattice;
-      std::vector<double> remainder;
-      double              jump     = 0;
-      double              steepest = 0;
-
-      /// A bound on the error of interpolating the remainder twice.
-      double error = 0;
-
-      template <typename Kernel>
-      SplitForce(const Kernel &w, const Axis &lattice)
-        : lattice(lattice)
-        , remainder(2 * lattice.cells + 1)
-      {
-        const auto    n = static_cast<long>(lattice.cells);
-        const double  h = lattice.spacing();
-        double *const g = remainder.data() + n;
-        for (long k = -n; k <= n; ++k)
-          g[k] = (w((k + 0.5) * h) - w((k - 0.5) * h)) / h;
-
-        const double from_left  = 3 * (g[-1] - g[-2]) + g[-3];
-        const double from_right = 3 * (g[1] - g[2]) + g[3];
-        jump                    = from_left - from_right;
-        g[0]                    = (from_left + from_right) / 2;
-        steepest = std::max(std::abs(from_left), std::abs(from_right));
-        for (long k = 1; k <= n; ++k)
-          {
-            steepest = std::max({steepest, std::abs(g[-k]), std::abs(g[k])});
-            g[k] += jump / 2;
-            g[-k] -= jump / 2;
-          }
-        for (long k = 1 - n; k < n; ++k)
-          error = std::max(error, std::abs(g[k - 1] - 2 * g[k] + g[k + 1]) / 4);
-      }
-    };
-
-    /// An entry that is @p excess above, or below, both entries @p reach away.
-    std::optional<std::size_t>
-    find_peak(const std::vector<double> &values,
-              const std::size_t          reach,
-              const double               excess)
-    {
-      for (std::size_t k = reach; k + reach < values.size(); ++k)
-        if (const auto [low, high] =
-              std::minmax(values[k - reach], values[k + reach]);
-            values[k] > high + excess || values[k] < low - excess)
-          return k;
-      return {};
-    }
-  } // namespace
-
-  ParticleField::ParticleField(const Settings           &settings,
-                               const Axis               &domain,
-                               const double              mass,
-                               std::vector<std::string> &warnings)
+  ParticleField::ParticleField(const Settings       &settings,
+                               const ParticleScales &scales,
+                               const double          mass)
     : mass(mass)
   {
     if (const std::optional<ExponentialSum> sum =
           settings.potential->exponential_sum())
       {
         kernel        = *sum;
-        largest_field = mass * largest_slope(kernel, domain.length());
+        largest_field = mass * largest_slope(kernel, scales.domain.length());
       }
     else
-      sample_kernel(
-        *settings.potential, domain, settings.particles.tolerance, warnings);
+      {
+        kernel.newtonian = sampled.emplace(*settings.potential, scales).jump;
+        largest_field    = mass * sampled->steepest;
+        remainder_force.emplace(sampled->remainder_slope);
+      }
 
     if (is_present(settings.external_potential))
-      {
-        external_potential.emplace(settings.external_potential,
-                                   "External potential");
-        sample_external(domain);
-      }
+      largest_field +=
+        external_force.emplace(settings.external_potential, scales).strongest;
   }
 
-  void
-  ParticleField::sample_kernel(const Potential          &potential,
-                               const Axis               &domain,
-                               const double              tolerance,
-                               std::vector<std::string> &warnings)
-  {
-    const auto w = [&](const double x) {
-      const double value = potential.value({x});
-      if (!std::isfinite(value))
-        throw InputError("Potential",
-                         "W is not finite at x = " + rounded(x) +
-                           "; it must be finite away from 0, for offsets of "
-                           "both signs (use r for |x|)");
-      return value;
-    };
 
-    // An error e in W' moves the mass by about M^2 e in W1 per unit of time.
-    // A smooth remainder gains a factor of four with each halving.
-    const double allowed = tolerance / (4 * mass * mass);
-    SplitForce   force(w, Axis::whole(domain.lower, domain.upper, 1023));
-    for (bool is_gaining = true; force.error > allowed && is_gaining &&
-                                 force.lattice.cells < (1 << 19);)
-      {
-        SplitForce finer(
-          w,
-          Axis::whole(domain.lower, domain.upper, 2 * force.lattice.cells + 1));
-        is_gaining =
-          finer.lattice.cells < 4000 || finer.error < force.error / 2.5;
-        force = std::move(finer);
-      }
-    const double h = force.lattice.spacing();
-    if (force.error > 4 * allowed)
-      warnings.push_back("W' is too rough for Particles/Tolerance; the "
-                         "particles feel it smoothed over a distance of " +
-                         rounded(h, 2));
-
-    // A jump within the error is the rounding of none, and has no sign.
-    kernel.newtonian = std::abs(force.jump) > std::min(force.error, allowed) +
-                                                1e-10 * force.steepest ?
-                         force.jump :
-                         0;
-    largest_field =
-      mass * (force.steepest + std::abs(force.jump - kernel.newtonian));
-    const auto          n = static_cast<long>(force.lattice.cells);
-    std::vector<double> values;
-    for (long k = -n; k <= n; ++k)
-      values.push_back((k != 0 || std::isfinite(potential.value({0.})) ?
-                          w(k * h) :
-                          (w(-h / 4) + w(h / 4)) / 2) +
-                       kernel.newtonian * std::abs(k) * h / 2);
-    remainder_potential.emplace(force.lattice, std::move(values));
-    remainder_force.emplace(force.lattice, std::move(force.remainder));
-  }
 
   void
-  ParticleField::sample_external(const Axis &domain)
+  ParticleField::warn_of_roughness(const std::vector<double> &x,
+                                   std::vector<std::string>  &warnings)
   {
-    const Axis lattice = Axis::whole(domain.lower, domain.upper, 1 << 16);
-    std::vector<double> force(lattice.cells + 1);
-    double              largest = 0;
-    double              height  = 0;
-    for (std::size_t k = 1; k < lattice.cells; ++k)
+    if (!sampled || has_warned)
+      return;
+    if (const std::optional<double> distance =
+          sampled->smoothing_within(x.back() - x.front()))
       {
-        const double value = (*external_potential)({lattice.center(k)});
-        height             = std::max(height, std::abs(value));
-        force[k] = (value - (*external_potential)({lattice.center(k - 1)})) /
-                   lattice.spacing();
-        if (!std::isfinite(force[k]))
-          throw InputError("External potential/Function expression",
-                           "U is not finite near x = " +
-                             rounded(lattice.face(k)) +
-                             "; define it on the whole mesh");
+        warnings.push_back("W' is too rough for Particles/Tolerance; the "
+                           "particles feel it smoothed over a distance of " +
+                           rounded(*distance, 2));
+        has_warned = true;
       }
-    force.front() = 2 * force[1] - force[2];
-    force.back()  = 2 * force[lattice.cells - 1] - force[lattice.cells - 2];
-    for (const double value : force)
-      largest = std::max(largest, std::abs(value));
-    largest_field += largest;
-
-    // Less than this stems from rounding U.
-    const double noise = 1e-13 * height / lattice.spacing();
-    if (const auto k = find_peak(force, 2, noise + largest / 4))
-      throw InputError("External potential/Function expression",
-                       "U jumps near x = " + rounded(lattice.face(*k), 4) +
-                         "; spread the jump over at least " +
-                         rounded(20 * lattice.spacing(), 1) +
-                         ", or choose Model = macroscopic");
-    for (std::size_t reach = lattice.cells / 4; reach > 1; reach /= 2)
-      if (find_peak(force, reach, noise + largest / 100))
-        narrowest_feature = reach * lattice.spacing();
-    external_force =
-      Samples{lattice.lower, lattice.spacing(), std::move(force)};
   }
 
   double
@@ -259,16 +127,16 @@ namespace coalesce
             energy += -weight * masses[i] * (sum + masses[i] / 2);
           }
       }
-    if (remainder_potential)
+    if (sampled)
       {
         std::vector<double> potential(x.size());
-        remainder_potential->add(x, masses, potential.data());
+        MultipoleSum(sampled->remainder).add(x, masses, potential.data());
         energy += -std::inner_product(
                     masses.begin(), masses.end(), potential.begin(), 0.) /
                   2;
       }
-    for (std::size_t i = 0; i < x.size() && external_potential; ++i)
-      energy += -masses[i] * (*external_potential)({x[i]});
+    for (std::size_t i = 0; i < x.size() && external_force; ++i)
+      energy += -masses[i] * external_force->potential(x[i]);
     return energy.value();
   }
 } // namespace coalesce

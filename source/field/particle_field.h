@@ -2,8 +2,9 @@
 
 #include <coalesce/model/settings.h>
 
-#include "field/sampled_kernel_sum.h"
-#include "model/spatial_expression.h"
+#include "field/external_force.h"
+#include "field/multipole_sum.h"
+#include "field/sampled_kernel.h"
 
 #include <limits>
 #include <optional>
@@ -18,10 +19,19 @@ namespace coalesce
   class ParticleField
   {
   public:
-    ParticleField(const Settings           &settings,
-                  const Axis               &domain,
-                  double                    mass,
-                  std::vector<std::string> &warnings);
+    ParticleField(const Settings       &settings,
+                  const ParticleScales &scales,
+                  double                mass);
+
+    ParticleField(const ParticleField &) = delete;
+    ParticleField &
+    operator=(const ParticleField &) = delete;
+
+    /// Add a warning, once, if W' is too rough at the distances between
+    /// particles at @p x.
+    void
+    warn_of_roughness(const std::vector<double> &x,
+                      std::vector<std::string>  &warnings);
 
     /// Set u(x_k-) and u(x_k+).
     void
@@ -48,7 +58,8 @@ namespace coalesce
     double
     longest_move() const
     {
-      return narrowest_feature;
+      return external_force ? external_force->narrowest_peak :
+                              std::numeric_limits<double>::infinity();
     }
 
     /// Whether the field depends on the order of the particles alone.
@@ -61,26 +72,17 @@ namespace coalesce
     std::string
     method() const
     {
-      return remainder_force ? "running sum and FFT" : "running sums";
+      return remainder_force ? "running sum and multipoles" : "running sums";
     }
 
   private:
-    void
-    sample_kernel(const Potential          &potential,
-                  const Axis               &domain,
-                  double                    tolerance,
-                  std::vector<std::string> &warnings);
-    void
-    sample_external(const Axis &domain);
-
-    double                           mass;
-    ExponentialSum                   kernel;
-    std::optional<SampledKernelSum>  remainder_force;
-    std::optional<SampledKernelSum>  remainder_potential;
-    std::optional<SpatialExpression> external_potential;
-    std::optional<Samples>           external_force;
-    std::vector<double>              decays;
-    double                           largest_field = 0;
-    double narrowest_feature = std::numeric_limits<double>::infinity();
+    double                       mass;
+    ExponentialSum               kernel;
+    std::optional<SampledKernel> sampled;
+    std::optional<MultipoleSum>  remainder_force;
+    std::optional<ExternalForce> external_force;
+    std::vector<double>          decays;
+    double                       largest_field = 0;
+    bool                         has_warned    = false;
   };
 } // namespace coalesce

@@ -26,24 +26,18 @@ namespace coalesce
     , column_results(batch * pitch)
     , kernel_modes(n_columns * pitch)
     , result((width + 2) * (n_rows + 2))
-    , row_forward(fftw_plan_dft_r2c_1d(sizes[0],
-                                       row_values.data(),
-                                       as_complex(row_modes.data()),
-                                       fftw::planning))
-    , row_backward(fftw_plan_dft_c2r_1d(sizes[0],
-                                        as_complex(row_modes.data()),
-                                        row_result.data(),
-                                        fftw::planning))
-    , column_forward(fftw_plan_dft_1d(sizes[1],
-                                      as_complex(gathered.data()),
-                                      as_complex(column_modes.data()),
-                                      FFTW_FORWARD,
-                                      fftw::planning))
-    , column_backward(fftw_plan_dft_1d(sizes[1],
-                                       as_complex(column_modes.data()),
-                                       as_complex(column_results.data()),
-                                       FFTW_BACKWARD,
-                                       fftw::planning))
+    , row_forward(
+        fftw::plan_real_forward(sizes[0], row_values.data(), row_modes.data()))
+    , row_backward(
+        fftw::plan_real_backward(sizes[0], row_modes.data(), row_result.data()))
+    , column_forward(fftw::plan_complex(sizes[1],
+                                        gathered.data(),
+                                        column_modes.data(),
+                                        FFTW_FORWARD))
+    , column_backward(fftw::plan_complex(sizes[1],
+                                         column_modes.data(),
+                                         column_results.data(),
+                                         FFTW_BACKWARD))
   {
     requests.reserve(2 *
                      static_cast<std::size_t>(partition.communicator.size()));

@@ -39,6 +39,26 @@ namespace coalesce
                        1 / (axis.spacing() * axis.spacing()));
           }
     }
+
+    // Tpetra's vectors, which deal.II 9.8 may use, do not hand out their
+    // memory.
+    void
+    copy_into(TrilinosWrappers::MPI::Vector              &vector,
+              const std::vector<types::global_dof_index> &rows,
+              const double *const                         values)
+    {
+      vector.set(rows.size(), rows.data(), values);
+      vector.compress(VectorOperation::insert);
+    }
+
+    void
+    copy_from(const TrilinosWrappers::MPI::Vector        &vector,
+              const std::vector<types::global_dof_index> &rows,
+              double *const                               values)
+    {
+      for (std::size_t k = 0; k < rows.size(); ++k)
+        values[k] = vector(rows[k]);
+    }
   } // namespace
 
   template <int dim>
@@ -46,6 +66,7 @@ namespace coalesce
   {
     TrilinosWrappers::SparseMatrix                      matrix;
     std::vector<double>                                 laplace_diagonal;
+    std::vector<types::global_dof_index>                rows;
     TrilinosWrappers::MPI::Vector                       solution;
     TrilinosWrappers::MPI::Vector                       right_hand_side;
     SolverControl                                       direct_control;
@@ -78,6 +99,7 @@ namespace coalesce
     pattern.compress();
 
     trilinos->matrix.reinit(pattern);
+    trilinos->rows.assign(owned.begin(), owned.end());
     trilinos->laplace_diagonal.resize(partition.n_local_cells());
     for_each_neighbor(
       partition,
@@ -132,9 +154,8 @@ namespace coalesce
   LaplaceSystem<dim>::solve(const double *const right_hand_side,
                             double *const       solution)
   {
-    const std::size_t n = partition.n_local_cells();
-    std::copy_n(right_hand_side, n, trilinos->right_hand_side.begin());
-    std::copy_n(solution, n, trilinos->solution.begin());
+    copy_into(trilinos->right_hand_side, trilinos->rows, right_hand_side);
+    copy_into(trilinos->solution, trilinos->rows, solution);
     const double norm = trilinos->right_hand_side.l2_norm();
     if (!std::isfinite(norm))
       throw RunError("a value is no longer finite");
@@ -160,7 +181,7 @@ namespace coalesce
           throw RunError("the linear solver did not converge; try a smaller "
                          "time step or a coarser mesh");
         }
-    std::copy_n(trilinos->solution.begin(), n, solution);
+    copy_from(trilinos->solution, trilinos->rows, solution);
     return norm == 0 || trilinos->direct_solver ? 0 : control.last_step();
   }
 

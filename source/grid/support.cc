@@ -92,12 +92,14 @@ namespace coalesce
   {
     if (marks.empty())
       return;
+    // Loading does not communicate.
     std::vector<double> ends;
     for (const Interval &interval : ranges)
       ends.insert(ends.end(),
                   {static_cast<double>(first_cell + interval.begin),
                    static_cast<double>(first_cell + interval.end)});
-    ends = communicator.concatenate(ends);
+    if (!archive.is_loading())
+      ends = communicator.concatenate(ends);
     archive.numbers("support", ends);
     archive.number("support steps left", steps_left);
     if (!archive.is_loading())

@@ -119,13 +119,14 @@ namespace coalesce
   template <int dim>
   void
   add_cell_averages(const std::function<double(const Position &)> &density,
+                    const Axes<dim>                               &domain,
                     const Axes<dim>                               &axes,
                     const std::string                             &parameter,
                     double *const                                  averages)
   {
     constexpr std::size_t panels_per_axis = dim == 1 ? 1 << 15 : 1 << 8;
     constexpr double      tolerance       = dim == 1 ? 1e-11 : 1e-6;
-    const double          scale           = typical_value<dim>(density, axes);
+    const double          scale           = typical_value<dim>(density, domain);
 
     const auto checked = [&](const Position &position) {
       double value = density(position);
@@ -154,12 +155,16 @@ namespace coalesce
       [&](const int d, const std::size_t cell, const auto &function) {
         const Axis  &axis = axes[d];
         Integrator   integrator(function, scale, tolerance);
-        const double mean = integrator.mean(
-          axis, cell, (panels_per_axis + axis.cells - 1) / axis.cells);
+        const double mean =
+          integrator.mean(axis,
+                          cell,
+                          std::ceil(panels_per_axis *
+                                    (axis.length() / domain[d].length()) /
+                                    axis.cells));
         if (!std::isfinite(mean) ||
-            (d == dim - 1 &&
-             integrator.unresolved >
-               1e-3 * std::max(mean * axis.spacing(), scale * axis.length())))
+            (d == dim - 1 && integrator.unresolved >
+                               1e-3 * std::max(mean * axis.spacing(),
+                                               scale * domain[d].length())))
           throw InputError(parameter,
                            "the density's mass is not finite near " +
                              std::string(d == 0 ? "x" : "y") + " = " +
@@ -188,10 +193,12 @@ namespace coalesce
   template void
   add_cell_averages<1>(const std::function<double(const Position &)> &,
                        const Axes<1> &,
+                       const Axes<1> &,
                        const std::string &,
                        double *);
   template void
   add_cell_averages<2>(const std::function<double(const Position &)> &,
+                       const Axes<2> &,
                        const Axes<2> &,
                        const std::string &,
                        double *);

@@ -7,14 +7,15 @@
 
 namespace coalesce
 {
-  /// Add the averages of @p density over this rank's cells to @p averages. The
-  /// quadrature is adaptive and starts from panels that do not grow with the
-  /// cells, so jumps and narrow bumps keep their mass on a coarse mesh. Throws
-  /// an InputError for @p parameter if the density is negative or not
-  /// integrable.
+  /// Add the averages of @p density over this rank's cells of @p axes, which
+  /// lie in the @p domain, to @p averages. The quadrature is adaptive and
+  /// starts from panels that do not grow with the cells, so jumps and narrow
+  /// bumps keep their mass on a coarse mesh. Throws an InputError for @p
+  /// parameter if the density is negative or not integrable.
   template <int dim>
   void
   add_cell_averages(const std::function<double(const Position &)> &density,
+                    const Axes<dim>                               &domain,
                     const Axes<dim>                               &axes,
                     const std::string                             &parameter,
                     double                                        *averages);

@@ -8,6 +8,7 @@
 #include "base/text_file.h"
 
 #include <algorithm>
+#include <map>
 
 namespace coalesce
 {
@@ -49,10 +50,33 @@ namespace coalesce
     Fields
     header_names(const std::string &line)
     {
-      const Fields names = column_names(line);
-      return has(names, "x") && (has(names, "density") || has(names, "mass")) ?
-               names :
-               Fields();
+      // A label may stand before the names, as in `# Columns: x density`.
+      // Before a
+      // delimiter it is a label of no column.
+      const std::size_t label_end = line.find_first_of(":=,;|\t([\"");
+      const bool        has_label = label_end != std::string::npos &&
+                             (line[label_end] == ':' || line[label_end] == '=');
+      for (const std::string &text :
+           {has_label ? line.substr(label_end + 1) : line, line})
+        if (const Fields names = column_names(text);
+            has(names, "x") && (has(names, "density") || has(names, "mass")))
+          return names;
+      return {};
+    }
+
+    /// Whether @p cell could be a unit such as `mm`, `[1/m]` or `-`, and is no
+    /// number, nor a slip or a stand-in for one.
+    bool
+    is_unit(const std::string &cell)
+    {
+      const std::string name = folded(cell);
+      if (has({"nan", "na", "n/a", "null", "none", "inf", "+inf", "infinity"},
+              name) ||
+          starts_with(name, "#") || read_cell(cell))
+        return false;
+      return name.empty() ||
+             !(is_digit(name[0]) || name[0] == '.' || name[0] == '+') ||
+             starts_with(name, "1/") || starts_with(name, "10^");
     }
 
     class Reader
@@ -67,6 +91,7 @@ namespace coalesce
         table.file = file;
         for (std::string &line : lines)
           line.erase(0, line.find_first_not_of(' '));
+        join_quoted_lines(lines);
       }
 
       DensityTable
@@ -115,6 +140,25 @@ namespace coalesce
                                    std::any_of(first, fields.end(), is_number));
       }
 
+      /// A row under the header. A pure number's unit may be 1.
+      static bool
+      holds_units(const std::string &line)
+      {
+        const Fields fields = split_fields(line, guess_delimiter(line));
+        return std::any_of(fields.begin(),
+                           fields.end(),
+                           [](const std::string &f) {
+                             return !f.empty() && is_unit(f);
+                           }) &&
+               std::all_of(fields.begin(),
+                           fields.end(),
+                           [](const std::string &f) {
+                             return f == "1" || is_unit(f);
+                           }) &&
+               std::count(fields.begin(), fields.end(), "1") < 2 &&
+               fields[0] != "1";
+      }
+
       std::size_t
       find_first_row()
       {
@@ -145,6 +189,11 @@ namespace coalesce
                (header_line > 0 ? is_blank_or_comment(lines[start]) :
                                   !holds_numbers(lines[start])))
           ++start;
+        if (header_line > 0 && start < lines.size() &&
+            holds_units(lines[start]))
+          do
+            ++start;
+          while (start < lines.size() && is_blank_or_comment(lines[start]));
         if (start == lines.size())
           table.refuse(std::max<std::size_t>(start, 1),
                        "there are no rows of numbers; give the columns " +
@@ -323,6 +372,45 @@ namespace coalesce
         return *value;
       }
 
+      /// Rows of several times must not add up. Among samples, though, a column
+      /// `t` with
+      /// another value in each row may be anything.
+      void
+      note_time(const std::size_t line, const Fields &fields)
+      {
+        for (std::size_t column = 0;
+             column < std::min(names.size(), fields.size());
+             ++column)
+          if (is_time(names[column]))
+            {
+              const std::optional<double> value = read_cell(fields[column]);
+              const std::string time = value ? to_text(*value) : fields[column];
+              std::map<std::string, std::size_t> &rows = rows_at_time[column];
+              ++rows[time];
+              if (rows.size() > 1 &&
+                  (has(names, "mass") ||
+                   (rows.size() < 100 && std::all_of(rows.begin(),
+                                                     rows.end(),
+                                                     [](const auto &entry) {
+                                                       return entry.second > 1;
+                                                     }))))
+                table.refuse(line,
+                             std::string(has(names, "mass") ? "the masses" :
+                                                              "the samples") +
+                               " belong to several times; keep the rows of "
+                               "one, or rename the column " +
+                               in_quotes(names[column]));
+            }
+      }
+
+      static bool
+      is_time(const std::string &name)
+      {
+        return name == "t" || name == "time" || name == "times" ||
+               name == "timestep" || name == "step" || name == "frame" ||
+               name == "snapshot";
+      }
+
       void
       read_row(const std::size_t line, const Fields &fields)
       {
@@ -336,17 +424,7 @@ namespace coalesce
         if (delimiter == ' ' && fields.size() < names.size())
           table.refuse(line, "a cell is empty; fill it in, or delete the row");
 
-        if (const std::size_t column =
-              std::find(names.begin(), names.end(), "time") - names.begin();
-            column < std::min(names.size(), fields.size()) &&
-            has(names, "mass"))
-          {
-            if (!table.rows.empty() && fields[column] != time)
-              table.refuse(
-                line,
-                "the masses belong to several times; keep the rows of one");
-            time = fields[column];
-          }
+        note_time(line, fields);
 
         DensityTable::Row row = {{0, 0, dimension}, 0, line};
         for (unsigned int d = 0; d < dimension; ++d)
@@ -363,17 +441,17 @@ namespace coalesce
         table.rows.push_back(row);
       }
 
-      std::vector<std::string> lines;
-      unsigned int             dimension;
-      DensityTable             table;
-      Fields                   names;
-      std::vector<std::size_t> columns;
-      std::string              time;
-      char                     delimiter        = ',';
-      std::size_t              header_line      = 0;
-      std::size_t              comma_line       = 0;
-      std::size_t              point_line       = 0;
-      bool                     comma_is_decimal = false;
+      std::vector<std::string>                                  lines;
+      unsigned int                                              dimension;
+      DensityTable                                              table;
+      Fields                                                    names;
+      std::vector<std::size_t>                                  columns;
+      std::map<std::size_t, std::map<std::string, std::size_t>> rows_at_time;
+      char                                                      delimiter = ',';
+      std::size_t                                               header_line = 0;
+      std::size_t                                               comma_line  = 0;
+      std::size_t                                               point_line  = 0;
+      bool comma_is_decimal = false;
     };
   } // namespace
 

@@ -65,11 +65,13 @@ namespace coalesce
   {
     // Steps of 0.5% resolve every range, and miss a maximum in between by
     // less than the margin.
-    constexpr double margin  = 1.0001;
-    double           largest = 0;
-    for (int k = 0; k < 5000; ++k)
-      largest =
-        std::max(largest, std::abs(slope(kernel, length * std::pow(0.995, k))));
+    constexpr double margin   = 1.0001;
+    double           largest  = 0;
+    double           shortest = length;
+    for (const ExponentialSum::Term &term : kernel.terms)
+      shortest = std::min(shortest, term.length);
+    for (double x = length; x > 1e-6 * shortest; x *= 0.995)
+      largest = std::max(largest, std::abs(slope(kernel, x)));
     const double at_origin = std::abs(slope(kernel, 0));
     return largest <= at_origin ? at_origin : margin * largest;
   }

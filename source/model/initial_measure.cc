@@ -1,8 +1,6 @@
 #include "model/initial_measure.h"
 
-#include "base/limits.h"
 #include "base/text.h"
-#include "base/text_file.h"
 #include "model/cell_averages.h"
 #include "model/spatial_expression.h"
 
@@ -32,9 +30,11 @@ namespace coalesce
 
   template <int dim>
   InitialMeasure<dim>::InitialMeasure(const Settings::InitialData &data,
+                                      const std::string_view       table_bytes,
                                       const Axes<dim>             &domain,
                                       std::vector<std::string>    &warnings)
     : data(data)
+    , domain(domain)
     , diracs(data.dirac_masses)
   {
     if (data.expression.empty() && diracs.empty() && data.file.empty() &&
@@ -49,10 +49,7 @@ namespace coalesce
     if (data.file.empty())
       return;
 
-    const DensityTable table = parse_density_table(
-      read_file(data.file, limits::table_bytes, "Initial density/File"),
-      data.file,
-      dim);
+    const DensityTable table = parse_density_table(table_bytes, data.file, dim);
     if (table.kind == DensityTable::Kind::dirac_masses)
       {
         for (const DensityTable::Row &row : table.rows)
@@ -85,12 +82,14 @@ namespace coalesce
     if (!data.expression.empty())
       coalesce::add_cell_averages<dim>(SpatialExpression(data.expression,
                                                          "Initial density"),
+                                       domain,
                                        axes,
                                        "Initial density/Function expression",
                                        averages);
     for (const std::shared_ptr<InitialDensity> &source : data.sources)
       coalesce::add_cell_averages<dim>(
         [&](const Position &position) { return source->value(position); },
+        domain,
         axes,
         "Initial density/Sources",
         averages);

@@ -15,7 +15,9 @@ namespace coalesce
   class InitialMeasure
   {
   public:
+    /// @p table_bytes are those of the file that @p data names.
     InitialMeasure(const Settings::InitialData &data,
+                   std::string_view             table_bytes,
                    const Axes<dim>             &domain,
                    std::vector<std::string>    &warnings);
 
@@ -35,6 +37,7 @@ namespace coalesce
 
   private:
     Settings::InitialData              data;
+    Axes<dim>                          domain;
     std::vector<DiracMass>             diracs;
     std::optional<SampledDensity<dim>> samples;
   };

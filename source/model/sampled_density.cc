@@ -4,9 +4,82 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <set>
 
 namespace coalesce
 {
+  namespace
+  {
+    /// Give one value to the coordinates along @p axis that differ in their
+    /// last digits only: those whose gaps are a hundred times below all other
+    /// gaps.
+    void
+    snap_to_lattice(std::vector<DensityTable::Row> &rows, const int axis)
+    {
+      std::vector<double> places;
+      places.reserve(rows.size());
+      for (const DensityTable::Row &row : rows)
+        places.push_back(coordinate(row.position, axis));
+      std::sort(places.begin(), places.end());
+      places.erase(std::unique(places.begin(), places.end()), places.end());
+
+      std::vector<double> gaps(places.size());
+      std::adjacent_difference(places.begin(), places.end(), gaps.begin());
+      gaps[0] = 0;
+      std::sort(gaps.begin(), gaps.end());
+      double slight = 0;
+      for (std::size_t k = 1; k + 1 < gaps.size(); ++k)
+        if (gaps[k + 1] > 100 * gaps[k] &&
+            gaps[k] < 1e-3 * std::max(-places.front(), places.back()))
+          slight = gaps[k];
+
+      std::vector<double> snapped = places;
+      for (std::size_t k = 1; k < places.size(); ++k)
+        snapped[k] =
+          places[k] - places[k - 1] <= slight ? snapped[k - 1] : places[k];
+      for (DensityTable::Row &row : rows)
+        {
+          double &place = coordinate(row.position, axis);
+          place =
+            snapped[std::lower_bound(places.begin(), places.end(), place) -
+                    places.begin()];
+        }
+    }
+
+    bool
+    fills_lattice(const std::vector<DensityTable::Row> &rows)
+    {
+      std::set<double> x;
+      std::set<double> y;
+      for (const DensityTable::Row &row : rows)
+        {
+          x.insert(row.position.x);
+          y.insert(row.position.y);
+        }
+      return x.size() * y.size() == rows.size();
+    }
+
+    /// The rows, with their coordinates snapped along as few axes as will fill
+    /// a lattice.
+    std::vector<DensityTable::Row>
+    on_lattice(const std::vector<DensityTable::Row> &rows)
+    {
+      for (const std::vector<int> &axes :
+           {std::vector<int>{}, {0}, {1}, {0, 1}})
+        {
+          std::vector<DensityTable::Row> snapped = rows;
+          for (const int axis : axes)
+            snap_to_lattice(snapped, axis);
+          if (fills_lattice(snapped))
+            return snapped;
+        }
+      return rows;
+    }
+  } // namespace
+
+
+
   template <int dim>
   SampledDensity<dim>::SampledDensity(const DensityTable &table)
     : constant_on_cells(table.kind == DensityTable::Kind::cell_averages)
@@ -20,7 +93,7 @@ namespace coalesce
     const bool may_jump =
       dim == 1 && !constant_on_cells &&
       std::is_sorted(table.rows.begin(), table.rows.end(), before);
-    std::vector<Row> rows = table.rows;
+    std::vector<Row> rows = dim == 1 ? table.rows : on_lattice(table.rows);
     std::stable_sort(rows.begin(), rows.end(), before);
     const std::size_t gap = may_jump ? 2 : 1;
     for (std::size_t k = gap; k < rows.size(); ++k)

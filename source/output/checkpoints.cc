@@ -69,20 +69,34 @@ namespace coalesce
       std::error_code there_is_none;
       fs::rename(newest, previous, there_is_none);
       file.commit();
+      synchronize(newest.parent_path());
     });
   }
 
   std::string
-  Checkpoints::choose(std::vector<std::string> &warnings) const
+  Checkpoints::choose(const FindDamage         &find_damage,
+                      std::vector<std::string> &warnings) const
   {
     std::string damage;
+    std::string remedy;
     for (const Path &path : {newest, previous})
       try
         {
           if (!fs::exists(path))
             continue;
-          std::ifstream          stream(path, std::ios::binary);
-          const CheckpointReader reader(stream, {}, true);
+          std::ifstream    stream(path, std::ios::binary);
+          CheckpointReader reader(stream, {}, true);
+          std::string      saved_values;
+          reader.text("parameters", saved_values);
+          compare_parameters(saved_values);
+          if (const Path frame = find_damage(reader); !frame.empty())
+            {
+              if (remedy.empty())
+                damage += (damage.empty() ? "" : ", and ") +
+                          in_quotes(frame.string()) + " is empty or cut short";
+              remedy = "delete it to resume without that snapshot, or ";
+              continue;
+            }
           if (path == previous)
             warnings.push_back((damage.empty() ?
                                   in_quotes(newest.string()) + " is missing" :
@@ -98,7 +112,7 @@ namespace coalesce
         }
     if (!damage.empty())
       throw InputError("Output/Directory",
-                       damage + "; start again with --overwrite");
+                       damage + "; " + remedy + "start again with --overwrite");
     return "";
   }
 
@@ -123,24 +137,27 @@ namespace coalesce
 
   bool
   Checkpoints::load(const Serialize          &serialize,
+                    const FindDamage         &find_damage,
                     std::vector<std::string> &warnings) const
   {
     std::string file;
-    communicator.on_root([&] { file = choose(warnings); });
+    communicator.on_root([&] { file = choose(find_damage, warnings); });
     communicator.broadcast(file);
     if (file.empty())
       return false;
 
-    std::ifstream                   stream(file, std::ios::binary);
-    std::optional<CheckpointReader> reader;
     communicator.together([&] {
-      std::string saved_values;
-      reader
-        .emplace(stream, CellRange{first_cell, n_local_cells, n_cells}, false)
-        .text("parameters", saved_values);
-      compare_parameters(saved_values);
+      std::ifstream stream(file, std::ios::binary);
+      if (!stream)
+        throw InputError("Output/Directory",
+                         "rank " + std::to_string(communicator.rank()) +
+                           " cannot read " + in_quotes(file) +
+                           "; choose a folder that all ranks share");
+      CheckpointReader reader(stream,
+                              {first_cell, n_local_cells, n_cells},
+                              false);
+      serialize(reader);
     });
-    serialize(*reader);
 
     // The next save must not put a damaged file in the place of this one.
     communicator.on_root([&] {

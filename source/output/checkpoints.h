@@ -13,6 +13,9 @@ namespace coalesce
   public:
     using Serialize = std::function<void(Archive &)>;
 
+    /// Gives a damaged file that a checkpoint counts on, or an empty path.
+    using FindDamage = std::function<Path(Archive &)>;
+
     /// @p used_values are the run's parameters, as lines `path = value`.
     Checkpoints(const Communicator &communicator,
                 std::size_t         first_cell,
@@ -24,16 +27,19 @@ namespace coalesce
     void
     save(const Serialize &serialize) const;
 
-    /// Load the newest checkpoint that is whole, and return whether there is
-    /// any. Throws an InputError if all are damaged, or if it belongs to
-    /// another problem.
+    /// Load the newest checkpoint that is whole, with its frames, and return
+    /// whether there is any. Throws an InputError if all are damaged, or if it
+    /// belongs to another problem.
     bool
-    load(const Serialize &serialize, std::vector<std::string> &warnings) const;
+    load(const Serialize          &serialize,
+         const FindDamage         &find_damage,
+         std::vector<std::string> &warnings) const;
 
   private:
     /// The file to load; empty if there is none.
     std::string
-    choose(std::vector<std::string> &warnings) const;
+    choose(const FindDamage         &find_damage,
+           std::vector<std::string> &warnings) const;
     void
     compare_parameters(const std::string &saved_values) const;
 

@@ -30,6 +30,20 @@ namespace coalesce
       return 0;
     }
 
+    /// Returns errno, or zero. Some file systems cannot do it, and say so.
+    int
+    flush_to_disk(const int descriptor)
+    {
+#ifdef F_FULLFSYNC
+      // On macOS, fsync() stops at the drive's cache.
+      if (fcntl(descriptor, F_FULLFSYNC) == 0)
+        return 0;
+#endif
+      return fsync(descriptor) != 0 && errno != EINVAL && errno != ENOTSUP ?
+               errno :
+               0;
+    }
+
     void
     throw_if_failed(const int error, const Path &path)
     {
@@ -69,8 +83,7 @@ namespace coalesce
   AtomicFile::synchronize()
   {
     throw_if_failed(error, path);
-    throw_if_failed(fsync(descriptor) != 0 && errno != EINVAL ? errno : 0,
-                    path);
+    throw_if_failed(flush_to_disk(descriptor), path);
   }
 
   void
@@ -84,6 +97,22 @@ namespace coalesce
                     path);
     temporary.clear();
   }
+
+  void
+  synchronize(const Path &path)
+  {
+    // What a user has removed meanwhile, or may not read, is left to the
+    // system.
+    const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0)
+      return throw_if_failed(errno == ENOENT || errno == EACCES ? 0 : errno,
+                             path);
+    const int error = flush_to_disk(descriptor);
+    close(descriptor);
+    throw_if_failed(error, path);
+  }
+
+
 
   void
   write_file(const Path &path, const std::string_view bytes)

@@ -43,6 +43,10 @@ namespace coalesce
     int  error = 0;
   };
 
+  /// Wait until a file's bytes, or a folder's names, are on the disk.
+  void
+  synchronize(const Path &path);
+
   void
   write_file(const Path &path, std::string_view bytes);
 

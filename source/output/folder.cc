@@ -114,6 +114,18 @@ namespace coalesce
            digits;
   }
 
+  std::vector<Path>
+  frames_before(const Path &folder, const std::size_t end)
+  {
+    std::vector<Path> frames;
+    for (const std::string &name : names_in(folder))
+      if (const auto index = frame_index(name); index && *index < end)
+        frames.push_back(folder / name);
+    return frames;
+  }
+
+
+
   void
   OutputFolder::check_writable(const Path &path)
   {
@@ -131,8 +143,15 @@ namespace coalesce
     : path(std::move(folder))
   {
     check_writable(path);
-    std::error_code error;
+    std::error_code   error;
+    std::vector<Path> new_folders;
+    for (Path level = fs::absolute(path, error);
+         !fs::exists(level, error) && level.has_relative_path();
+         level = level.parent_path())
+      new_folders.push_back(level);
     fs::create_directories(path, error);
+    for (std::size_t k = 0; k < new_folders.size() && !error; ++k)
+      synchronize(new_folders[k].parent_path());
     if (!error)
       descriptor =
         open((path / marker).c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
@@ -223,6 +242,9 @@ namespace coalesce
         remove_file(path / name / marker);
         rmdir((path / name).c_str());
       }
+
+    // An old checkpoint must not come back beside new frames.
+    synchronize(path);
   }
 
   void
@@ -253,5 +275,6 @@ namespace coalesce
         static_cast<ssize_t>(new_state.size()))
       throw RunError(unwritable(path, std::strerror(errno)).reason());
     state = new_state;
+    synchronize(path / marker);
   }
 } // namespace coalesce

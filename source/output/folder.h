@@ -8,6 +8,10 @@ namespace coalesce
   std::string
   frame_name(const std::string &series, std::size_t index);
 
+  /// The numbered files in @p folder with an index below @p end.
+  std::vector<Path>
+  frames_before(const Path &folder, std::size_t end);
+
   /// The copy of the initial table that `parameters.prm` refers to.
   constexpr const char *initial_table_name = "parameters-density.csv";
 

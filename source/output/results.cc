@@ -4,6 +4,7 @@
 #include "output/folder.h"
 
 #include <cmath>
+#include <fstream>
 
 namespace coalesce
 {
@@ -37,7 +38,48 @@ namespace coalesce
                         settings.output.formats.end(),
                         format) > 0;
     }
+
+    /// Whether a frame ends as its kind does; a table of cells must have @p
+    /// n_cells rows.
+    bool
+    is_whole(const Path &frame, const std::size_t n_cells)
+    {
+      const std::string ending =
+        frame.extension() == ".csv" ? "\n" : "</VTKFile>\n";
+      std::ifstream stream(frame, std::ios::binary);
+      std::string   end(ending.size(), ' ');
+      if (!stream.seekg(-static_cast<int>(end.size()), std::ios::end)
+             .read(end.data(), end.size()) ||
+          end != ending)
+        return false;
+      if (frame.extension() != ".csv")
+        return true;
+      const std::size_t n_lines =
+        std::count(std::istreambuf_iterator<char>(stream.seekg(0)), {}, '\n');
+      return starts_with(frame.filename().string(), "solution") ?
+               n_lines == n_cells + 1 :
+               n_lines > 1;
+    }
   } // namespace
+
+
+
+  void
+  require_finite(const Statistics &s, const double time)
+  {
+    for (const double value : {s.mass,
+                               s.center.x,
+                               s.center.y,
+                               s.variance,
+                               s.energy,
+                               s.min_density,
+                               s.max_density})
+      if (!std::isfinite(value))
+        throw RunError("at t = " + rounded(time) +
+                       ": the mass, variance or energy is no longer finite");
+  }
+
+
 
   template <int dim>
   Results<dim>::Results(const Partition<dim> &partition,
@@ -106,17 +148,18 @@ namespace coalesce
                                s.max_density};
     if (dim > 1)
       row.insert(row.begin() + 4, s.center.y);
-    if (!std::all_of(row.begin(), row.end(), [](const double value) {
-          return std::isfinite(value);
-        }))
-      throw RunError("at t = " + rounded(time) +
-                     ": the mass, variance or energy is no longer finite");
+    require_finite(s, time);
 
     const std::size_t index = snapshot_times.size();
     if (writes_csv)
-      write_file(partition.communicator,
-                 folder / (frame_name("solution", index) + ".csv"),
-                 cell_table(snapshot));
+      {
+        std::string table;
+        partition.communicator.together([&] { table = cell_table(snapshot); });
+        const Path path = folder / (frame_name("solution", index) + ".csv");
+        write_file(partition.communicator, path, table);
+        if (partition.communicator.is_root())
+          unsynchronized.push_back(path);
+      }
     if (writes_csv && !snapshot.particles.positions.empty())
       {
         std::string table = "x,mass\n";
@@ -125,10 +168,10 @@ namespace coalesce
             append_cell(table, snapshot.particles.positions[k]);
             append_cell(table, snapshot.particles.masses[k], '\n');
           }
-        write_file(folder / (frame_name("particles", index) + ".csv"), table);
+        write_once(frame_name("particles", index) + ".csv", table);
       }
     if (vtu_writer)
-      vtu_writer->write(snapshot, time, index);
+      vtu_writer->write(snapshot, time, index, unsynchronized);
     if (space_time)
       space_time->add(time, snapshot.quantities[0].components[0].data());
     snapshot_times.push_back(time);
@@ -179,7 +222,80 @@ namespace coalesce
     write_collections();
     if (space_time && !snapshot_times.empty())
       write_file(folder / "spacetime.vtu", space_time->vtu());
+
+    // The folder is about to be marked as finished.
+    for (const char *const name : {"statistics.csv",
+                                   "aggregates.csv",
+                                   "solution.pvd",
+                                   "distribution.pvd",
+                                   "spacetime.vtu",
+                                   "."})
+      coalesce::synchronize(folder / name);
   }
+
+  template <int dim>
+  void
+  Results<dim>::write_once(const std::string     &name,
+                           const std::string_view bytes)
+  {
+    write_file(unsynchronized.emplace_back(folder / name), bytes);
+  }
+
+
+
+  template <int dim>
+  void
+  Results<dim>::synchronize()
+  {
+    partition.communicator.together([&] {
+      for (const Path &file : unsynchronized)
+        coalesce::synchronize(file);
+      if (!unsynchronized.empty())
+        coalesce::synchronize(folder);
+      unsynchronized.clear();
+    });
+  }
+
+
+
+  template <int dim>
+  Path
+  Results<dim>::find_damaged_frame(Archive &archive) const
+  {
+    std::vector<double> times;
+    archive.numbers("snapshot times", times);
+    for (const Path &frame : frames_before(folder, times.size()))
+      if (!is_whole(frame, partition.n_cells()))
+        return frame;
+    return {};
+  }
+
+
+
+  template <int dim>
+  void
+  Results<dim>::warn_of_missing_frames(std::vector<std::string> &warnings) const
+  {
+    partition.communicator.on_root([&] {
+      if (frames_before(folder, snapshot_times.size()).empty())
+        return;
+      for (std::size_t k = 0; k < snapshot_times.size(); ++k)
+        {
+          const auto has = [&](const char *const extension) {
+            return std::filesystem::exists(
+              folder / (frame_name("solution", k) + extension));
+          };
+          if ((writes_csv && !has(".csv")) ||
+              (vtu_writer && !has(".vtu") && !has(".pvtu")))
+            return warnings.push_back(
+              "files of " + in_quotes(frame_name("solution", k)) +
+              " are missing, and resuming does not bring them back; start "
+              "again with --overwrite if you need them");
+        }
+    });
+  }
+
+
 
   template <int dim>
   void

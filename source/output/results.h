@@ -8,6 +8,11 @@
 
 namespace coalesce
 {
+  /// Throw a RunError unless all @p statistics, which are of @p time, are
+  /// finite.
+  void
+  require_finite(const Statistics &statistics, double time);
+
   /// The tables and pictures of a run. Members are collective unless noted.
   template <int dim>
   class Results
@@ -37,6 +42,25 @@ namespace coalesce
     void
     complete();
 
+    /// On the root: write a file that does not change during the run.
+    void
+    write_once(const std::string &name, std::string_view bytes);
+
+    /// Wait until all frames so far are on the disk, as a checkpoint counts on
+    /// them.
+    void
+    synchronize();
+
+    /// On the root: the first frame of the checkpoint in @p archive that is
+    /// there but not whole; empty if there is none.
+    Path
+    find_damaged_frame(Archive &archive) const;
+
+    /// After loading. Users may have cleared all frames away, but gaps are
+    /// suspect.
+    void
+    warn_of_missing_frames(std::vector<std::string> &warnings) const;
+
     void
     serialize(Archive &archive);
 
@@ -55,7 +79,11 @@ namespace coalesce
 
     std::vector<double> snapshot_times;
     std::size_t         n_collected = 0;
-    std::string         statistics_table;
-    std::string         aggregates_table;
+
+    /// What this rank has written since synchronize().
+    std::vector<Path> unsynchronized;
+
+    std::string statistics_table;
+    std::string aggregates_table;
   };
 } // namespace coalesce

@@ -6,19 +6,30 @@
 #include "base/text.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace coalesce
 {
+  bool
+  is_same_time(const double first, const double second)
+  {
+    return std::abs(first - second) <= 1e-12 * std::max(first, second);
+  }
+
+
+
   std::vector<double>
   snapshot_times(const Settings &settings)
   {
     const double        end   = settings.time.end_time;
     std::vector<double> times = settings.output.times;
-    for (const double time : times)
-      if (time > end)
+    for (double &time : times)
+      if (is_same_time(time, end))
+        time = end;
+      else if (time > end)
         throw InputError("Output/Times",
-                         rounded(time) + " is after the end time " +
-                           rounded(end) +
+                         to_text(time) + " is after the end time " +
+                           to_text(end) +
                            "; remove it, or run longer. If that is a decimal "
                            "comma, type a point");
 
@@ -32,7 +43,8 @@ namespace coalesce
           .value_or(0));
     times.insert(times.end(), {0., end});
     std::sort(times.begin(), times.end());
-    times.erase(std::unique(times.begin(), times.end()), times.end());
+    times.erase(std::unique(times.begin(), times.end(), is_same_time),
+                times.end());
     if (times.size() > limits::snapshots + 1)
       throw InputError("Output/Times",
                        "more than " + to_text(limits::snapshots) +

@@ -4,6 +4,11 @@
 
 namespace coalesce
 {
+  /// Whether two times differ by no more than a script's sum or fifteen digits
+  /// may make them.
+  bool
+  is_same_time(double first, double second);
+
   /// The times of the snapshots, ascending from zero to the end time. Throws
   /// an InputError for times beyond it.
   std::vector<double>

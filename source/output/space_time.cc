@@ -68,8 +68,12 @@ namespace coalesce
     for (std::size_t k = 0; k < times.size(); ++k)
       t_edges.push_back((times[k] + times[std::min(k + 1, times.size() - 1)]) /
                         2);
-    return Picture(x_edges, t_edges)
-      .vtu({{"density", {rows.data()}}}, times.back());
+    const Picture                     picture(x_edges, t_edges);
+    const std::vector<Picture::Array> arrays = {{"density", {rows.data()}}};
+    return picture.vtu(
+      arrays,
+      times.back(),
+      precision_for(Communicator(MPI_COMM_SELF), picture, arrays));
   }
 
   void

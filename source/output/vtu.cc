@@ -18,7 +18,8 @@ namespace coalesce
   VtuWriter<dim>::write_frame(const std::string                 &frame,
                               const Picture                     &picture,
                               const std::vector<Picture::Array> &arrays,
-                              const double                       time) const
+                              const double                       time,
+                              std::vector<Path>                 &written) const
   {
     const Communicator      &communicator = partition.communicator;
     std::vector<std::string> pieces(communicator.size());
@@ -26,21 +27,24 @@ namespace coalesce
       pieces[rank] =
         frame + (communicator.size() > 1 ? "." + std::to_string(rank) : "") +
         ".vtu";
+    const Precision precision = precision_for(communicator, picture, arrays);
     communicator.together([&] {
-      write_file(folder / pieces[communicator.rank()],
-                 picture.vtu(arrays, time));
+      write_file(written.emplace_back(folder / pieces[communicator.rank()]),
+                 picture.vtu(arrays, time, precision));
     });
     if (communicator.size() > 1)
       communicator.on_root([&] {
-        write_file(folder / (frame + ".pvtu"), pvtu_text(arrays, pieces));
+        write_file(written.emplace_back(folder / (frame + ".pvtu")),
+                   pvtu_text(arrays, pieces, precision));
       });
   }
 
   template <int dim>
   void
-  VtuWriter<dim>::write(const Snapshot   &snapshot,
-                        const double      time,
-                        const std::size_t index)
+  VtuWriter<dim>::write(const Snapshot    &snapshot,
+                        const double       time,
+                        const std::size_t  index,
+                        std::vector<Path> &written)
   {
     std::vector<Picture::Array> arrays;
     for (const Snapshot::Quantity &quantity : snapshot.quantities)
@@ -49,9 +53,9 @@ namespace coalesce
         for (const std::vector<double> &component : quantity.components)
           arrays.back().components.push_back(component.data());
       }
-    write_frame(frame_name("solution", index), mesh, arrays, time);
+    write_frame(frame_name("solution", index), mesh, arrays, time, written);
     if (!snapshot.distribution.empty())
-      write_distribution(snapshot.distribution, time, index);
+      write_distribution(snapshot.distribution, time, index, written);
   }
 
   template <int dim>
@@ -59,7 +63,8 @@ namespace coalesce
   VtuWriter<dim>::write_distribution(
     const std::vector<Snapshot::VelocityBand> &bands,
     const double                               time,
-    const std::size_t                          index)
+    const std::size_t                          index,
+    std::vector<Path>                         &written)
   {
     // A picture of f takes far more memory than f, so a fine mesh is averaged
     // over groups of cells.
@@ -90,7 +95,8 @@ namespace coalesce
     write_frame(frame_name("distribution", index),
                 *phase_plane,
                 {{"f", {f.data()}}},
-                time);
+                time,
+                written);
   }
 
   template <int dim>

@@ -17,9 +17,12 @@ namespace coalesce
     VtuWriter(const Partition<dim> &partition, Path folder);
 
     /// Write the frames `solution` and, if there is one, `distribution`.
-    /// Collective.
+    /// Collective. This rank's files are added to @p written.
     void
-    write(const Snapshot &snapshot, double time, std::size_t index);
+    write(const Snapshot    &snapshot,
+          double             time,
+          std::size_t        index,
+          std::vector<Path> &written);
 
     /// On the root: write the PVD file of a @p series.
     void
@@ -31,11 +34,13 @@ namespace coalesce
     write_frame(const std::string                 &frame,
                 const Picture                     &picture,
                 const std::vector<Picture::Array> &arrays,
-                double                             time) const;
+                double                             time,
+                std::vector<Path>                 &written) const;
     void
     write_distribution(const std::vector<Snapshot::VelocityBand> &bands,
                        double                                     time,
-                       std::size_t                                index);
+                       std::size_t                                index,
+                       std::vector<Path>                         &written);
 
     const Partition<dim>  &partition;
     Path                   folder;

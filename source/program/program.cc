@@ -7,6 +7,7 @@
 #include "program/command_line.h"
 #include "program/signals.h"
 #include "program/study.h"
+#include "solver/memory.h"
 
 #include <deal.II/base/mpi.h>
 
@@ -45,6 +46,10 @@ namespace coalesce
              const CommandLine   &command,
              Console             &console)
     {
+      require_memory(file.settings,
+                     Partition<dim>(file.settings.mesh,
+                                    Communicator(MPI_COMM_WORLD)),
+                     true);
       Simulation<dim> simulation(file.settings);
       if (command.action == CommandLine::Action::run)
         return simulation.run(command.options);
@@ -167,10 +172,8 @@ namespace coalesce
     if (is_run)
       catch_stop_signals();
 
-    MPI_Comm duplicate = MPI_COMM_NULL;
-    MPI_Comm_dup(MPI_COMM_WORLD, &duplicate);
-    const Communicator witnesses(duplicate);
-    int                status = 0;
+    const Communicator witnesses = Communicator::duplicate_of(MPI_COMM_WORLD);
+    int                status    = 0;
     try
       {
         status = command ? execute(*command, Communicator(MPI_COMM_WORLD)) :
@@ -180,18 +183,22 @@ namespace coalesce
       {
         status = report(error.what(), bad_input, witnesses);
       }
-    catch (const std::bad_alloc &)
+    catch (const std::exception &error)
       {
-        status = report("out of memory; use fewer cells, velocities or "
-                        "particles, or more ranks",
+        status = report(is_out_of_memory(error) ?
+                          "out of memory; use fewer cells, velocities or "
+                          "particles, or more ranks" :
+                          error.what(),
                         run_failed,
                         witnesses);
       }
-    catch (const std::exception &error)
+    catch (...)
       {
-        status = report(error.what(), run_failed, witnesses);
+        status = report("a plugin threw something that is not a std::exception",
+                        run_failed,
+                        witnesses);
       }
-    MPI_Comm_free(&duplicate);
+
     return status;
   }
 } // namespace coalesce

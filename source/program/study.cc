@@ -7,6 +7,7 @@
 #include "input/settings_parameters.h"
 #include "model/equilibria/linear_response.h"
 #include "output/console.h"
+#include "solver/memory.h"
 
 #include <deal.II/base/convergence_table.h>
 
@@ -86,6 +87,9 @@ namespace coalesce
            folder_name(k, study.values[k]))
             .string();
         masses.push_back(with_origins(runs[k], [&] {
+          require_memory(runs[k].settings,
+                         Partition<1>(runs[k].settings.mesh, communicator),
+                         true);
           return Simulation<1>(runs[k].settings, communicator.get())
             .statistics()
             .mass;

@@ -12,19 +12,55 @@ namespace coalesce
   {
 
 
-    /// How much the velocity varies while the field goes from @p p to @p q.
-    double
-    variation(const FunctionTable &law, const double p, const double q)
+    /// The velocity on six faces around a cell: its own two, and those half a
+    /// reach and
+    /// a whole reach further out.
+    class Velocities
     {
-      if (p == q)
-        return 0;
-      const double first = law.mean(p, p);
-      const double last  = law.mean(q, q);
-      if (law.never_falls() || law.never_rises())
-        return std::abs(last - first);
-      const double mean = law.mean(p, q);
-      return std::abs(mean - first) + std::abs(last - mean);
-    }
+    public:
+      Velocities(const FunctionTable &law, const std::array<double, 6> &u)
+      {
+        for (std::size_t k = 0; k < a.size(); ++k)
+          a[k] = k > 0 && u[k] == u[k - 1] ? a[k - 1] : law.mean(u[k], u[k]);
+        inner =
+          std::abs(a[2] - a[1]) + std::abs(a[3] - a[2]) + std::abs(a[4] - a[3]);
+        outer = std::abs(a[1] - a[0]) + std::abs(a[5] - a[4]);
+
+        // A law that is not monotone may have one value on both sides of a
+        // mass.
+        if (!law.never_falls() && !law.never_rises())
+          inner += std::abs(2 * law.mean(u[2], u[3]) - a[2] - a[3]);
+      }
+
+      /// In a uniform velocity every flux has the right speed.
+      double
+      vary() const
+      {
+        return ramp(inner, std::abs(a[2] + a[3]) / 2, 5e-5, 1e-4);
+      }
+
+      /// A smooth velocity varies as much in the outer half of the reach as in
+      /// the inner.
+      double
+      jump() const
+      {
+        return ramp(inner, outer, 1.25, 1.75);
+      }
+
+      /// Whether they point one way, with no stagnation point near.
+      double
+      drift() const
+      {
+        const auto [lowest, highest] = std::minmax_element(a.begin(), a.end());
+        return ramp(
+          std::max(*lowest, -*highest), std::max(-*lowest, *highest), 0.1, 0.2);
+      }
+
+    private:
+      std::array<double, 6> a;
+      double                inner;
+      double                outer;
+    };
   } // namespace
 
 
@@ -139,9 +175,8 @@ namespace coalesce
 
     for (const Scale &scale : scales)
       {
-        const double shoulder = flank(scale.top);
-        double       weight =
-          summit * ramp(*density, shoulder, 1.08, 1.17) *
+        double weight =
+          summit * ramp(*density, flank(scale.top), 1.08, 1.17) *
           ramp(*density, flank(scale.reach), PeakShape::prominence, 4);
 
         // The finer scale covers all of a peak that falls this fast.
@@ -150,31 +185,21 @@ namespace coalesce
         if (weight == 0)
           continue;
 
-        const double lower = field_on_face(0);
-        const double upper = field_on_face(1);
-        const double speed =
-          std::abs(law.mean(lower, lower) + law.mean(upper, upper)) / 2;
-        const double in_cell = variation(law, lower, upper);
+        const std::ptrdiff_t half = scale.reach / 2;
+        const Velocities     velocities(law,
+                                    {field_on_face(-scale.reach),
+                                         field_on_face(-half),
+                                         field_on_face(0),
+                                         field_on_face(1),
+                                         field_on_face(1 + half),
+                                         field_on_face(1 + scale.reach)});
 
-        // In a uniform velocity every flux has the right speed, and a narrow
-        // box must not overshoot.
-        if (in_cell <= 1e-3 * speed)
-          weight *=
-            ramp(variation(law, field_on_face(-scale.reach), lower) + in_cell +
-                   variation(law, upper, field_on_face(1 + scale.reach)),
-                 speed,
-                 5e-4,
-                 1e-3);
-
-        // Upwinding diffuses with speed dx/2. Where that balances the
-        // compression, speed/in_cell exceeds the peak's variance in cells,
-        // which is about top^2 shoulder/(2 (density - shoulder)). On a resolved
-        // peak it is far less.
-        if (scale.needs_drift)
-          weight *= ramp(speed * (*density - shoulder),
-                         in_cell * scale.top * scale.top * shoulder,
-                         0.125,
-                         0.25);
+        // A smooth field too can press a mass into a cell or two, where the
+        // classical flux would pin it.
+        const double is_point =
+          scale.needs_drift ? 0 : ramp(*density, flank(2), 4, 8);
+        weight *= velocities.vary() * std::max(velocities.jump(), is_point) *
+                  (scale.needs_drift ? velocities.drift() : 1);
         if (weight > 0)
           spread(cell, scale.reach, weight);
       }

@@ -2,8 +2,8 @@
 
 #include <coalesce/model/settings.h>
 
-#include "base/axis.h"
 #include "base/snapshot.h"
+#include "model/initial_measure.h"
 
 namespace coalesce
 {
@@ -12,6 +12,7 @@ namespace coalesce
   {
   public:
     InitialParticles(const Settings::InitialData &data,
+                     std::string_view             table_bytes,
                      const Axis                  &domain,
                      std::vector<std::string>    &warnings);
 
@@ -28,10 +29,23 @@ namespace coalesce
     cut(unsigned int count, bool cut_diracs) const;
 
   private:
-    /// The density is constant on these cells, which are far below any error
+    /// Append the cells of @p axis to the pieces, or finer ones where the
+    /// density needs them.
+    void
+    resolve(const InitialMeasure<1>   &measure,
+            const Axis                &axis,
+            const std::vector<double> &masses,
+            double                     negligible_mass);
+
+    double domain_length;
+
+    /// The density is constant on each of these, which is far below any error
     /// that the cutting makes.
-    Axis                   fine;
-    std::vector<double>    cell_masses;
+    std::vector<Measure::Piece> pieces;
+
+    /// The cells that refinement may still add.
+    std::size_t cells_left = 1 << 22;
+
     std::vector<DiracMass> diracs;
     double                 smooth_mass = 0;
     double                 dirac_mass  = 0;

@@ -8,9 +8,10 @@
 
 namespace coalesce
 {
-  KineticSolver::KineticSolver(const Settings     &all_settings,
-                               const Partition<1> &partition)
-    : MeshSolver<1>(all_settings, partition)
+  KineticSolver::KineticSolver(const Settings        &all_settings,
+                               const Partition<1>    &partition,
+                               const std::string_view initial_table)
+    : MeshSolver<1>(all_settings, partition, initial_table)
     , settings(all_settings.kinetic)
     , scheme_name(
         name_scheme(settings.transport, settings.velocity_discretization))

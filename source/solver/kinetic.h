@@ -13,7 +13,9 @@ namespace coalesce
   class KineticSolver : public MeshSolver<1>
   {
   public:
-    KineticSolver(const Settings &settings, const Partition<1> &partition);
+    KineticSolver(const Settings     &settings,
+                  const Partition<1> &partition,
+                  std::string_view    initial_table);
 
     double
     advance(double time, double time_left) override;

@@ -20,9 +20,11 @@ namespace coalesce
   } // namespace
 
   template <int dim>
-  MacroscopicSolver<dim>::MacroscopicSolver(const Settings       &settings,
-                                            const Partition<dim> &partition)
-    : MeshSolver<dim>(settings, partition)
+  MacroscopicSolver<dim>::MacroscopicSolver(
+    const Settings        &settings,
+    const Partition<dim>  &partition,
+    const std::string_view initial_table)
+    : MeshSolver<dim>(settings, partition, initial_table)
     , law(tabulate(*settings.velocity_law, field.bound(mass)))
     , transport(partition, law, settings.macroscopic)
     , second_order(settings.macroscopic.scheme == Scheme::second_order)

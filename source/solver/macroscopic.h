@@ -12,7 +12,8 @@ namespace coalesce
   {
   public:
     MacroscopicSolver(const Settings       &settings,
-                      const Partition<dim> &partition);
+                      const Partition<dim> &partition,
+                      std::string_view      initial_table);
 
     double
     advance(double time, double time_left) override;

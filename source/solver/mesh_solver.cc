@@ -6,12 +6,13 @@
 namespace coalesce
 {
   template <int dim>
-  MeshSolver<dim>::MeshSolver(const Settings       &settings,
-                              const Partition<dim> &partition)
+  MeshSolver<dim>::MeshSolver(const Settings        &settings,
+                              const Partition<dim>  &partition,
+                              const std::string_view initial_table)
     : partition(partition)
     , time_settings(settings.time)
     , rho(partition)
-    , mass(project(settings.initial_density))
+    , mass(project(settings.initial_density, initial_table))
     , field(partition, *settings.potential, settings.external_potential)
     , all_cells(partition.n_local_cells())
     , support(all_cells)
@@ -25,11 +26,12 @@ namespace coalesce
 
   template <int dim>
   double
-  MeshSolver<dim>::project(const Settings::InitialData &data)
+  MeshSolver<dim>::project(const Settings::InitialData &data,
+                           const std::string_view       table)
   {
     std::optional<InitialMeasure<dim>> measure;
     partition.communicator.together([&] {
-      measure.emplace(data, partition.axes, this->warnings)
+      measure.emplace(data, table, partition.axes, this->warnings)
         .add_cell_averages(partition.axes, rho.data());
     });
     for (const DiracMass &dirac : measure->dirac_masses())

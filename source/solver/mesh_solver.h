@@ -24,6 +24,16 @@ namespace coalesce
     void
     serialize(Archive &archive) override;
 
+    /// The cells of this rank that the last step visited.
+    std::size_t
+    n_visited_cells() const
+    {
+      std::size_t n = 0;
+      for (const Interval &cells : support.intervals())
+        n += cells.size();
+      return n;
+    }
+
     /// Stop skipping empty cells.
     void
     visit_every_cell()
@@ -32,7 +42,9 @@ namespace coalesce
     }
 
   protected:
-    MeshSolver(const Settings &settings, const Partition<dim> &partition);
+    MeshSolver(const Settings       &settings,
+               const Partition<dim> &partition,
+               std::string_view      initial_table);
 
     /// The scheme's name, and a warning if it is the counter-example.
     std::string
@@ -49,6 +61,6 @@ namespace coalesce
   private:
     /// Set rho, and return its mass.
     double
-    project(const Settings::InitialData &data);
+    project(const Settings::InitialData &data, std::string_view table);
   };
 } // namespace coalesce

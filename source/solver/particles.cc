@@ -40,6 +40,18 @@ namespace coalesce
       particles.masses.resize(n);
     }
 
+    ParticleScales
+    measure_scales(const Settings         &settings,
+                   const Axis             &domain,
+                   const InitialParticles &initial)
+    {
+      const std::vector<double> x = initial.cut(1000, false).positions;
+      return {domain,
+              x.front(),
+              x.back(),
+              settings.particles.tolerance / initial.mass()};
+    }
+
     class ParticleSolver : public Solver<1>
     {
     public:
@@ -49,7 +61,8 @@ namespace coalesce
         : partition(partition)
         , time_settings(settings.time)
         , mass(initial.mass())
-        , field(settings, partition.axes[0], mass, warnings)
+        , scales(measure_scales(settings, partition.axes[0], initial))
+        , field(settings, scales, mass)
         , mesh_field(partition,
                      *settings.potential,
                      settings.external_potential)
@@ -60,9 +73,11 @@ namespace coalesce
         , particles(initial.cut(settings.particles.count, !sticky))
         , projection(partition.axes[0].lower, partition.axes[0].upper)
         // A run has about a hundred steps, whose errors add up.
-        , step_tolerance(std::max(settings.particles.tolerance / 100,
-                                  1e-15 * mass * partition.axes[0].length()))
-        , first_step(0.002 * partition.axes[0].length() / law.largest())
+        , step_tolerance(std::max(
+            settings.particles.tolerance / 100,
+            1e-15 * mass *
+              std::max({-scales.lower, scales.upper, scales.travel()})))
+        , first_step(0.002 * scales.travel() / law.largest())
         , next_step(first_step)
       {
         check_time_step(time_settings, std::numeric_limits<double>::infinity());
@@ -249,6 +264,7 @@ namespace coalesce
         projection.apply(positions, particles.masses, particles.positions);
         if (sticky)
           join_clusters(particles);
+        field.warn_of_roughness(particles.positions, warnings);
         forget_views();
       }
 
@@ -262,6 +278,7 @@ namespace coalesce
       const Partition<1> &partition;
       Settings::Time      time_settings;
       double              mass;
+      ParticleScales      scales;
       ParticleField       field;
 
       /// For the columns of the `solution` tables.
@@ -300,13 +317,16 @@ namespace coalesce
   } // namespace
 
   std::unique_ptr<Solver<1>>
-  make_particle_solver(const Settings &settings, const Partition<1> &partition)
+  make_particle_solver(const Settings        &settings,
+                       const Partition<1>    &partition,
+                       const std::string_view initial_table)
   {
     std::vector<std::string> warnings;
     auto                     solver = std::make_unique<ParticleSolver>(
       settings,
       partition,
-      InitialParticles(settings.initial_density, partition.axes[0], warnings));
+      InitialParticles(
+        settings.initial_density, initial_table, partition.axes[0], warnings));
     solver->warnings.insert(solver->warnings.begin(),
                             warnings.begin(),
                             warnings.end());

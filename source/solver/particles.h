@@ -9,5 +9,7 @@ namespace coalesce
   /// projected on the ordered sequences. By telescoping, a cluster then moves
   /// with the mean across its whole jump, and collisions need no events.
   std::unique_ptr<Solver<1>>
-  make_particle_solver(const Settings &settings, const Partition<1> &partition);
+  make_particle_solver(const Settings     &settings,
+                       const Partition<1> &partition,
+                       std::string_view    initial_table);
 } // namespace coalesce

@@ -61,8 +61,10 @@ namespace coalesce
   };
 
   /// The solver for @p settings, at time zero. The @p partition must outlive
-  /// it.
+  /// it. @p initial_table has the bytes of the file that the settings name.
   template <int dim>
   std::unique_ptr<Solver<dim>>
-  make_solver(const Settings &settings, const Partition<dim> &partition);
+  make_solver(const Settings       &settings,
+              const Partition<dim> &partition,
+              std::string_view      initial_table = {});
 } // namespace coalesce

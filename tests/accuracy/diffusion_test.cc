@@ -197,7 +197,9 @@ TEST(Diffusion, StartsBarenblattsSolutionFromADirac)
       const double p = 1 / (m - 1);
       const double k = (m - 1) / (2 * m * (m + 1));
       const double radius =
-        std::pow(std::pow(k, p) * std::beta(0.5, p + 1), -1 / (2 * p + 1));
+        std::pow(std::pow(k, p) * std::sqrt(M_PI) * std::tgamma(p + 1) /
+                   std::tgamma(p + 1.5),
+                 -1 / (2 * p + 1));
       Settings settings = on_interval(diffusion_alone("", 500, m), -3, 3);
       settings.initial_density.dirac_masses = {{{0}, 1}};
       const Measure exact                   = sampled(
@@ -269,4 +271,43 @@ TEST(Diffusion, KeepsMassAndSignWhateverTheSolversTolerance)
         EXPECT_GE(*std::min_element(density.begin(), density.end()), 0);
         EXPECT_LT(density[500], 10);
       }
+}
+
+
+
+TEST(Diffusion, OfAnyStrengthTakesTheSameSteps)
+{
+  for (const double exponent : {1., 2.})
+    for (const double coefficient : {1e6, 1e10, 1e15, 1e30})
+      {
+        Settings settings =
+          on_interval(newtonian("exp(-10*x^2)", 200), -1, 1, Boundary::walls);
+        settings.potential          = Potentials::newtonian(0);
+        settings.external_potential = "x";
+        settings.diffusion          = {coefficient, exponent};
+        Simulation<1> simulation(settings);
+        const double  mean = simulation.statistics().mass / 2;
+        simulation.advance_to(1);
+
+        // The drift tilts the density by 1/(D m rho^(m - 1)) of itself.
+        const Statistics end = simulation.statistics();
+        const double     tilt =
+          1.99 / (coefficient * exponent * std::pow(mean, exponent - 2));
+        EXPECT_LT(simulation.step(), 2000U) << coefficient;
+        EXPECT_NEAR(end.mass, 2 * mean, 1e-13);
+        EXPECT_NEAR(end.max_density - end.min_density,
+                    tilt,
+                    0.01 * tilt + 1e-15)
+          << coefficient;
+      }
+
+  Settings plane =
+    on_interval(newtonian("exp(-10*r^2)", 24), -1, 1, Boundary::walls);
+  plane.diffusion = {1e15, 1};
+  Simulation<2> simulation(plane);
+  simulation.advance_to(1);
+  EXPECT_LT(simulation.step(), 500U);
+  EXPECT_NEAR(simulation.statistics().max_density,
+              simulation.statistics().mass / 4,
+              1e-14);
 }

@@ -84,7 +84,7 @@ TEST(Elliptic, TransparentGivesTheRunOfTheKernel)
 TEST(ExternalPotential, MovesTheCentreInBothMeshModels)
 {
   // Interaction does not move the centre, so c' = -c, or eps c'' + c' = -c.
-  Settings settings           = newtonian("exp(-30*(x - 0.5)^2)", 2000);
+  Settings settings           = newtonian("exp(-30*(x - 0.5)^2)", 4000);
   settings.external_potential = "-x^2/2";
   Simulation<1> macroscopic(settings);
   macroscopic.advance_to(1);

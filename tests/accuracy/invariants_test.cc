@@ -236,11 +236,17 @@ TEST(Invariants, SkippingEmptyCellsChangesNothing)
           const Partition<1> partition(settings.mesh,
                                        Communicator(MPI_COMM_SELF));
           const auto         result = [&](const bool skip) {
-            const auto solver = make_solver(settings, partition);
+            const auto solver      = make_solver(settings, partition);
+            auto      &mesh_solver = dynamic_cast<MeshSolver<1> &>(*solver);
             if (!skip)
-              dynamic_cast<MeshSolver<1> &>(*solver).visit_every_cell();
+              mesh_solver.visit_every_cell();
+            double visited = 0;
             for (int step = 0; step < 3000; ++step)
-              solver->advance(0, 1);
+              {
+                solver->advance(0, 1);
+                visited += mesh_solver.n_visited_cells() / (3000. * 3000);
+              }
+            EXPECT_NEAR(visited, skip ? 0.3 : 1, skip ? 0.25 : 1e-9);
             return Measure::from_cell_averages(
               -2.5, 2.5, {solver->density(), solver->density() + 3000});
           };

@@ -29,7 +29,9 @@ namespace
   }
 } // namespace
 
-TEST(Reference, HasThePublishedDiracMasses)
+// The positions in these tests are not from the paper, which gives none. They
+// stem from an independent particle computation, and agree with reference.cc.
+TEST(Reference, HasTheIndependentlyComputedDiracMasses)
 {
   const Measure measure = reference::chemotaxis(reference::three_bumps, 2);
   EXPECT_NEAR(measure.mass(), 1.4380644, 1e-7);
@@ -41,14 +43,14 @@ TEST(Macroscopic, MeetsTheErrorTable)
 {
   const std::array<std::array<double, 3>, 3> table = {
     {{1.2e-3, 5.3e-3, 2.6e-3},
-     {6.2e-4, 3.9e-3, 1.9e-3},
-     {1.5e-5, 2.9e-3, 1.4e-3}}};
+     {4.9e-4, 2.9e-3, 1.5e-3},
+     {1.4e-5, 2.9e-3, 1.4e-3}}};
   for (std::size_t s = 0; s < all_schemes.size(); ++s)
     for (int column = 0; column < 3; ++column)
       EXPECT_LE(chemotaxis_error(all_schemes[s],
                                  column == 2 ? 2000 : 1000,
                                  column == 0 ? 0.1 : 1.2),
-                1.2 * table[s][column]);
+                1.1 * table[s][column]);
 }
 
 TEST(Macroscopic, PointwiseVelocityStalls)

@@ -55,7 +55,7 @@ TEST(Particles, TwoDiracsFollowTheirClosedForm)
     }
 }
 
-TEST(Particles, ReachThePublishedDiracPositions)
+TEST(Particles, ReachTheReferencePositions)
 {
   const auto expect_at =
     [](const Simulation<1>                          &simulation,

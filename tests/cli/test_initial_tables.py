@@ -1,11 +1,12 @@
 """Initial densities from tables, as other programs and this one write them."""
 
+import subprocess
 import unittest
 
 import numpy as np
 from numpy.testing import assert_allclose
 
-from harness import last_snapshot, read_table
+from harness import TIME_OUT, last_snapshot, read_table
 from test_bad_input import DIRACS, PLANE, InputTest
 
 FILE = "Initial density/File"
@@ -21,6 +22,18 @@ HAT_TABLES = {
                                   "1,0.0,,1.5\n2,1.5,c,0.0\n",
     "numpy.savetxt": "# a hat\n-1.500000e+00 0.000000e+00\n\n"
                      "0.000000e+00 1.500000e+00\n1.500000e+00 0.000000e+00\n",
+    "a labelled header": "# Columns: x density\n-1.5 0\n0 1.5\n1.5 0\n",
+    "a labelled header, swapped": "% columns = density, x\n0,-1.5\n1.5,0\n0,1.5\n",
+    "a row of units": "x,density\nmm,1/mm\n-1.5,0\n0,1.5\n1.5,0\n",
+    "units in brackets, and none": "x;note;density\n[µm];;[-]\n\n-1,5;;0\n0;;1,5\n1,5;;0\n",
+    "the unit of a pure number": "x density\nm 1\n-1.5 0\n0 1.5\n1.5 0\n",
+    "notes with line breaks": 'x,density,note\n-1.5,0,"first\n\n7,8\n# ""so"" on"\n'
+                              '0,1.5,2" wide\n1.5,0,"a\r\nb; c"\n',
+    "a title with a line break": '"Run 1; taken\non day 2, 3"\nx,density\n-1.5,0\n0,1.5\n1.5,0\n',
+    "notes with semicolons": 'x,density,"note; free"\n-1.5,0,"a; b | c"\n0,1.5,\n1.5,0,"(d"\n',
+    "a note that is a number": 'x,density,note\n-1.5,0,"1; 2 3"\n0,1.5,\n1.5,0,\n',
+    "one time": "t,x,density\n0,-1.5,0\n0.0,0,1.5\n0,1.5,0\n",
+    "a temperature": "x,density,T\n-1.5,0,20\n0,1.5,21\n1.5,0,23\n",
 }
 
 
@@ -65,6 +78,41 @@ class ForeignTables(TableTest):
             with self.subTest(row):
                 self.assert_table_refused(f"# title\nx,density\n-1,1\n{row}\n1,1\n",
                                           4, phrase)
+
+    def test_a_bad_first_row_is_no_row_of_units(self):
+        for row, phrase in ("NaN,NaN", "'NaN'"), ("l.5,2", "'l.5'"), ("1,n/a", "'n/a'"):
+            with self.subTest(row):
+                self.assert_table_refused(f"x,density\n{row}\n2,1\n3,1\n", 2, phrase)
+
+    def test_rows_of_several_times_are_refused(self):
+        for column in "t", "Time (s)", "frame":
+            with self.subTest(column):
+                self.assert_table_refused(f"{column},x,mass\n0,0,1\n0,2,1\n1,0.5,1\n1,1.5,1\n",
+                                          4, "several times")
+        self.assert_table_refused("t,x,density\n0,0,1\n0,2,1\n1,0.5,1\n1,1.5,1\n",
+                                  5, "several times")
+
+    def test_a_lattice_may_differ_in_its_last_digits(self):
+        thirds = [k / 3 for k in range(-6, 7)]
+        for name, spell in (("ulps", lambda x, k: repr(x + 2e-16 * (k % 3))),
+                            ("digits", lambda x, k: f"{x:.{5 + k % 3}f}")):
+            with self.subTest(name):
+                self.write_table_case("x,y,density\n" + "".join(
+                    f"{spell(x, j)},{spell(y, i)},{5 + x + y}\n"
+                    for j, y in enumerate(thirds) for i, x in enumerate(thirds)), PLANE)
+                self.run_program("case.prm")
+                assert_allclose(self.statistics()["mass"][0], 80, rtol=1e-5)
+
+    def test_the_table_is_read_once(self):
+        # A pipe has nothing to give a second time, or to a second rank.
+        self.write_table_case("", {FILE: "/dev/stdin"})
+        for ranks in 1, 2:
+            with self.subTest(ranks=ranks):
+                process = self.start_program("case.prm", ranks=ranks, stdin=subprocess.PIPE)
+                errors = process.communicate(HAT_TABLES["plain"], timeout=TIME_OUT)[1]
+                self.assertEqual(process.returncode, 0, errors)
+                self.assertEqual((self.output / "parameters-density.csv").read_text(),
+                                 HAT_TABLES["plain"])
 
     def test_a_spreadsheet_error_in_the_first_column_is_no_comment(self):
         self.assert_table_refused("density,x\n1,-1\n#DIV/0!,0\n1,1\n", 3, "#DIV/0!")

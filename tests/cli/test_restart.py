@@ -1,6 +1,8 @@
 """Checkpoints: a run that was stopped, killed or starved of disk goes on to the same bytes."""
 
+import os
 import random
+import re
 import shutil
 import signal
 import struct
@@ -13,8 +15,8 @@ from pathlib import Path
 import numpy as np
 from numpy.testing import assert_allclose, assert_array_equal
 
-from harness import (TWO_BUMPS, ProgramTest, file_bytes, file_size_limit, last_snapshot,
-                     read_collection, read_table, snapshot_tables, w1)
+from harness import (COALESCE, TWO_BUMPS, ProgramTest, file_bytes, file_size_limit,
+                     last_snapshot, read_collection, read_table, snapshot_tables, w1)
 
 KEPT = Path(__file__).resolve().parent / "checkpoints" / "version-1"
 MODELS = ("macroscopic", "kinetic", "particles")
@@ -154,6 +156,13 @@ class Changes(RestartTest):
         self.solve({})
         self.assert_resumes_to_the_same_bytes({})
 
+    def test_times_that_differ_by_rounding_are_one_snapshot(self):
+        self.solve({"Time/End time": 2 / 3, "Output/Snapshots": 2})
+        self.solve({"Time/End time": 4 / 3, "Output/Snapshots": 4}, "--resume")
+        self.solve({"Time/End time": 1.333333333333333, "Output/Snapshots": 4}, "--resume")
+        assert_allclose(read_table(self.output / "statistics.csv")["time"],
+                        [k / 3 for k in range(5)], rtol=1e-14)
+
     def test_other_rank_counts(self):
         for model in "macroscopic", "kinetic":
             with self.subTest(model):
@@ -226,6 +235,45 @@ class Damage(RestartTest):
         before = file_bytes(self.output)
         self.assertIn("damaged", self.the_error(self.solve(until(3), "--resume", status=2)))
         self.assertEqual(file_bytes(self.output), before)
+
+    def test_a_frame_that_a_crash_has_cut_is_computed_again(self):
+        for name, length in ("solution-00003.vtu", 0), ("solution-00004.csv", 4096):
+            with self.subTest(name):
+                self.solve(until(2), "--overwrite")
+                self.solve(until(4), "--resume")
+                os.truncate(self.output / name, length)
+                self.assertIn(name, self.assert_resumes_to_the_same_bytes(until(6)).stderr)
+
+    def test_an_emptied_frame_before_both_checkpoints_is_refused(self):
+        self.solve(until(2))
+        self.solve(until(4), "--resume")
+        os.truncate(self.output / "solution-00001.csv", 0)
+        before = file_bytes(self.output)
+        self.assertRegex(self.the_error(self.solve(until(6), "--resume", status=2)),
+                         "solution-00001.csv' is empty or cut short; delete it")
+        self.assertEqual(file_bytes(self.output), before)
+        (self.output / "solution-00001.csv").unlink()
+        self.assertIn("'solution-00001' are missing", self.solve(until(6), "--resume").stderr)
+
+    def test_a_record_that_is_missing_stops_all_ranks(self):
+        self.solve({})
+        body = self.newest.read_bytes()[:-4].replace(b"\7\0\0\0density", b"\7\0\0\0DENSITY")
+        self.newest.write_bytes(body + struct.pack("<I", zlib.crc32(body)))
+        self.assertIn("'density'", self.the_error(self.solve({}, "--resume", ranks=2, status=1)))
+
+    @unittest.skipUnless(shutil.which("strace"), "there is no strace")
+    def test_frames_and_names_are_on_the_disk_before_their_checkpoint(self):
+        log = self.folder / "calls"
+        if subprocess.run(["strace", "-o", log, "true"]).returncode != 0:
+            self.skipTest("tracing is not allowed here")
+        subprocess.run(["strace", "-y", "-e", "trace=fsync,/^rename", "-o", log, COALESCE, self.prm],
+                       cwd=self.folder, check=True, capture_output=True)
+        before, after = re.split(r'rename.*tmp-checkpoint.bin", .*\n', log.read_text())
+        synced = re.findall(r"fsync\(\d+<(.*)>", before[before.rindex("rename(\"output/.co"):])
+        frames = [str(path) for path in self.output.glob("solution-*")]
+        self.assertEqual(len(frames), 10)
+        self.assertLessEqual({*frames, str(self.output)}, set(synced))
+        self.assertTrue(after.split("\n")[0].count(f"<{self.output}>"), after)
 
     def test_a_later_format_is_refused(self):
         self.solve({})

@@ -43,7 +43,10 @@ TEST(Aggregates, StayInSightThroughMergers)
       AggregateTracker tracker;
       double           least_share = 1;
       settings.output.observers = {at_every_step([&](const Solution &solution) {
-        tracker.update(solution.time(), aggregates_of(settings, solution), 0);
+        tracker.update(solution.time(),
+                       aggregates_of(settings, solution),
+                       Axis::whole(-1, 1, 2),
+                       0);
         double mass = 0;
         for (const Aggregate &aggregate : tracker.aggregates())
           mass += aggregate.mass;

@@ -161,7 +161,12 @@ namespace
 
 TEST(Field, EqualsTheDirectSumOnALine)
 {
-  for (const unsigned int cells : {2, 37, 200})
+  // The meshes resolve their kernels, which then have their point values.
+  for (const auto &potential : {Potentials::newtonian(-2),
+                                Potentials::exponential(2, 3),
+                                Potentials::function("x^3 - r")})
+    expect_direct_sum(box<1>({2}, Boundary::walls), potential);
+  for (const unsigned int cells : {37, 200})
     {
       for (const auto &potential : {Potentials::newtonian(-2),
                                     Potentials::exponential(2, 0.3),
@@ -214,9 +219,9 @@ TEST(Field, EqualsTheDirectSumInThePlane)
   for (const auto &potential :
        {Potentials::morse(), Potentials::function("sin(x + 2*y) - r")})
     for (const std::vector<unsigned int> &cells :
-         {std::vector{16U, 8U}, {7U, 19U}})
+         {std::vector{16U, 8U}, {11U, 15U}})
       expect_direct_sum(box<2>(cells, Boundary::walls, {2, 1.5}), potential);
-  expect_direct_sum(box<2>({7, 4}, Boundary::periodic, {2, 1.5}),
+  expect_direct_sum(box<2>({11, 8}, Boundary::periodic, {2, 1.5}),
                     Potentials::function("(1 + sin(x))*exp(-2*r)"));
 }
 

@@ -206,3 +206,29 @@ TEST(Settings, AreCheckedLikeAFile)
   settings.potential = nullptr;
   EXPECT_TRUE(mentions(refusal([&] { solve(settings, 0); }), "null"));
 }
+
+
+
+TEST(FunctionTable, TakesAFormulaThatCancels)
+{
+  // Langevin's function, and others whose digits cancel near zero.
+  for (const auto &[formula, at_one] :
+       {std::pair("if(abs(u) < 1e-4, u/3, 1/tanh(u) - 1/u)",
+                  1 / std::tanh(1) - 1),
+        {"if(abs(u) < 1e-7, u/3, 1/tanh(u) - 1/u)", 1 / std::tanh(1) - 1},
+        {"if(abs(u) < 1e-6, u/2, (1 - cos(u))/u)", 1 - std::cos(1)},
+        {"if(abs(u) < 1e-8, 1, (exp(u) - 1)/u)", M_E - 1},
+        {"(1e6 + tanh(u)) - 1e6", std::tanh(1)}})
+    {
+      const FunctionTable table = tabulate(*VelocityLaws::function(formula), 2);
+      EXPECT_NEAR(table.mean(1, 1), at_one, 1e-9) << formula;
+      EXPECT_TRUE(table.never_falls()) << formula;
+      EXPECT_TRUE(table.is_smooth()) << formula;
+    }
+
+  // Its antiderivative is ln(sinh(u)/u).
+  const FunctionTable langevin =
+    tabulate(*VelocityLaws::function("if(abs(u) < 1e-4, u/3, 1/tanh(u) - 1/u)"),
+             2);
+  EXPECT_NEAR(langevin.mean(0, 2), std::log(std::sinh(2) / 2) / 2, 1e-12);
+}

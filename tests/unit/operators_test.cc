@@ -152,6 +152,33 @@ TEST(Operators, TakeAFieldFromTheUser)
     mentions(refusal([&] { field.set_gradient(values); }), "7 entries"));
 }
 
+TEST(Operators, CarryABoxWithoutOvershoot)
+{
+  Triangulation<1> triangulation;
+  GridGenerator::subdivided_hyper_cube(triangulation, 2000, 0, 20);
+  DoFHandler<1> dof_handler(triangulation);
+  dof_handler.distribute_dofs(FE_DGQ<1>(0));
+  const UniformMesh<1> mesh(dof_handler);
+  FaceField<1>         field(mesh);
+  field.interpolate(
+    [](const Point<1> & /*p*/, unsigned int /*axis*/) { return 1.; });
+  TransportOperator<1> transport(mesh, VelocityLaws::linear());
+
+  Vector<double> density(2000);
+  std::fill_n(density.begin() + 10, 40, 1.);
+  for (int step = 0; step < 250; ++step)
+    {
+      const Vector<double> start = density;
+      transport.euler_step(field, 0.004, density);
+      transport.euler_step(field, 0.004, density);
+      density.sadd(0.5, 0.5, start);
+    }
+  EXPECT_NEAR(density.linfty_norm(), 1, 1e-6);
+  EXPECT_NEAR(density(130), 1, 1e-6);
+}
+
+
+
 TEST(Operators, RefuseMeshesThatTheyCannotHandle)
 {
   Triangulation<2> triangulation;
