@@ -22,6 +22,8 @@ namespace coalesce
 
       /// The error of the values, which an approximation of them may have too.
       double tolerance;
+
+      double per_spacing = 1 / spacing;
     };
 
     /// For negative offsets, and for the others.
@@ -32,17 +34,16 @@ namespace coalesce
     {
       const std::vector<Zone> &zones    = sides[offset < 0 ? 0 : 1];
       const double             distance = std::abs(offset);
-      const double             first_width =
-        zones[0].spacing * (zones[0].values.size() - 1);
-      const Zone &zone =
-        zones[distance < first_width ?
-                0 :
-                std::min<std::size_t>(std::ilogb(distance / first_width) + 1,
-                                      zones.size() - 1)];
+      std::size_t              index    = 0;
+      if (zones.size() > 1 && distance >= zones[1].start)
+        index = std::min<std::size_t>(std::ilogb(distance / zones[1].start) + 1,
+                                      zones.size() - 1);
+      const Zone &zone = zones[index];
 
-      const double      place = (distance - zone.start) / zone.spacing;
-      const std::size_t k =
-        std::clamp<double>(place, 0, zone.values.size() - 2);
+      const double place = (distance - zone.start) * zone.per_spacing;
+      const auto   k =
+        std::min(static_cast<std::ptrdiff_t>(place),
+                 static_cast<std::ptrdiff_t>(zone.values.size()) - 2);
       return zone.values[k] +
              (place - k) * (zone.values[k + 1] - zone.values[k]);
     }

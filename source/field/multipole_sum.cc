@@ -134,9 +134,13 @@ namespace coalesce
     if (n_pairs <= 64 || to.level <= finest_level)
       {
         for (std::size_t i = to.first; i < to.last; ++i)
-          for (std::size_t j = from.first; j < from.last; ++j)
-            particles.result[i] +=
-              particles.masses[j] * kernel(particles.x[i] - particles.x[j]);
+          {
+            double sum = 0;
+            for (std::size_t j = from.first; j < from.last; ++j)
+              sum +=
+                particles.masses[j] * kernel(particles.x[i] - particles.x[j]);
+            particles.result[i] += sum;
+          }
         return;
       }
 

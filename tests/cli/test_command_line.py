@@ -121,8 +121,8 @@ class Options(InputTest):
     def test_failure_during_the_run_is_status_1(self):
         # The Diracs speed up as they near each other and outrun the fixed step.
         self.write_case({"Mesh/Cells": 200, DIRACS: "-1 : 1; 1 : 1",
-                         "Potential/Name": "function", KERNEL: "-ln(r + 0.01)",
-                         "Time/Time step": 0.0004, "Time/End time": 5})
+                         "Potential/Name": "function", KERNEL: "-ln(r + 0.1)",
+                         "Time/Time step": 0.0012, "Time/End time": 5})
         result = self.run_program("case.prm", status=1)
         self.assertIn("coalesce: error: ", result.stderr)
         self.assertAlmostEqual(self.statistics()["mass"][0], 2, delta=1e-12)

@@ -99,7 +99,8 @@ class ForeignTables(TableTest):
             with self.subTest(name):
                 self.write_table_case("x,y,density\n" + "".join(
                     f"{spell(x, j)},{spell(y, i)},{5 + x + y}\n"
-                    for j, y in enumerate(thirds) for i, x in enumerate(thirds)), PLANE)
+                    for j, y in enumerate(thirds) for i, x in enumerate(thirds)),
+                    {"Dimension": 2})
                 self.run_program("case.prm")
                 assert_allclose(self.statistics()["mass"][0], 80, rtol=1e-5)
 

@@ -24,7 +24,7 @@ TEST = RUN | {
     "libgtest-dev": "include/gtest/gtest.h", "libbenchmark-dev": "include/benchmark/benchmark.h",
     "python3-vtk9": "modules/vtkmodules",
     "openmpi-bin": "bin/mpirun", "doxygen": "bin/doxygen", "git": "bin/git",
-    "dpkg-dev": "bin/dpkg-shlibdeps", "file": "bin/file"}
+    "dpkg-dev": "bin/dpkg-shlibdeps", "file": "bin/file", "strace": "bin/strace"}
 LINT = TEST | {tool: f"bin/{tool}" for tool in
                ("clang-format", "clang-tidy", "shellcheck", "flake8", "mypy", "ccache")}
 PYTHON = 'shift 2; for module; do [ -e "${0%/*}/../modules/$module" ] || exit 1; done'
