@@ -11,6 +11,14 @@ namespace coalesce
     constexpr std::size_t domain_samples = 1 << 16;
     constexpr std::size_t window_samples = 1 << 13;
 
+    constexpr std::size_t cache_size = 1 << 18;
+
+    double
+    power_of_two_below(const double x)
+    {
+      return std::ldexp(1., std::ilogb(x));
+    }
+
     /// The entry that is furthest above, or below, both entries @p reach away,
     /// if that is more than @p excess.
     std::optional<std::size_t>
@@ -37,9 +45,11 @@ namespace coalesce
                                const ParticleScales &scales)
     : expression(formula, "External potential")
     , scales(scales)
-    , least_step(
-        scales.difference_step([&](const double x) { return potential(x); },
-                               scales.lower))
+    , least_spacing(power_of_two_below(
+        3 * scales.difference_step([&](const double x) { return potential(x); },
+                                   scales.lower)))
+    , most_spacing(power_of_two_below(scales.domain.length() / domain_samples))
+    , cache(cache_size)
   {
     // The whole domain, and then ever more closely where the mass starts.
     const Axis &domain = scales.domain;
@@ -48,7 +58,7 @@ namespace coalesce
            domain_samples);
     for (const double end : {scales.lower, scales.upper})
       for (double radius = domain.length() / 32;
-           radius > window_samples * half_step(end);
+           radius > window_samples * spacing_at(end) / 2;
            radius /= 4)
         survey(end, radius, window_samples);
   }
@@ -56,31 +66,42 @@ namespace coalesce
 
 
   double
-  ExternalForce::half_step(const double x) const
+  ExternalForce::spacing_at(const double x) const
   {
-    return std::min(std::max(least_step, 1e-7 * std::abs(x - scales.lower)),
-                    scales.domain.length() / (2 * domain_samples));
+    const double wanted =
+      std::max(2e-7 * std::abs(x - scales.lower), 1e-14 * std::abs(x));
+    return std::min(wanted > least_spacing ? power_of_two_below(wanted) :
+                                             least_spacing,
+                    most_spacing);
   }
 
 
 
   double
-  ExternalForce::operator()(const double x) const
+  ExternalForce::at_node(const long index, const double spacing)
   {
-    const double below = std::max(x - half_step(x), scales.domain.lower);
-    const double above = std::min(x + half_step(x), scales.domain.upper);
-    const double force =
-      (potential(above) - potential(below)) / (above - below);
-    if (std::isfinite(force))
-      return force;
+    Node &node = cache[static_cast<std::size_t>(index) % cache_size];
+    if (const double x = index * spacing; node.x != x)
+      node = {x, potential(x)};
+    return node.value;
+  }
 
-    // U may be singular on a wall.
-    const double inside = std::clamp(x,
-                                     scales.domain.lower + 2 * half_step(x),
-                                     scales.domain.upper - 2 * half_step(x));
-    return (potential(inside + half_step(x)) -
-            potential(inside - half_step(x))) /
-           (2 * half_step(x));
+
+
+  double
+  ExternalForce::operator()(const double x)
+  {
+    // The nodes stay off the walls, where U may be singular.
+    const double h      = spacing_at(x);
+    const double place  = x / h;
+    const auto   middle = static_cast<long>(std::floor(
+      std::clamp(x, scales.domain.lower + 2 * h, scales.domain.upper - 2 * h) /
+        h +
+      0.5));
+    const double here   = at_node(middle, h);
+    const double behind = here - at_node(middle - 1, h);
+    const double ahead  = at_node(middle + 1, h) - here;
+    return ((ahead + behind) / 2 + (place - middle) * (ahead - behind)) / h;
   }
 
 
@@ -128,10 +149,10 @@ namespace coalesce
     if (!peak)
       return;
     const double place = lattice.face(*peak + 1);
-    if (const double finest = 2 * half_step(place);
-        lattice.spacing() > 1.5 * finest)
+    if (const double finest = spacing_at(place); lattice.spacing() > 2 * finest)
       survey(place,
-             std::max(lattice.spacing() / 64, finest) * window_samples / 2,
+             std::max(lattice.spacing() / 64, 1.5 * finest) * window_samples /
+               2,
              window_samples);
     else if (find_peak(force, 2, noise + largest / 4))
       throw InputError(

@@ -4,10 +4,14 @@
 #include "model/spatial_expression.h"
 
 #include <limits>
+#include <vector>
 
 namespace coalesce
 {
-  /// The field U' that particles feel, as a difference quotient of the formula.
+  /// The field U' that particles feel: the slope of the parabola through the
+  /// three
+  /// nearest nodes of a fine lattice. U is evaluated only at the nodes that
+  /// they visit.
   class ExternalForce
   {
   public:
@@ -15,7 +19,7 @@ namespace coalesce
     ExternalForce(const Expression &formula, const ParticleScales &scales);
 
     double
-    operator()(double x) const;
+    operator()(double x);
 
     double
     potential(const double x) const
@@ -30,9 +34,15 @@ namespace coalesce
     double narrowest_peak = std::numeric_limits<double>::infinity();
 
   private:
-    /// Half the width of the quotient at @p x.
+    /// The lattice's spacing at @p x: a power of two, which far away grows with
+    /// the
+    /// distance, so that rounding stays harmless.
     double
-    half_step(double x) const;
+    spacing_at(double x) const;
+
+    /// U at the node with this @p index, from the cache if it is there.
+    double
+    at_node(long index, double spacing);
 
     /// Sample U' within @p radius of @p center, and close in on a peak that is
     /// too narrow for these samples.
@@ -41,6 +51,14 @@ namespace coalesce
 
     SpatialExpression expression;
     ParticleScales    scales;
-    double            least_step;
+    double            least_spacing;
+    double            most_spacing;
+
+    struct Node
+    {
+      double x     = std::numeric_limits<double>::quiet_NaN();
+      double value = 0;
+    };
+    std::vector<Node> cache;
   };
 } // namespace coalesce

@@ -4,6 +4,7 @@
 #include "base/communicator.h"
 #include "field/fftw.h"
 
+#include <array>
 #include <functional>
 #include <vector>
 

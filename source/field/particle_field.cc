@@ -25,6 +25,7 @@ namespace coalesce
       {
         kernel.newtonian = sampled.emplace(*settings.potential, scales).jump;
         largest_field    = mass * sampled->steepest;
+        remainder_on_lattice.emplace(sampled->remainder_slope);
         remainder_force.emplace(sampled->remainder_slope);
       }
 
@@ -91,7 +92,9 @@ namespace coalesce
           }
       }
 
-    if (remainder_force)
+    if (sampled && remainder_on_lattice->suits(x))
+      remainder_on_lattice->add(x, masses, left);
+    else if (sampled)
       remainder_force->add(x, masses, left);
     for (std::size_t i = 0; i < n && external_force; ++i)
       left[i] += (*external_force)(x[i]);

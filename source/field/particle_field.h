@@ -3,6 +3,7 @@
 #include <coalesce/model/settings.h>
 
 #include "field/external_force.h"
+#include "field/lattice_sum.h"
 #include "field/multipole_sum.h"
 #include "field/sampled_kernel.h"
 
@@ -72,13 +73,15 @@ namespace coalesce
     std::string
     method() const
     {
-      return remainder_force ? "running sum and multipoles" : "running sums";
+      return remainder_force ? "running sum, and FFT or multipoles" :
+                               "running sums";
     }
 
   private:
     double                       mass;
     ExponentialSum               kernel;
     std::optional<SampledKernel> sampled;
+    std::optional<LatticeSum>    remainder_on_lattice;
     std::optional<MultipoleSum>  remainder_force;
     std::optional<ExternalForce> external_force;
     std::vector<double>          decays;

@@ -139,7 +139,11 @@ namespace coalesce
     // A singular W' would make the particles needlessly stiff at a fine
     // spacing.
     const double innermost =
-      innermost_spacing(w, spacing, scales.travel() / least_intervals, allowed);
+      innermost_spacing(w,
+                        spacing,
+                        (1 + 4. / least_intervals) * scales.travel() /
+                          least_intervals,
+                        allowed);
 
     std::array<std::vector<Slopes>, 2> sides;
     for (const int side : {0, 1})

@@ -108,8 +108,8 @@ namespace coalesce
     const Range          all    = {begin - (density.has_wall(0) ? 0 : beyond),
                                    end + (density.has_wall(1) ? 0 : beyond)};
 
-    // The middle needs no ghosts, and is read in place.
-    if (end - begin <= 2 * reach)
+    // The middle of a long line needs no ghosts, and is read in place.
+    if (end - begin <= 6 * reach)
       search(law, density, field, all);
     else
       for (const Range part : {Range{all.first, begin + reach},
@@ -185,21 +185,29 @@ namespace coalesce
         if (weight == 0)
           continue;
 
-        const std::ptrdiff_t half = scale.reach / 2;
-        const Velocities     velocities(law,
-                                    {field_on_face(-scale.reach),
-                                         field_on_face(-half),
-                                         field_on_face(0),
-                                         field_on_face(1),
-                                         field_on_face(1 + half),
-                                         field_on_face(1 + scale.reach)});
-
         // A smooth field too can press a mass into a cell or two, where the
-        // classical flux would pin it.
+        // classical
+        // flux would pin it. The velocity further out then has no say.
         const double is_point =
           scale.needs_drift ? 0 : ramp(*density, flank(2), 4, 8);
-        weight *= velocities.vary() * std::max(velocities.jump(), is_point) *
-                  (scale.needs_drift ? velocities.drift() : 1);
+        const double lower = field_on_face(0);
+        const double upper = field_on_face(1);
+        if (is_point < 1 ||
+            Velocities(law, {lower, lower, lower, upper, upper, upper}).vary() <
+              1)
+          {
+            const std::ptrdiff_t half = scale.reach / 2;
+            const Velocities     velocities(law,
+                                        {field_on_face(-scale.reach),
+                                             field_on_face(-half),
+                                             lower,
+                                             upper,
+                                             field_on_face(1 + half),
+                                             field_on_face(1 + scale.reach)});
+            weight *= velocities.vary() *
+                      std::max(velocities.jump(), is_point) *
+                      (scale.needs_drift ? velocities.drift() : 1);
+          }
         if (weight > 0)
           spread(cell, scale.reach, weight);
       }

@@ -45,7 +45,7 @@ namespace coalesce
     std::size_t
     longest_read() const
     {
-      return 4 * depth() * stride;
+      return 5 * depth() * stride;
     }
 
     /// Set the weights of @p cells, which both lines have selected, and of one
