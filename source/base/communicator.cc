@@ -2,21 +2,12 @@
 
 #include <coalesce/base/exceptions.h>
 
-#include <deal.II/base/exceptions.h>
-
 #include <algorithm>
 #include <numeric>
 #include <optional>
 
 namespace coalesce
 {
-  bool
-  is_out_of_memory(const std::exception &error)
-  {
-    return dynamic_cast<const std::bad_alloc *>(&error) != nullptr ||
-           dynamic_cast<const dealii::StandardExceptions::ExcOutOfMemory *>(
-             &error) != nullptr;
-  }
 
 
 
@@ -228,9 +219,13 @@ namespace coalesce
         parameter = input.parameter();
         reason    = input.reason();
       }
+    catch (const std::bad_alloc &)
+      {
+        kind = "memory";
+      }
     catch (const std::exception &other)
       {
-        kind   = is_out_of_memory(other) ? "memory" : "run";
+        kind   = "run";
         reason = other.what();
       }
     catch (...)

@@ -11,10 +11,7 @@
 
 namespace coalesce
 {
-  /// Whether @p error is the standard library's or deal.II's for a failed
-  /// allocation.
-  bool
-  is_out_of_memory(const std::exception &error);
+
 
   /// The collective operations that we need. On one rank none calls MPI, so
   /// they may stand in the time loop.

@@ -16,9 +16,22 @@ namespace coalesce
     const bool        is_failed_cell =
       cell_end != std::string::npos && cell_end > 2 &&
       text.find_first_not_of("#ABCDEFGHIJKLMNOPQRSTUVWXYZ/0!?") == cell_end;
+
+    // A spreadsheet quotes a comment that holds a delimiter; with numbers
+    // beside it, it is a label.
+    if (starts_with(text, "\"#"))
+      {
+        const std::vector<std::string> fields =
+          split_fields(text, guess_delimiter(text));
+        return std::count_if(fields.begin(),
+                             fields.end(),
+                             [](const std::string &field) {
+                               return read_cell(field).has_value();
+                             }) < 2;
+      }
     return first == std::string::npos ||
            (starts_with(text, "#") && !is_failed_cell) ||
-           starts_with(text, "%") || starts_with(text, "\"#");
+           starts_with(text, "%");
   }
 
   void

@@ -52,10 +52,11 @@ namespace coalesce
     , cache(cache_size)
   {
     // The whole domain, and then ever more closely where the mass starts.
-    const Axis &domain = scales.domain;
+    const Axis &domain  = scales.domain;
+    const bool  is_long = most_spacing > 64 * least_spacing;
     survey(domain.center((domain.cells - 1) / 2.),
            domain.length() / 2,
-           domain_samples);
+           (is_long ? 32 : 1) * domain_samples);
     for (const double end : {scales.lower, scales.upper})
       for (double radius = domain.length() / 32;
            radius > window_samples * spacing_at(end) / 2;
@@ -140,7 +141,8 @@ namespace coalesce
     // Less than this stems from rounding U.
     const double noise =
       1e-13 * (height + largest * std::abs(center)) / lattice.spacing();
-    for (std::size_t reach = n_samples / 4; reach > 1; reach /= 2)
+    for (std::size_t reach = std::min(n_samples, domain_samples) / 4; reach > 1;
+         reach /= 2)
       if (find_peak(force, reach, noise + largest / 100))
         narrowest_peak = std::min(narrowest_peak, reach * lattice.spacing());
 

@@ -55,6 +55,7 @@ namespace coalesce
         "W varies by less than 1e-10 of its size on this mesh, so the field "
         "loses "
         "its digits; subtract the constant from the formula");
+    find_details();
     if (!partition.is_periodic())
       return;
 
@@ -100,9 +101,46 @@ namespace coalesce
 
 
   template <int dim>
+  void
+  MeshKernel<dim>::find_details()
+  {
+    // Further out, a detail that is narrower than a cell holds next to nothing
+    // of W.
+    constexpr double most_cells = 512;
+    for (int d = 0; d < dim; ++d)
+      for (const double sign : {-1, 1})
+        {
+          Position step       = {0, 0, dim};
+          coordinate(step, d) = sign * sides[d];
+          const double n_steps =
+            std::min(profile.has_limit() ? profile.range() / sides[d] + 2 :
+                                           axes[d].cells,
+                     most_cells);
+          for (const double distance : hidden_details(
+                 [this](const Position &offset) {
+                   return profile.unchecked(offset);
+                 },
+                 step,
+                 n_steps))
+            details.push_back(distance);
+        }
+    std::sort(details.begin(), details.end());
+  }
+
+
+
+  template <int dim>
   double
   MeshKernel<dim>::value_for_cell(const Position &offset) const
   {
+    // The cells at the origin keep the tip of W.
+    const double longest = *std::max_element(sides.begin(), sides.end());
+    if (const double r = offset.norm(); r > 1.2 * longest)
+      if (const auto detail =
+            std::lower_bound(details.begin(), details.end(), r - 2.5 * longest);
+          detail != details.end() && *detail < r + 2.5 * longest)
+        return fine_box_mean<dim>(profile, offset, sides);
+
     return (means_share < 1 ? (1 - means_share) * profile(offset) : 0) +
            (means_share > 0 ?
               means_share * box_mean<dim>(profile, offset, sides) :

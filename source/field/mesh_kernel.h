@@ -13,7 +13,8 @@ namespace coalesce
 
   /// A kernel W at the offsets between cell centres. Its values stand for it
   /// where they can. Its means over the cells take their place if W(0) is not
-  /// finite, if W is shorter than a cell, or if the cells are long and thin.
+  /// finite, if W is shorter than a cell, or if the cells are long and thin;
+  /// and in those cells where W jumps or has a narrow peak.
   template <int dim>
   class MeshKernel
   {
@@ -49,13 +50,20 @@ namespace coalesce
     double
     choose_share_of_means(std::vector<std::string> &warnings) const;
 
+    void
+    find_details();
+
     double
     value_for_cell(const Position &offset) const;
 
-    Axes<dim>                          axes;
-    std::array<double, dim>            sides;
-    KernelProfile                      profile;
-    double                             means_share;
+    Axes<dim>               axes;
+    std::array<double, dim> sides;
+    KernelProfile           profile;
+    double                  means_share;
+
+    /// The distances of the jumps and narrow peaks of W, ascending.
+    std::vector<double> details;
+
     std::optional<PeriodicKernel<dim>> images;
   };
 } // namespace coalesce

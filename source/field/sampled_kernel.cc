@@ -171,7 +171,7 @@ namespace coalesce
     for (const int side : {0, 1})
       for (Slopes &zone : sides[side])
         {
-          if (!zone.is_within(std::max(4 * allowed, 1e-8 * typical_slope)))
+          if (!zone.is_within(std::max(4 * allowed, 1e-6 * typical_slope)))
             rough_zones.push_back({zone.start, zone.spacing});
 
           const double        sign = 2 * side - 1;

@@ -19,7 +19,14 @@ namespace coalesce
   {
     dealii::IndexSet owned(size);
     owned.add_range(first, first + count);
-    storage->vector.reinit(owned, communicator.get());
+    try
+      {
+        storage->vector.reinit(owned, communicator.get());
+      }
+    catch (const dealii::StandardExceptions::ExcOutOfMemory &)
+      {
+        throw std::bad_alloc();
+      }
     values = storage->vector.begin();
   }
 

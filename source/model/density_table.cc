@@ -36,6 +36,12 @@ namespace coalesce
                    std::min(line.find_first_of(")]", open), line.size()) -
                      open + 1);
       Fields names = split_fields(line, guess_delimiter(line));
+
+      // gnuplot's users number their columns, as in `1:x`.
+      for (std::size_t k = 0; k < names.size(); ++k)
+        if (const std::string number = std::to_string(k + 1) + ":";
+            starts_with(names[k], number))
+          names[k].erase(0, number.size());
       for (std::string &name : names)
         name = folded(name) == "rho" ? "density" : folded(name);
       if (!has(names, "x"))
@@ -58,7 +64,7 @@ namespace coalesce
                              (line[label_end] == ':' || line[label_end] == '=');
       for (const std::string &text :
            {has_label ? line.substr(label_end + 1) : line, line})
-        if (const Fields names = column_names(text);
+        if (Fields names = column_names(text);
             has(names, "x") && (has(names, "density") || has(names, "mass")))
           return names;
       return {};
@@ -140,23 +146,24 @@ namespace coalesce
                                    std::any_of(first, fields.end(), is_number));
       }
 
-      /// A row under the header. A pure number's unit may be 1.
+      /// A row under the header. A pure number's unit may be 1, beside a unit
+      /// of length;
+      /// beside anything else, that is a row of data with a slip.
       static bool
       holds_units(const std::string &line)
       {
-        const Fields fields = split_fields(line, guess_delimiter(line));
-        return std::any_of(fields.begin(),
-                           fields.end(),
-                           [](const std::string &f) {
-                             return !f.empty() && is_unit(f);
-                           }) &&
-               std::all_of(fields.begin(),
-                           fields.end(),
-                           [](const std::string &f) {
-                             return f == "1" || is_unit(f);
-                           }) &&
-               std::count(fields.begin(), fields.end(), "1") < 2 &&
-               fields[0] != "1";
+        const Fields fields    = split_fields(line, guess_delimiter(line));
+        const auto   is_length = [](const std::string &field) {
+          return has({"m", "km", "cm", "mm", "um", "\u00b5m", "\u03bcm", "nm"},
+                     field) ||
+                 (field.size() > 2 && (field[0] == '[' || field[0] == '('));
+        };
+        const bool may_be_one =
+          std::any_of(fields.begin(), fields.end(), is_length);
+        return std::all_of(
+          fields.begin(), fields.end(), [=](const std::string &field) {
+            return is_unit(field) || (may_be_one && field == "1");
+          });
       }
 
       std::size_t
@@ -248,6 +255,15 @@ namespace coalesce
       void
       assume_names(const std::size_t start, const Fields &first_row)
       {
+        for (std::size_t k = 0; k < start; ++k)
+          if (const std::string text = folded(lines[k]);
+              text.find("column") != std::string::npos &&
+              text.find("mass") != std::string::npos)
+            table.refuse(k + 1,
+                         "cannot tell the columns from " + in_quotes(lines[k]) +
+                           "; name them " + expected_columns() +
+                           " in one line");
+
         // The line above may be a header with other names. A comment is taken
         // for one if it contradicts the usual order.
         for (std::size_t k = start; k-- > 0;)

@@ -193,6 +193,63 @@ namespace coalesce
 
 
 
+  std::vector<double>
+  hidden_details(const KernelFunction &kernel,
+                 const Position       &step,
+                 const std::size_t     n_steps)
+  {
+    constexpr int n_samples = 64;
+    const auto    at        = [&](const double s) {
+      return kernel({s * step.x, s * step.y, step.dimension});
+    };
+
+    // What a cell's mean has beyond that of the parabola through three values.
+    std::vector<double> excess(n_steps + 1);
+    double              lowest  = at(1);
+    double              highest = lowest;
+    for (std::size_t k = 2; k <= n_steps; ++k)
+      {
+        for (int i = 0; i < n_samples; ++i)
+          {
+            const double value = at(k - 0.5 + (i + 0.5) / n_samples);
+            excess[k] += value / n_samples;
+            lowest  = std::min(lowest, value);
+            highest = std::max(highest, value);
+          }
+        excess[k] -= (at(k - 1) + 22 * at(k) + at(k + 1)) / 24;
+      }
+
+    std::vector<double> distances;
+    for (std::size_t k = 2; k <= n_steps; ++k)
+      if (std::abs(excess[k]) >
+          0.01 * (highest - lowest) + 1e-13 * std::abs(highest))
+        distances.push_back(k * step.norm());
+    return distances;
+  }
+
+
+
+  template <int dim>
+  double
+  fine_box_mean(const KernelProfile           &kernel,
+                const Position                &center,
+                const std::array<double, dim> &sides)
+  {
+    constexpr int n         = dim == 1 ? 1024 : 32;
+    constexpr int n_samples = dim == 1 ? n : n * n;
+    double        sum       = 0;
+    for (int k = 0; k < n_samples; ++k)
+      {
+        Position place = center;
+        for (int d = 0, rest = k; d < dim; ++d, rest /= n)
+          coordinate(place, d) += ((rest % n + 0.5) / n - 0.5) * sides[d];
+        sum += kernel(place);
+      }
+    return sum / n_samples;
+  }
+
+
+
   double
   share_of_means(const double sampling_error)
   {
@@ -201,6 +258,14 @@ namespace coalesce
 
 
 
+  template double
+  fine_box_mean<1>(const KernelProfile &,
+                   const Position &,
+                   const std::array<double, 1> &);
+  template double
+  fine_box_mean<2>(const KernelProfile &,
+                   const Position &,
+                   const std::array<double, 2> &);
   template double
   box_mean<1>(const KernelProfile &,
               const Position &,

@@ -2,6 +2,8 @@
 
 #include "model/kernel_profile.h"
 
+#include <vector>
+
 namespace coalesce
 {
   /// The mean of W over the box with these @p sides around @p center, which is
@@ -20,6 +22,21 @@ namespace coalesce
   /// for a very short one.
   double
   sampling_error(const KernelFunction &kernel, const Position &step);
+
+  /// The distances, up to @p n_steps times @p step, at which W has a jump or a
+  /// peak
+  /// that its values at the multiples of the step miss.
+  std::vector<double>
+  hidden_details(const KernelFunction &kernel,
+                 const Position       &step,
+                 std::size_t           n_steps);
+
+  /// The mean over a box from many samples, for one that holds such a detail.
+  template <int dim>
+  double
+  fine_box_mean(const KernelProfile           &kernel,
+                const Position                &center,
+                const std::array<double, dim> &sides);
 
   /// The share of a kernel's means in the mixture with its point values that a
   /// mesh uses. The values give a Dirac mass its exact jump, and the means give

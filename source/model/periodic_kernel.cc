@@ -103,21 +103,28 @@ namespace coalesce
   {
     std::array<long, 2> n_near = {};
     std::array<long, 2> last   = {};
+    std::array<long, 2> step   = {1, 1};
     for (int d = 0; d < dim; ++d)
       {
-        n_near[d] = std::ceil(longest_period / periods[d]);
-        last[d]   = within / periods[d] + 0.5;
-        last[d]   = near ? std::min(last[d], n_near[d]) : last[d];
+        const long group =
+          1 + 2 * static_cast<long>(longest_period / (256 * periods[d]));
+        n_near[d] = group * static_cast<long>(std::ceil(longest_period /
+                                                        (group * periods[d]))) +
+                    group / 2;
+        step[d] = near ? 1 : group;
+        last[d] =
+          step[d] * static_cast<long>((within / periods[d] + 0.5) / step[d]);
+        last[d] = near ? std::min(last[d], n_near[d]) : last[d];
       }
-    for (long l = -last[1]; l <= last[1]; ++l)
-      for (long k = -last[0]; k <= last[0]; ++k)
+    for (long l = -last[1]; l <= last[1]; l += step[1])
+      for (long k = -last[0]; k <= last[0]; k += step[0])
         if ((k != 0 || l != 0) &&
             near == (std::abs(k) <= n_near[0] && std::abs(l) <= n_near[1]))
           if (const Position image = {offset.x + k * periods[0],
                                       offset.y + l * periods[dim - 1],
                                       dim};
               image.norm() < within)
-            visit(image);
+            visit(image, step[0] * step[1]);
   }
 
 
@@ -141,10 +148,33 @@ namespace coalesce
     for_each_image(offset,
                    false,
                    std::max(radius, cut.radius()),
-                   [&](const Position &image) {
-                     total += term(image, profile(image), cut);
+                   [&](const Position &image, const long count) {
+                     total += count * term(image, profile(image), cut);
                    });
     return total;
+  }
+
+
+
+  template <int dim>
+  double
+  PeriodicKernel<dim>::near_term(const Position &image) const
+  {
+    // On a thin strip, a sudden change would be as large as the whole variation
+    // across it.
+    const auto fade = [&](const double coordinate) {
+      const double outwards = std::abs(coordinate) / longest_period;
+      return outwards < 0.45 ? 1 :
+             outwards > 1.05 ? 0 :
+                               std::erfc(20 * outwards - 15) / 2;
+    };
+    const bool fades =
+      periods[0] != periods[dim - 1] && radius > longest_period;
+    const double share = fades ? fade(image.x) * fade(image.y) : 1;
+    return term(image,
+                (share > 0 ? share * near_value(image) : 0) +
+                  (share < 1 ? (1 - share) * profile(image) : 0),
+                window);
   }
 
 
@@ -155,9 +185,10 @@ namespace coalesce
   {
     double total = far_values.empty() ? far_sum(offset, window) :
                                         interpolated_far_sum(offset);
-    for_each_image(offset, true, radius, [&](const Position &image) {
-      total += term(image, near_value(image), window);
-    });
+    for_each_image(
+      offset, true, radius, [&](const Position &image, long /*count*/) {
+        total += near_term(image);
+      });
     return total + near_value(offset);
   }
 
@@ -196,8 +227,8 @@ namespace coalesce
   {
     double n_images = 1;
     for (const double period : periods)
-      n_images *= 1 + 2 * radius / period;
-    if (n_images > 2e7)
+      n_images *= 1 + 2 * std::min(radius, longest_period) / period;
+    if (n_images > 1e5)
       throw InputError(
         "Potential",
         "W reaches across too many periodic images of this thin mesh; widen "

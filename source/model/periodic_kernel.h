@@ -67,8 +67,9 @@ namespace coalesce
       }
     };
 
-    /// Call visit(position) for the images of @p offset, but itself, that are
-    /// near or else far, and @p within a distance.
+    /// Call visit(position, count) for the images of @p offset, but itself,
+    /// that are near or else far, and @p within a distance. Across a thin
+    /// strip, one far image stands for a `count` of them.
     template <typename Visit>
     void
     for_each_image(const Position &offset,
@@ -82,6 +83,11 @@ namespace coalesce
 
     double
     far_sum(const Position &offset, const Window &cut) const;
+
+    /// From near_value() at the origin, smoothly to W itself where the far
+    /// images begin.
+    double
+    near_term(const Position &image) const;
 
     double
     sum(const Position &offset) const;

@@ -183,14 +183,16 @@ namespace coalesce
       {
         status = report(error.what(), bad_input, witnesses);
       }
-    catch (const std::exception &error)
+    catch (const std::bad_alloc &)
       {
-        status = report(is_out_of_memory(error) ?
-                          "out of memory; use fewer cells, velocities or "
-                          "particles, or more ranks" :
-                          error.what(),
+        status = report("out of memory; use fewer cells, velocities or "
+                        "particles, or more ranks",
                         run_failed,
                         witnesses);
+      }
+    catch (const std::exception &error)
+      {
+        status = report(error.what(), run_failed, witnesses);
       }
     catch (...)
       {

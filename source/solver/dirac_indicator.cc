@@ -24,7 +24,9 @@ namespace coalesce
           a[k] = k > 0 && u[k] == u[k - 1] ? a[k - 1] : law.mean(u[k], u[k]);
         inner =
           std::abs(a[2] - a[1]) + std::abs(a[3] - a[2]) + std::abs(a[4] - a[3]);
-        outer = std::abs(a[1] - a[0]) + std::abs(a[5] - a[4]);
+
+        // One side may hold another mass.
+        outer = 2 * std::min(std::abs(a[1] - a[0]), std::abs(a[5] - a[4]));
 
         // A law that is not monotone may have one value on both sides of a
         // mass.
@@ -175,9 +177,11 @@ namespace coalesce
 
     for (const Scale &scale : scales)
       {
-        double weight =
-          summit * ramp(*density, flank(scale.top), 1.08, 1.17) *
-          ramp(*density, flank(scale.reach), PeakShape::prominence, 4);
+        // Just before a merger, the nearer foot may be the other mass.
+        const double foot =
+          std::min(flank(scale.reach), flank(scales[1].reach));
+        double weight = summit * ramp(*density, flank(scale.top), 1.08, 1.17) *
+                        ramp(*density, foot, PeakShape::prominence, 4);
 
         // The finer scale covers all of a peak that falls this fast.
         if (scale.needs_drift)

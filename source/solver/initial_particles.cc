@@ -32,8 +32,18 @@ namespace coalesce
     : domain_length(domain.length())
   {
     const InitialMeasure<1> measure(data, table_bytes, {domain}, warnings);
-    const Axis lattice = Axis::whole(domain.lower, domain.upper, 1 << 17);
-    resolve(measure, lattice, cell_masses(measure, lattice), 0);
+    Axis lattice = Axis::whole(domain.lower, domain.upper, 1 << 17);
+    std::vector<double> masses = cell_masses(measure, lattice);
+
+    // If the mass is narrow beside the domain, more of it may lie between the
+    // samples.
+    const double heaviest = *std::max_element(masses.begin(), masses.end());
+    if (heaviest > 0.01 * std::accumulate(masses.begin(), masses.end(), 0.))
+      {
+        lattice = Axis::whole(domain.lower, domain.upper, 1 << 21);
+        masses  = cell_masses(measure, lattice);
+      }
+    resolve(measure, lattice, masses, 0);
     diracs = measure.dirac_masses();
 
     Sum in_pieces;

@@ -77,9 +77,29 @@ namespace coalesce
             settings.particles.tolerance / 100,
             1e-15 * mass *
               std::max({-scales.lower, scales.upper, scales.travel()})))
-        , first_step(0.002 * scales.travel() / law.largest())
-        , next_step(first_step)
       {
+        const double at_start = compute_field(particles.positions);
+
+        // A table is exact relative to its largest value, which far away may
+        // dwarf all that the particles meet.
+        for (double bound = 1e-3 * field.bound(), largest = law.largest();
+             finer_laws.size() < 8 && bound > 0;
+             bound *= 1e-3)
+          {
+            if (bound < at_start ||
+                !(law_for(bound).largest(-bound, bound) < 0.01 * largest))
+              break;
+            largest =
+              finer_laws
+                .emplace_back(bound, tabulate(*settings.velocity_law, bound))
+                .second.largest();
+          }
+
+        const double speed = law_for(at_start).largest(-at_start, at_start);
+        next_step          = first_step =
+          0.002 * scales.travel() /
+          (speed > 0 ? std::min(law.largest(), 1e3 * speed) : law.largest());
+
         check_time_step(time_settings, std::numeric_limits<double>::infinity());
         accept(particles.positions);
       }
@@ -204,14 +224,40 @@ namespace coalesce
       }
 
     private:
-      void
-      velocities(const Positions &ordered, Positions &result)
+      /// Set the field on both sides of each particle, and return the
+      /// strongest.
+      double
+      compute_field(const Positions &ordered)
       {
         left_field.resize(ordered.size());
         right_field.resize(ordered.size());
         field.compute(
           ordered, particles.masses, left_field.data(), right_field.data());
-        kernels::means(law.view(),
+        const kernels::Extrema range =
+          kernels::extrema(left_field.data(),
+                           ordered.size(),
+                           kernels::extrema(right_field.data(),
+                                            ordered.size()));
+        return std::max(-range.lowest, range.highest);
+      }
+
+      /// The finest table that holds fields up to @p strongest.
+      const FunctionTable &
+      law_for(const double strongest) const
+      {
+        const auto finest = std::find_if(finer_laws.rbegin(),
+                                         finer_laws.rend(),
+                                         [=](const auto &entry) {
+                                           return strongest <= entry.first;
+                                         });
+        return finest == finer_laws.rend() ? law : finest->second;
+      }
+
+      void
+      velocities(const Positions &ordered, Positions &result)
+      {
+        const double strongest = compute_field(ordered);
+        kernels::means(law_for(strongest).view(),
                        left_field.data(),
                        right_field.data(),
                        ordered.size(),
@@ -285,6 +331,9 @@ namespace coalesce
       Field<1>      mesh_field;
       FunctionTable law;
 
+      /// The law on ever smaller ranges, each with its bound.
+      std::vector<std::pair<double, FunctionTable>> finer_laws;
+
       /// Whether a never increases across a jump of the field. No cluster can
       /// then break up, and each is kept as one particle.
       bool sticky;
@@ -292,8 +341,8 @@ namespace coalesce
       Clusters           particles;
       IsotonicProjection projection;
       double             step_tolerance;
-      double             first_step;
-      double             next_step;
+      double             first_step = 0;
+      double             next_step  = 0;
 
       boost::numeric::odeint::runge_kutta_cash_karp54<
         Positions,

@@ -397,3 +397,20 @@ TEST(DiracMasses, ALightOneKeepsItsSpeedBesideAHeavyOneOnABackground)
                   5. / 4000);
     }
 }
+
+
+
+TEST(DiracMasses, KeepTheirCentreThroughMergers)
+{
+  for (const unsigned int cells : {1000, 1001, 2000, 3000})
+    {
+      Simulation<1> simulation(newtonian(three_bumps, cells));
+      const double  center = simulation.statistics().center.x;
+      simulation.advance_to(3);
+      EXPECT_LT(reported("cells off",
+                         std::abs(simulation.statistics().center.x - center) *
+                           cells / 5),
+                0.01)
+        << cells;
+    }
+}

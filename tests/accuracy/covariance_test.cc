@@ -289,3 +289,24 @@ TEST(LongDomain, ParticlesSeeTheExternalPotential)
   EXPECT_TRUE(
     mentions(refusal([&] { solve(settings, 3); }), "U jumps near x = 3"));
 }
+
+
+
+TEST(LongDomain, ParticlesIgnoreHowSteepThePotentialsGrowFarAway)
+{
+  // x' = x - x^3 gives x^-2 = 1 + (x_0^-2 - 1) exp(-2 t), for a place or for a
+  // gap.
+  const auto exact = [](const double start) {
+    return 1 / std::sqrt(1 + (1 / (start * start) - 1) * std::exp(-2));
+  };
+  Settings settings                     = on_interval(newtonian(""), -3e4, 3e4);
+  settings.model                        = Model::particles;
+  settings.external_potential           = "x^2/2 - x^4/4";
+  settings.initial_density.dirac_masses = {{{0.3}, 1}};
+  EXPECT_NEAR(solve(settings, 1).pieces()[0].left, exact(0.3), 1e-6);
+
+  settings.external_potential           = "0";
+  settings.potential                    = Potentials::function("x^2/2 - x^4/4");
+  settings.initial_density.dirac_masses = {{{-0.25}, 0.5}, {{0.25}, 0.5}};
+  EXPECT_NEAR(2 * solve(settings, 1).pieces().back().left, exact(0.5), 1e-6);
+}

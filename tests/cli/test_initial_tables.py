@@ -32,6 +32,8 @@ HAT_TABLES = {
     "a title with a line break": '"Run 1; taken\non day 2, 3"\nx,density\n-1.5,0\n0,1.5\n1.5,0\n',
     "notes with semicolons": 'x,density,"note; free"\n-1.5,0,"a; b | c"\n0,1.5,\n1.5,0,"(d"\n',
     "a note that is a number": 'x,density,note\n-1.5,0,"1; 2 3"\n0,1.5,\n1.5,0,\n',
+    "numbered columns": "# Columns: 1:density 2:x\n0 -1.5\n1.5 0\n0 1.5\n",
+    "a label like a comment": 'id,x,density\n"#1",-1.5,0\n"#2",0,1.5\n"# 3",1.5,0\n',
     "one time": "t,x,density\n0,-1.5,0\n0.0,0,1.5\n0,1.5,0\n",
     "a temperature": "x,density,T\n-1.5,0,20\n0,1.5,21\n1.5,0,23\n",
 }
@@ -80,9 +82,12 @@ class ForeignTables(TableTest):
                                           4, phrase)
 
     def test_a_bad_first_row_is_no_row_of_units(self):
-        for row, phrase in ("NaN,NaN", "'NaN'"), ("l.5,2", "'l.5'"), ("1,n/a", "'n/a'"):
+        for row, phrase in ("NaN,NaN", "'NaN'"), ("O,1", "'O'"), ("1,n/a", "'n/a'"):
             with self.subTest(row):
                 self.assert_table_refused(f"x,density\n{row}\n2,1\n3,1\n", 2, phrase)
+
+    def test_masses_that_a_comment_describes_are_not_read_as_a_density(self):
+        self.assert_table_refused("# Column 1: x\n# Column 2: mass\n0 2\n1 3\n", 2, "cannot tell")
 
     def test_rows_of_several_times_are_refused(self):
         for column in "t", "Time (s)", "frame":

@@ -100,13 +100,11 @@ TEST(KernelScales, AnExponentialOfAnyLength)
   for (const double length :
        {1e-7, 1e-3, 0.03, 0.1, 0.15, 0.3, 1., 30., 1e3, 1e7, 1e13})
     {
-      const double tolerance  = 0.03 < length && length < 1 ? 0.04 : 0.01;
-      const double factor     = length * length / (1 + length * length);
-      std::vector  potentials = {Potentials::exponential(1, length)};
-      if (length < 1e7)
-        potentials.push_back(
-          Potentials::function({"l*exp(-r/l)/2", "l = " + to_text(length)}));
-      for (const auto &potential : potentials)
+      const double tolerance = 0.03 < length && length < 1 ? 0.04 : 0.01;
+      const double factor    = length * length / (1 + length * length);
+      for (const auto &potential :
+           {Potentials::exponential(1, length),
+            Potentials::function({"l*exp(-r/l)/2", "l = " + to_text(length)})})
         {
           EXPECT_LT(error_for_mode<1>({2 * M_PI}, {64}, potential, factor),
                     tolerance)
@@ -117,6 +115,10 @@ TEST(KernelScales, AnExponentialOfAnyLength)
                                       M_PI * std::pow(factor, 1.5)),
                     tolerance)
             << length;
+
+          // Typed, so long a kernel would drown in its own constant.
+          if (length >= 1e7)
+            break;
         }
     }
 }
@@ -151,6 +153,35 @@ TEST(KernelScales, ShortKernelsBetweenWalls)
         << formula;
       EXPECT_TRUE(mentions(plane.field.warnings().at(0), "less than a cell"));
     }
+}
+
+
+
+TEST(KernelScales, NarrowShellsAwayFromTheOrigin)
+{
+  // A Gaussian shell of radius a and width w has the transform 2 sqrt(pi) w
+  // cos(k a) on the line, and 2 pi^(3/2) a w J_0(k a) in the plane; J_0(0.4) =
+  // 0.960398.
+  for (const double width : {0.04, 0.01})
+    for (const unsigned int cells : {40, 63, 64})
+      {
+        const auto shell = Potentials::function(
+          {"exp(-((r - 0.4)/w)^2)", "w = " + to_text(width)});
+        EXPECT_LT(error_for_mode<1>({2 * M_PI},
+                                    {cells},
+                                    shell,
+                                    2 * std::sqrt(M_PI) * width *
+                                      std::cos(0.4)),
+                  0.04)
+          << width << ", " << cells;
+        EXPECT_LT(error_for_mode<2>({2 * M_PI},
+                                    {cells},
+                                    shell,
+                                    2 * std::pow(M_PI, 1.5) * 0.4 * width *
+                                      0.960398),
+                  0.04)
+          << width << ", " << cells;
+      }
 }
 
 
@@ -269,6 +300,17 @@ TEST(PeriodicKernels, OnThinStrips)
                 3e-3)
         << width;
     }
+
+  // A kernel that is far longer than the strip, along it and across it.
+  const auto long_kernel = Potentials::exponential(1, 100);
+  const auto transform   = [](const double wave_number) {
+    return M_PI * 1e6 / std::pow(1 + 1e4 * wave_number * wave_number, 1.5);
+  };
+  EXPECT_LT(error_for_mode<2>({10, 0.01}, {64, 4}, long_kernel, transform(k)),
+            3e-3);
+  EXPECT_LT(
+    error_for_mode<2>({1, 100}, {64, 4}, long_kernel, transform(2 * M_PI)),
+    3e-3);
 }
 
 
