@@ -32,7 +32,7 @@ namespace coalesce::kernels::HWY_NAMESPACE
     const auto first_summit = [=](const auto d, const std::size_t i) HWY_ATTR {
       return hn::FindFirstTrue(
         d,
-        hn::And(hn::Gt(excess(d, i), hn::Zero(d)),
+        hn::And(hn::Gt(excess(d, i), hn::Set(d, PeakShape::least_excess)),
                 hn::Gt(hn::LoadU(d, x + i),
                        hn::Mul(flank(d, i, stride),
                                hn::Set(d, PeakShape::near_summit)))));
@@ -49,7 +49,7 @@ namespace coalesce::kernels::HWY_NAMESPACE
             hn::Gt(hn::Max(hn::Max(excess(d, i), excess(d, i + lanes)),
                            hn::Max(excess(d, i + 2 * lanes),
                                    excess(d, i + 3 * lanes))),
-                   hn::Zero(d))))
+                   hn::Set(d, PeakShape::least_excess))))
         i += 4 * lanes;
       else
         for (const std::size_t end = std::min(i + 4 * lanes, n);

@@ -13,6 +13,10 @@ namespace coalesce::kernels
     static constexpr double near_summit = 0.97;
     static constexpr double prominence  = 2;
 
+    /// By at least this much. Flushing subnormal numbers leaves ragged tails
+    /// below it.
+    static constexpr double least_excess = 1e-280;
+
     std::ptrdiff_t                stride;
     std::array<std::ptrdiff_t, 2> reaches;
   };

@@ -23,14 +23,17 @@ namespace coalesce::kernels::HWY_NAMESPACE
     return hn::LoadU(d, x);
   }
 
-  /// The Courant number @p nu of a face, or the one |nu|/2 cells upwind of it.
+  /// The Courant number @p nu of a face, or the one min(|nu|, 1/2) cells upwind
+  /// of it.
   /// @p rise is the difference across that cell.
   template <Order order, typename Tag>
   HWY_INLINE hn::Vec<Tag>
   face_courant(const Tag d, const hn::Vec<Tag> nu, const hn::Vec<Tag> rise)
   {
     if constexpr (order == Order::first_in_one_stage)
-      return hn::NegMulAdd(hn::Mul(nu, hn::Set(d, 0.5)), rise, nu);
+      return hn::NegMulAdd(hn::Clamp(nu, hn::Set(d, -0.5), hn::Set(d, 0.5)),
+                           rise,
+                           nu);
     return nu;
   }
 

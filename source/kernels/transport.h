@@ -14,8 +14,8 @@ namespace coalesce::kernels
     {
       /// The average of the cell upwind.
       first,
-      /// The same, for a step of one stage: the velocity is that in the middle
-      /// of the path which ends on the face.
+      /// The same, for a step of one stage: the velocity is taken where the
+      /// path to the face starts, but no further back than the cell's centre.
       first_in_one_stage,
       /// The average and a limited increment.
       second

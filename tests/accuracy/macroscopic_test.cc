@@ -43,7 +43,7 @@ TEST(Macroscopic, MeetsTheErrorTable)
 {
   const std::array<std::array<double, 3>, 3> table = {
     {{1.2e-3, 5.3e-3, 2.6e-3},
-     {4.9e-4, 2.9e-3, 1.5e-3},
+     {3.9e-4, 3.1e-3, 1.6e-3},
      {1.4e-5, 2.9e-3, 1.4e-3}}};
   for (std::size_t s = 0; s < all_schemes.size(); ++s)
     for (int column = 0; column < 3; ++column)

@@ -15,9 +15,11 @@ namespace problems
   constexpr const char *two_bumps = "exp(-10*(x-0.7)^2) + exp(-10*(x+0.7)^2)";
   constexpr const char *three_bumps =
     "exp(-10*(x-1.25)^2) + 0.8*exp(-20*x^2) + exp(-10*(x+1)^2)";
-  constexpr std::array<Scheme, 3> all_schemes = {Scheme::lax_friedrichs,
-                                                 Scheme::upwind,
-                                                 Scheme::second_order};
+  constexpr std::array<Scheme, 3> all_schemes    = {Scheme::lax_friedrichs,
+                                                    Scheme::upwind,
+                                                    Scheme::second_order};
+  constexpr std::array<Scheme, 2> upwind_schemes = {Scheme::second_order,
+                                                    Scheme::upwind};
 
   /// W = exp(-|x|)/2 and a = (2/pi) atan(10 u).
   Settings

@@ -266,8 +266,8 @@ class Damage(RestartTest):
         log = self.folder / "calls"
         if subprocess.run(["strace", "-o", log, "true"]).returncode != 0:
             self.skipTest("tracing is not allowed here")
-        subprocess.run(["strace", "-y", "-e", "trace=fsync,/^rename", "-o", log, COALESCE, self.prm],
-                       cwd=self.folder, check=True, capture_output=True)
+        subprocess.run(["strace", "-y", "-e", "trace=fsync,/^rename", "-o", log,
+                        COALESCE, self.prm], cwd=self.folder, check=True, capture_output=True)
         before, after = re.split(r'rename.*tmp-checkpoint.bin", .*\n', log.read_text())
         synced = re.findall(r"fsync\(\d+<(.*)>", before[before.rindex("rename(\"output/.co"):])
         frames = [str(path) for path in self.output.glob("solution-*")]

@@ -209,11 +209,10 @@ TEST(Kernels, UpwindFluxes)
                   &density[sign > 0 ? k : k + stride];
                 const double other_outflow = -sign * courant[k - sign * stride];
                 const double nu            = sign * courant[k];
-                const double slowing = order == Order::first_in_one_stage ?
-                                         (nu + other_outflow) / 2 :
-                                         0;
+                const double slowing =
+                  order == Order::first_in_one_stage ? nu + other_outflow : 0;
                 const double share =
-                  std::min(nu * (1 - slowing),
+                  std::min(std::max(nu * (1 - slowing), 0.),
                            std::max(0.5 - other_outflow, 0.25));
                 EXPECT_NEAR(flux[i],
                             sign * share *
