@@ -33,8 +33,8 @@ namespace coalesce
   /// The numerical flux.
   enum class Scheme
   {
-    second_order,  ///< Upwind, with limited slopes of the flux's running sums.
-    upwind,        ///< Engquist-Osher for the cumulative mass.
+    second_order,  ///< Upwind, with limited slopes and two stages.
+    upwind,        ///< Of first order, and one stage.
     lax_friedrichs ///< The scheme of James and Vauchelet; 1D only.
   };
 
