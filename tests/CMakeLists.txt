@@ -67,7 +67,7 @@ foreach(script IN LISTS scripts)
 endforeach()
 
 # Ranks that wait for one another crawl if a compiler has their core.
-set_tests_properties(cli/mpi PROPERTIES PROCESSORS 2)
+set_tests_properties(cli/mpi unit/on-3-ranks PROPERTIES PROCESSORS 2)
 
 if(benchmark_FOUND)
   add_subdirectory(benchmarks)
