@@ -15,6 +15,14 @@ add_library(coalesce SHARED ${sources} $<TARGET_OBJECTS:coalesce-kernels>)
 add_library(coalesce::coalesce ALIAS coalesce)
 coalesce_setup_target(coalesce)
 
+# deal.II's headers would take ten seconds in every file, and precompiled they
+# take two. The first layers mostly do without them.
+target_precompile_headers(coalesce PRIVATE
+  <deal.II/dofs/dof_handler.h> <deal.II/lac/la_parallel_vector.h>)
+set(light_sources ${sources})
+list(FILTER light_sources INCLUDE REGEX "/source/(base|model|input|particles)/")
+set_source_files_properties(${light_sources} PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+
 configure_file(cmake/version.h.in ${PROJECT_BINARY_DIR}/include/coalesce/version.h)
 target_include_directories(coalesce PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>

@@ -52,12 +52,17 @@ file(GLOB test_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
 coalesce_add_test_program(coalesce-tests main.cc accuracy/problems.cc accuracy/reference.cc
   fuzz/readers.cc ${test_sources})
 target_link_libraries(coalesce-tests GTest::gtest hwy::hwy)
+target_compile_definitions(coalesce-tests PRIVATE COALESCE_EXAMPLES="${PROJECT_SOURCE_DIR}/prm")
+# deal.II's headers would take ten seconds in every file.
+target_precompile_headers(coalesce-tests PRIVATE
+  <deal.II/dofs/dof_handler.h> <deal.II/lac/la_parallel_vector.h> <gtest/gtest.h>)
 foreach(source IN LISTS test_sources)
   string(REPLACE "_test.cc" "" name ${source})
   coalesce_add_test(${name} coalesce-tests --file=${source})
 endforeach()
 coalesce_add_test(unit/on-3-ranks
-  ${COALESCE_MPIEXEC} -np 3 $<TARGET_FILE:coalesce-tests> --gtest_filter=Operators.*:Ranks.*)
+  ${COALESCE_MPIEXEC} -np 3 $<TARGET_FILE:coalesce-tests>
+  --gtest_filter=*Operators.*:Ranks.*:DealII.*:Postprocessors.*)
 
 file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.py)
 foreach(script IN LISTS scripts)

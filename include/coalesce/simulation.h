@@ -4,6 +4,10 @@
 #include <coalesce/base/solution.h>
 #include <coalesce/model/settings.h>
 
+#include <deal.II/dofs/dof_handler.h>
+#include <deal.II/grid/tria.h>
+#include <deal.II/lac/la_parallel_vector.h>
+
 #include <mpi.h>
 
 #include <functional>
@@ -54,6 +58,23 @@ namespace coalesce
     void
     advance_to(double time);
 
+    /// The mesh. On several ranks each holds its own cells and one layer of
+    /// ghosts. The schemes do not need it, so the first call makes it.
+    const dealii::Triangulation<dim> &
+    get_triangulation() const;
+
+    /// FE_DGQ(0) on that mesh, numbered with x ascending fastest.
+    const dealii::DoFHandler<dim> &
+    get_dof_handler() const;
+
+    /// A copy of the cell averages on that DoFHandler, with ghost entries. @p
+    /// name is a column of the `solution` tables: `density`, `field`,
+    /// `velocity` or `flux`, or in the plane `field_x` and so on. The reference
+    /// stays valid; its values are renewed by this function, run() and
+    /// advance_to().
+    const dealii::LinearAlgebra::distributed::Vector<double> &
+    get_vector(const std::string &name) const;
+
     /// What run() would warn of, so far.
     const std::vector<std::string> &
     warnings() const;
@@ -77,18 +98,7 @@ namespace coalesce
 
   private:
     struct State;
-    class Run;
 
-    void
-    make_grid(MPI_Comm communicator);
-    void
-    setup_system();
-    void
-    advance(double target);
-    void
-    look();
-    void
-    notify_observers();
 
     std::unique_ptr<State> state;
   };

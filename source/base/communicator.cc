@@ -56,50 +56,6 @@ namespace coalesce
     return size;
   }
 
-  double
-  Communicator::sum(double value) const
-  {
-    if (n_ranks > 1)
-      MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_SUM, communicator);
-    return value;
-  }
-
-  double
-  Communicator::max(double value) const
-  {
-    max(&value, 1);
-    return value;
-  }
-
-  void
-  Communicator::max(double *const values, const int count) const
-  {
-    if (n_ranks > 1)
-      MPI_Allreduce(
-        MPI_IN_PLACE, values, count, MPI_DOUBLE, MPI_MAX, communicator);
-  }
-
-  double
-  Communicator::sum_below(const double value) const
-  {
-    double sum = 0;
-    if (n_ranks > 1)
-      MPI_Exscan(&value, &sum, 1, MPI_DOUBLE, MPI_SUM, communicator);
-    return is_root() ? 0 : sum;
-  }
-
-  void
-  Communicator::all_gather(const double *const mine,
-                           const int           count,
-                           double *const       all) const
-  {
-    if (n_ranks > 1)
-      MPI_Allgather(
-        mine, count, MPI_DOUBLE, all, count, MPI_DOUBLE, communicator);
-    else
-      std::copy_n(mine, count, all);
-  }
-
   std::vector<double>
   Communicator::concatenate(std::vector<double> mine) const
   {

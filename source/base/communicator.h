@@ -13,8 +13,8 @@ namespace coalesce
 {
 
 
-  /// The collective operations that we need. On one rank none calls MPI, so
-  /// they may stand in the time loop.
+  /// An MPI communicator, with the collective operations that deal.II lacks:
+  /// above all those that let every rank know of a failure on one.
   class Communicator
   {
   public:
@@ -50,24 +50,7 @@ namespace coalesce
     int
     size_on_node() const;
 
-    double
-    sum(double value) const;
-    double
-    max(double value) const;
-
-    /// The largest of each of @p count values, in place.
-    void
-    max(double *values, int count) const;
-
-    /// The sum over the ranks below this one.
-    double
-    sum_below(double value) const;
-
-    /// @p count values from each rank, in the order of the ranks.
-    void
-    all_gather(const double *mine, int count, double *all) const;
-
-    /// The same for any number of values from each rank.
+    /// The values of all ranks, in the order of the ranks.
     std::vector<double>
     concatenate(std::vector<double> mine) const;
 

@@ -173,9 +173,10 @@ namespace coalesce
   std::string
   ParameterSection::text_of(const std::string &name,
                             const std::string &current,
-                            const std::string &help) const
+                            const std::string &help,
+                            const Pattern     &pattern) const
   {
-    return store->text(path_of(name), current, help, used);
+    return store->text(path_of(name), current, help, pattern, used);
   }
 
   void
@@ -184,8 +185,12 @@ namespace coalesce
                                   const std::string &help,
                                   const Range       &range) const
   {
-    value =
-      read_number(text_of(name, to_text(value), help), path_of(name), range);
+    value = read_number(text_of(name,
+                                to_text(value),
+                                help,
+                                {Pattern::Kind::real_number, false, range}),
+                        path_of(name),
+                        range);
   }
 
   void
@@ -194,9 +199,13 @@ namespace coalesce
                                   const std::string &help,
                                   const Range       &range) const
   {
-    value = read_whole_number(text_of(name, to_text(value), help),
-                              path_of(name),
-                              range);
+    value =
+      read_whole_number(text_of(name,
+                                to_text(value),
+                                help,
+                                {Pattern::Kind::whole_number, false, range}),
+                        path_of(name),
+                        range);
   }
 
   void
@@ -205,7 +214,8 @@ namespace coalesce
                                   const std::string   &help,
                                   const Range         &range) const
   {
-    const std::string text = text_of(name, list_text(values), help);
+    const std::string text = text_of(
+      name, list_text(values), help, {Pattern::Kind::real_number, true, range});
     values.clear();
     for (const std::string &item : read_list(text, path_of(name)))
       values.push_back(read_number(item, path_of(name), range));
@@ -217,7 +227,11 @@ namespace coalesce
                                   const std::string         &help,
                                   const Range               &range) const
   {
-    const std::string text = text_of(name, list_text(values), help);
+    const std::string text =
+      text_of(name,
+              list_text(values),
+              help,
+              {Pattern::Kind::whole_number, true, range});
     values.clear();
     if (text.find(",0") != std::string::npos)
       throw decimal_comma(text, path_of(name));
@@ -230,7 +244,7 @@ namespace coalesce
                                   std::string       &value,
                                   const std::string &help) const
   {
-    value = text_of(name, value, help);
+    value = text_of(name, value, help, {});
   }
 
   void
@@ -238,7 +252,7 @@ namespace coalesce
                              std::string       &file,
                              const std::string &help) const
   {
-    file = text_of(name, file, help);
+    file = text_of(name, file, help, {Pattern::Kind::file});
     if (!file.empty())
       file = std::filesystem::absolute(
                path_from(store->folder_of(path_of(name)), file))
@@ -251,7 +265,10 @@ namespace coalesce
                                const std::vector<std::string> &choices,
                                const std::string              &help) const
   {
-    value = read_choice(text_of(name, value, with_choices(help, choices)),
+    value = read_choice(text_of(name,
+                                value,
+                                with_choices(help, choices),
+                                {Pattern::Kind::choice, false, {}, choices}),
                         path_of(name),
                         choices);
   }
@@ -263,7 +280,10 @@ namespace coalesce
                                 const std::string              &help) const
   {
     const std::string text =
-      text_of(name, join(values, ", "), with_choices(help, choices));
+      text_of(name,
+              join(values, ", "),
+              with_choices(help, choices),
+              {Pattern::Kind::choice, true, {}, choices});
     values.clear();
     for (const std::string &item :
          read_list(folded(text) == "none" ? "" : text, path_of(name)))
@@ -280,11 +300,12 @@ namespace coalesce
                                    const std::string              &help) const
   {
     const std::string text =
-      text_of("Function expression", expression.text(), help);
+      text_of("Function expression", expression.text(), help, {});
     const std::string constants =
       text_of("Function constants",
               expression.constants(),
-              "Names for the expression, such as k = 10, c = 2*k.");
+              "Names for the expression, such as k = 10, c = 2*k.",
+              {});
     if (trimmed(text).empty() && !expression.empty())
       throw InputError(path_of("Function expression"),
                        "the formula is empty; type one, such as " +

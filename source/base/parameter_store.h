@@ -7,6 +7,25 @@
 
 namespace coalesce
 {
+  /// What an entry holds. The ParameterSection checks that itself, so a store
+  /// may ignore it.
+  struct ParameterSection::Pattern
+  {
+    enum class Kind
+    {
+      text,
+      file,
+      real_number,
+      whole_number,
+      choice
+    };
+
+    Kind                     kind    = Kind::text;
+    bool                     is_list = false;
+    Range                    range   = {};
+    std::vector<std::string> choices = {};
+  };
+
   /// What stands behind a ParameterSection.
   class ParameterSection::Store
   {
@@ -19,6 +38,7 @@ namespace coalesce
     text(const std::string &path,
          const std::string &current,
          const std::string &help,
+         const Pattern     &pattern,
          bool               used) = 0;
 
     /// The folder from which relative paths in that entry start.

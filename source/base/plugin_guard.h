@@ -2,6 +2,8 @@
 
 #include "base/communicator.h"
 
+#include <exception>
+
 namespace coalesce
 {
   /// Runs a user's code, which may throw on some ranks only while the others go
@@ -10,14 +12,18 @@ namespace coalesce
   class PluginGuard
   {
   public:
+    explicit PluginGuard(Communicator communicator)
+      : communicator(std::move(communicator))
+    {}
+
     template <typename Work>
     void
-    run(const Communicator &communicator, const Work &work)
+    run(const Work &work)
     {
       if (communicator.size() == 1)
         return work();
 
-      ranks          = &communicator;
+      is_running     = true;
       shared_failure = nullptr;
       std::exception_ptr error;
       try
@@ -28,33 +34,24 @@ namespace coalesce
         {
           error = std::current_exception();
         }
-      ranks = nullptr;
+      is_running = false;
       if (shared_failure)
         std::rethrow_exception(shared_failure);
-      communicator.share_failure(error);
+      meet(error, true);
     }
 
     /// Call at the start of every collective function that such code can call.
     void
-    check_in()
-    {
-      if (ranks == nullptr)
-        return;
-      if (shared_failure)
-        std::rethrow_exception(shared_failure);
-      try
-        {
-          ranks->share_failure(nullptr);
-        }
-      catch (...)
-        {
-          shared_failure = std::current_exception();
-          throw;
-        }
-    }
+    check_in();
 
   private:
-    const Communicator *ranks = nullptr;
-    std::exception_ptr  shared_failure;
+    /// Throw on all ranks if any has an @p error, or if only some have left the
+    /// code.
+    void
+    meet(const std::exception_ptr &error, bool has_left) const;
+
+    Communicator       communicator;
+    bool               is_running = false;
+    std::exception_ptr shared_failure;
   };
 } // namespace coalesce

@@ -48,7 +48,8 @@ namespace coalesce
   ParameterTree::text(const std::string &path,
                       const std::string &current,
                       const std::string &help,
-                      const bool         used)
+                      const ParameterSection::Pattern & /*pattern*/,
+                      const bool used)
   {
     if (const auto [place, is_new] = index.emplace(path, declared.size());
         !is_new)

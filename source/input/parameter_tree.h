@@ -32,10 +32,11 @@ namespace coalesce
     ~ParameterTree() override;
 
     std::string
-    text(const std::string &path,
-         const std::string &current,
-         const std::string &help,
-         bool               used) override;
+    text(const std::string               &path,
+         const std::string               &current,
+         const std::string               &help,
+         const ParameterSection::Pattern &pattern,
+         bool                             used) override;
     std::string
     folder_of(const std::string &path) override;
 

@@ -1,13 +1,14 @@
 #include "input/settings_parameters.h"
 
 #include <coalesce/observer.h>
+#include <coalesce/postprocessor.h>
 
 #include "base/axis.h"
 #include "base/enum_parameter.h"
 #include "base/limits.h"
+#include "base/parameter_store.h"
 #include "base/text.h"
 #include "base/text_file.h"
-#include "input/parameter_tree.h"
 #include "input/plugin_parameters.h"
 #include "model/equilibria/linear_response.h"
 #include "model/spatial_expression.h"
@@ -315,6 +316,11 @@ namespace coalesce
                             Range::positive());
 
     add_output(root.subsection("Output"), settings.output);
+    add_plugins(root.subsection("Postprocess"),
+                "Postprocessors",
+                settings.postprocess.postprocessors,
+                "Plugins that add columns to statistics.csv or fields to the "
+                "snapshots, by name.");
     root.subsection("Checkpoint")
       .add_parameter(
         "Interval",
@@ -323,15 +329,5 @@ namespace coalesce
         Range::non_negative());
   }
 
-  SettingsText
-  describe(Settings &settings)
-  {
-    ParameterTree tree;
-    add_parameters(ParameterSection(tree), settings);
-    SettingsText text = {tree.print(false), ""};
-    for (const ParameterTree::Entry &entry : tree.entries())
-      if (entry.used)
-        text.used_values += entry.path + " = " + tree.get(entry.path) + "\n";
-    return text;
-  }
+
 } // namespace coalesce

@@ -30,12 +30,19 @@ namespace coalesce::kernels
     return name.rfind("AVX3", 0) == 0 ? "AVX-512" : name;
   }
 
+#  if defined(__SSE2__)
+  // For results and for inputs. Setting the mode stalls the processor, so
+  // nested objects leave it alone.
+  constexpr unsigned int flush_mode = 0x8040;
+#  endif
+
   FlushSubnormals::FlushSubnormals()
   {
 #  if defined(__SSE2__)
-    constexpr unsigned int flush_results_and_inputs = 0x8040;
-    previous_mode                                   = _mm_getcsr();
-    _mm_setcsr(previous_mode | flush_results_and_inputs);
+
+    previous_mode = _mm_getcsr();
+    if ((previous_mode & flush_mode) != flush_mode)
+      _mm_setcsr(previous_mode | flush_mode);
 #  elif defined(__aarch64__)
     constexpr std::uint64_t flush_to_zero = 1 << 24;
     asm volatile("mrs %0, fpcr" : "=r"(previous_mode));
@@ -49,7 +56,8 @@ namespace coalesce::kernels
   FlushSubnormals::~FlushSubnormals()
   {
 #  if defined(__SSE2__)
-    _mm_setcsr(previous_mode);
+    if ((previous_mode & flush_mode) != flush_mode)
+      _mm_setcsr(previous_mode);
 #  elif defined(__aarch64__)
     asm volatile("msr fpcr, %0" : : "r"(previous_mode) : "memory");
 #  endif

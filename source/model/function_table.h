@@ -17,8 +17,7 @@ namespace coalesce
   {
   public:
     /// From @p fitted pieces that tile an interval, on which |g| <= @p scale.
-    /// They may
-    /// be off by the rounding @p noise of a formula that cancels.
+    /// They may be off by the rounding @p noise of a formula that cancels.
     FunctionTable(const std::vector<kernels::Piece> &fitted,
                   double                             scale,
                   double                             noise);

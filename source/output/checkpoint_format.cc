@@ -36,6 +36,18 @@ namespace coalesce
         reinterpret_cast<const unsigned char *>(
           &bytes[index * sizeof(Number)]));
     }
+
+    void
+    require_size(const std::string &name,
+                 const std::size_t  count,
+                 const CellRange   &cells)
+    {
+      if (count != cells.count)
+        throw RunError("the record '" + name + "' has " +
+                       std::to_string(count) + " values for " +
+                       std::to_string(cells.count) +
+                       " cells; give one for each of this rank's cells");
+    }
   } // namespace
 
   CheckpointWriter::CheckpointWriter(const Communicator &communicator,
@@ -82,8 +94,11 @@ namespace coalesce
   }
 
   void
-  CheckpointWriter::cell_values(const std::string &name, double *const values)
+  CheckpointWriter::cell_array(const std::string &name,
+                               double *const      values,
+                               const std::size_t  count)
   {
+    require_size(name, count, cells);
     put_header(name, cells.total * sizeof(double));
     communicator.stream_to_root(encode(values, cells.count),
                                 [&](const std::string_view bytes) {
@@ -182,8 +197,11 @@ namespace coalesce
   }
 
   void
-  CheckpointReader::cell_values(const std::string &name, double *const values)
+  CheckpointReader::cell_array(const std::string &name,
+                               double *const      values,
+                               const std::size_t  count)
   {
+    require_size(name, count, cells);
     if (find(name).size != cells.total * sizeof(double))
       throw DamagedCheckpoint("the checkpoint's record '" + name +
                               "' is not for this mesh");

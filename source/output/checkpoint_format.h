@@ -1,7 +1,7 @@
 #pragma once
 
-#include "base/archive.h"
 #include "output/files.h"
+#include <coalesce/base/archive.h>
 
 #include <boost/crc.hpp>
 
@@ -47,7 +47,9 @@ namespace coalesce
     void
     numbers(const std::string &name, std::vector<double> &values) override;
     void
-    cell_values(const std::string &name, double *values) override;
+    cell_array(const std::string &name,
+               double            *values,
+               std::size_t        count) override;
 
     /// On the root: add the checksum, and hand over the file once it is on
     /// the disk.
@@ -86,7 +88,9 @@ namespace coalesce
     void
     numbers(const std::string &name, std::vector<double> &values) override;
     void
-    cell_values(const std::string &name, double *values) override;
+    cell_array(const std::string &name,
+               double            *values,
+               std::size_t        count) override;
 
   private:
     struct Record

@@ -1,7 +1,7 @@
 #include "output/checkpoints.h"
 
 #include "base/text.h"
-#include "output/checkpoint_format.h"
+
 
 #include <fstream>
 #include <sstream>
@@ -40,29 +40,22 @@ namespace coalesce
     }
   } // namespace
 
-  Checkpoints::Checkpoints(const Communicator &communicator,
-                           const std::size_t   first_cell,
-                           const std::size_t   n_local_cells,
-                           const std::size_t   n_cells,
-                           const Path         &folder,
-                           std::string         used_values)
-    : communicator(communicator)
-    , first_cell(first_cell)
-    , n_local_cells(n_local_cells)
-    , n_cells(n_cells)
+  Checkpoints::Checkpoints(const Discretization &mesh,
+                           const Path           &folder,
+                           Parameters            parameters)
+    : communicator(mesh.communicator)
+    , cells{mesh.first_cell, mesh.n_local_cells, mesh.n_cells}
     , newest(folder / "checkpoint.bin")
     , previous(folder / "checkpoint-previous.bin")
-    , used_values(std::move(used_values))
+    , parameters(std::move(parameters))
   {}
 
   void
   Checkpoints::save(const Serialize &serialize) const
   {
-    CheckpointWriter writer(communicator,
-                            {first_cell, n_local_cells, n_cells},
-                            newest);
-    std::string      parameters = used_values;
-    writer.text("parameters", parameters);
+    CheckpointWriter writer(communicator, cells, newest);
+    std::string      used_values = parameters.used_values;
+    writer.text("parameters", used_values);
     serialize(writer);
     communicator.on_root([&] {
       AtomicFile     &file = writer.finish();
@@ -116,15 +109,17 @@ namespace coalesce
     return "";
   }
 
-  /// A parameter that only one side has is new, or goes with a name that
-  /// differs.
+  /// A parameter that the checkpoint does not mention is younger than it, and
+  /// so had its default.
   void
   Checkpoints::compare_parameters(const std::string &saved_values) const
   {
-    const auto saved_list = parse_values(saved_values);
-    const std::map<std::string, std::string> saved(saved_list.begin(),
-                                                   saved_list.end());
-    for (const auto &[path, value] : parse_values(used_values))
+    std::map<std::string, std::string> saved;
+    for (const auto &[path, value] :
+         parse_values(parameters.default_values + saved_values))
+      saved[path] = value;
+
+    for (const auto &[path, value] : parse_values(parameters.used_values))
       if (const auto old = saved.find(path);
           old != saved.end() && !may_change(path) &&
           without_spaces(old->second) != without_spaces(value))
@@ -153,9 +148,7 @@ namespace coalesce
                          "rank " + std::to_string(communicator.rank()) +
                            " cannot read " + in_quotes(file) +
                            "; choose a folder that all ranks share");
-      CheckpointReader reader(stream,
-                              {first_cell, n_local_cells, n_cells},
-                              false);
+      CheckpointReader reader(stream, cells, false);
       serialize(reader);
     });
 

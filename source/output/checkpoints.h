@@ -1,7 +1,8 @@
 #pragma once
 
-#include "base/archive.h"
-#include "output/files.h"
+#include "discretization/discretization.h"
+#include "output/checkpoint_format.h"
+#include <coalesce/base/archive.h>
 
 #include <functional>
 
@@ -16,13 +17,16 @@ namespace coalesce
     /// Gives a damaged file that a checkpoint counts on, or an empty path.
     using FindDamage = std::function<Path(Archive &)>;
 
-    /// @p used_values are the run's parameters, as lines `path = value`.
-    Checkpoints(const Communicator &communicator,
-                std::size_t         first_cell,
-                std::size_t         n_local_cells,
-                std::size_t         n_cells,
-                const Path         &folder,
-                std::string         used_values);
+    /// The run's parameters and the defaults of all, as lines `path = value`.
+    struct Parameters
+    {
+      std::string used_values;
+      std::string default_values;
+    };
+
+    Checkpoints(const Discretization &mesh,
+                const Path           &folder,
+                Parameters            parameters);
 
     void
     save(const Serialize &serialize) const;
@@ -44,11 +48,9 @@ namespace coalesce
     compare_parameters(const std::string &saved_values) const;
 
     Communicator communicator;
-    std::size_t  first_cell;
-    std::size_t  n_local_cells;
-    std::size_t  n_cells;
+    CellRange    cells;
     Path         newest;
     Path         previous;
-    std::string  used_values;
+    Parameters   parameters;
   };
 } // namespace coalesce

@@ -45,38 +45,40 @@ namespace coalesce
     }
   } // namespace
 
-  template <int dim>
   std::string
   run_header(const Settings       &settings,
-             const Partition<dim> &partition,
+             const Discretization &mesh,
              const double          mass,
              const FunctionTable  &law,
              const std::string    &method)
   {
+    const std::vector<Axis> &box = mesh.bounding_box;
     std::vector<std::string> cells;
     std::vector<std::string> ranges;
-    for (const Axis &axis : partition.axes)
+    for (const Axis &axis : box)
       {
         cells.push_back(std::to_string(axis.cells));
         ranges.push_back("[" + axis.text_of(axis.lower) + ", " +
                          axis.text_of(axis.upper) + "]");
       }
-    const std::string boundary = partition.is_periodic() ? "periodic" :
-                                 partition.boundary == Boundary::walls ?
-                                                           "walls" :
-                                                           "free space";
-    const bool        uses_law = settings.model != Model::kinetic ||
+    const std::string boundary =
+      mesh.boundary == Boundary::periodic ? "periodic" :
+      mesh.boundary == Boundary::walls    ? "walls" :
+                                            "free space";
+    const bool uses_law = settings.model != Model::kinetic ||
                           is_linear_response(*settings.kinetic.equilibrium);
 
     const std::vector<std::string> failed =
-      failed_hypotheses(settings, law, partition.axes[0]);
-    const int n_ranks = partition.communicator.size();
+      failed_hypotheses(settings, law, box[0]);
+    const int n_ranks = mesh.communicator.size();
 
     return std::string("coalesce ") + version + " on " +
            std::to_string(n_ranks) + (n_ranks == 1 ? " rank, " : " ranks, ") +
            kernels::instruction_set() + " kernels\n" + "  Equation     " +
            equation(settings) + "\n" + "  Interaction  " +
-           describe_interaction<dim>(settings, law, partition.axes) +
+           (box.size() == 1 ?
+              describe_interaction<1>(settings, law, {box[0]}) :
+              describe_interaction<2>(settings, law, {box[0], box[1]})) +
            " (W: " + name_of(*settings.potential) +
            (uses_law ? ", a: " + name_of(*settings.velocity_law) :
                        ", E: " + name_of(*settings.kinetic.equilibrium)) +
@@ -93,16 +95,5 @@ namespace coalesce
            "\n";
   }
 
-  template std::string
-  run_header(const Settings &,
-             const Partition<1> &,
-             double,
-             const FunctionTable &,
-             const std::string &);
-  template std::string
-  run_header(const Settings &,
-             const Partition<2> &,
-             double,
-             const FunctionTable &,
-             const std::string &);
+
 } // namespace coalesce

@@ -1,24 +1,21 @@
 #pragma once
 
-#include "output/aggregates.h"
+
 #include "output/space_time.h"
-#include "output/vtu.h"
+#include "output/vtu_series.h"
 
 #include <optional>
 
 namespace coalesce
 {
-  /// Throw a RunError unless all @p statistics, which are of @p time, are
-  /// finite.
-  void
-  require_finite(const Statistics &statistics, double time);
-
   /// The tables and pictures of a run. Members are collective unless noted.
-  template <int dim>
   class Results
   {
   public:
-    Results(const Partition<dim> &partition, const Settings &settings);
+    /// All reports must have the names of the @p first.
+    Results(const Discretization &mesh,
+            const Settings       &settings,
+            const Report         &first);
 
     /// The times of the snapshots so far.
     const std::vector<double> &
@@ -28,10 +25,7 @@ namespace coalesce
     }
 
     void
-    write(const Snapshot               &snapshot,
-          double                        time,
-          std::uint64_t                 step,
-          const std::vector<Aggregate> &aggregates);
+    write(const Snapshot &snapshot, const Report &report);
 
     /// On the root: write the files that grow with every snapshot afresh, at
     /// the start or after loading.
@@ -65,17 +59,30 @@ namespace coalesce
     serialize(Archive &archive);
 
   private:
-    std::string
-    cell_table(const Snapshot &snapshot) const;
+    /// A CSV file that gains rows with every snapshot. A checkpoint has its
+    /// text.
+    struct GrowingTable
+    {
+      std::string file;
+      std::string text;
+      bool        is_written;
+    };
+
+    void
+    write_csv_frames(const Snapshot &snapshot, const Report &report);
+
+    /// On the root.
+    void
+    extend_tables(const Report &report);
     void
     write_collections();
 
-    const Partition<dim>         &partition;
-    Path                          folder;
-    bool                          writes_csv;
-    bool                          has_distribution;
-    std::optional<VtuWriter<dim>> vtu_writer;
-    std::optional<SpaceTime>      space_time;
+    const Discretization    &mesh;
+    Path                     folder;
+    bool                     writes_csv;
+    bool                     has_distribution;
+    std::optional<VtuSeries> vtu_series;
+    std::optional<SpaceTime> space_time;
 
     std::vector<double> snapshot_times;
     std::size_t         n_collected = 0;
@@ -83,7 +90,6 @@ namespace coalesce
     /// What this rank has written since synchronize().
     std::vector<Path> unsynchronized;
 
-    std::string statistics_table;
-    std::string aggregates_table;
+    std::vector<GrowingTable> tables;
   };
 } // namespace coalesce

@@ -1,6 +1,7 @@
 #include "output/space_time.h"
 
-#include "output/picture.h"
+#include "base/reductions.h"
+#include "output/vtu_piece.h"
 
 namespace coalesce
 {
@@ -10,10 +11,10 @@ namespace coalesce
     constexpr std::size_t most_rows    = 256;
   } // namespace
 
-  SpaceTime::SpaceTime(const Partition<1> &partition)
-    : partition(partition)
-    , cells_per_column((partition.n_cells() + most_columns - 1) / most_columns)
-    , n_columns((partition.n_cells() + cells_per_column - 1) / cells_per_column)
+  SpaceTime::SpaceTime(const Discretization &mesh)
+    : mesh(mesh)
+    , cells_per_column((mesh.n_cells + most_columns - 1) / most_columns)
+    , n_columns((mesh.n_cells + cells_per_column - 1) / cells_per_column)
   {}
 
   void
@@ -37,20 +38,14 @@ namespace coalesce
       }
 
     std::vector<double> row(n_columns);
-    for (std::size_t i = 0; i < partition.n_local_cells(); ++i)
+    for (std::size_t i = 0; i < mesh.n_local_cells; ++i)
       {
-        const std::size_t column =
-          (partition.first_cell() + i) / cells_per_column;
-        row[column] += density[i] / std::min(cells_per_column,
-                                             partition.n_cells() -
-                                               column * cells_per_column);
+        const std::size_t column = (mesh.first_cell + i) / cells_per_column;
+        row[column] +=
+          density[i] /
+          std::min(cells_per_column, mesh.n_cells - column * cells_per_column);
       }
-    MPI_Allreduce(MPI_IN_PLACE,
-                  row.data(),
-                  row.size(),
-                  MPI_DOUBLE,
-                  MPI_SUM,
-                  partition.communicator.get());
+    MPI::sum(row, mesh.communicator.get(), row);
     rows.resize(times.size() * n_columns);
     rows.insert(rows.end(), row.begin(), row.end());
     times.push_back(time);
@@ -61,19 +56,19 @@ namespace coalesce
   {
     std::vector<double> x_edges;
     for (std::size_t column = 0; column <= n_columns; ++column)
-      x_edges.push_back(partition.axes[0].face(
-        std::min(column * cells_per_column, partition.n_cells())));
+      x_edges.push_back(mesh.bounding_box[0].face(
+        std::min(column * cells_per_column, mesh.n_cells)));
     // Each row reaches halfway to its neighbours.
     std::vector<double> t_edges = {times.front()};
     for (std::size_t k = 0; k < times.size(); ++k)
       t_edges.push_back((times[k] + times[std::min(k + 1, times.size() - 1)]) /
                         2);
-    const Picture                     picture(x_edges, t_edges);
-    const std::vector<Picture::Array> arrays = {{"density", {rows.data()}}};
-    return picture.vtu(
-      arrays,
-      times.back(),
-      precision_for(Communicator(MPI_COMM_SELF), picture, arrays));
+    VtuPiece                    piece(x_edges, t_edges);
+    const std::vector<VtuArray> arrays = {{"density", {rows.data()}}};
+    return piece.vtu_text(arrays,
+                          times.back(),
+                          piece.needs_double_precision(
+                            arrays, times.back(), Communicator(MPI_COMM_SELF)));
   }
 
   void

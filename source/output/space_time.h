@@ -1,7 +1,7 @@
 #pragma once
 
-#include "base/archive.h"
-#include "grid/partition.h"
+#include "discretization/discretization.h"
+#include <coalesce/base/archive.h>
 
 namespace coalesce
 {
@@ -10,7 +10,7 @@ namespace coalesce
   class SpaceTime
   {
   public:
-    explicit SpaceTime(const Partition<1> &partition);
+    explicit SpaceTime(const Discretization &mesh);
 
     /// Collective.
     void
@@ -24,9 +24,9 @@ namespace coalesce
     serialize(Archive &archive);
 
   private:
-    const Partition<1> &partition;
-    std::size_t         cells_per_column;
-    std::size_t         n_columns;
+    const Discretization &mesh;
+    std::size_t           cells_per_column;
+    std::size_t           n_columns;
 
     std::size_t n_offered = 0;
     std::size_t stride    = 1;

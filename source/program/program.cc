@@ -7,7 +7,7 @@
 #include "program/command_line.h"
 #include "program/signals.h"
 #include "program/study.h"
-#include "solver/memory.h"
+#include "simulator/memory.h"
 
 #include <deal.II/base/mpi.h>
 
@@ -47,8 +47,8 @@ namespace coalesce
              Console             &console)
     {
       require_memory(file.settings,
-                     Partition<dim>(file.settings.mesh,
-                                    Communicator(MPI_COMM_WORLD)),
+                     *make_discretization(file.settings,
+                                          Communicator(MPI_COMM_WORLD)),
                      true);
       Simulation<dim> simulation(file.settings);
       if (command.action == CommandLine::Action::run)
@@ -95,7 +95,8 @@ namespace coalesce
           else if (Study study(*file, world); is_run)
             is_finished = study.run(command.options);
           if (!is_finished)
-            return after_signal + static_cast<int>(world.max(pending_signal()));
+            return after_signal +
+                   dealii::Utilities::MPI::max(pending_signal(), world.get());
         }
       catch (const InputError &error)
         {

@@ -4,10 +4,10 @@
 
 #include "base/limits.h"
 #include "base/text.h"
-#include "input/settings_parameters.h"
+#include "input/settings_text.h"
 #include "model/equilibria/linear_response.h"
 #include "output/console.h"
-#include "solver/memory.h"
+#include "simulator/memory.h"
 
 #include <deal.II/base/convergence_table.h>
 
@@ -88,7 +88,7 @@ namespace coalesce
             .string();
         masses.push_back(with_origins(runs[k], [&] {
           require_memory(runs[k].settings,
-                         Partition<1>(runs[k].settings.mesh, communicator),
+                         *make_discretization(runs[k].settings, communicator),
                          true);
           return Simulation<1>(runs[k].settings, communicator.get())
             .statistics()
@@ -123,10 +123,11 @@ namespace coalesce
                        "particles cannot be the reference with " + obstacle +
                          "; set Reference = last");
 
-    settings.model      = Model::particles;
-    settings.mesh.cells = Settings().mesh.cells;
-    settings.time       = {settings.time.end_time};
-    settings.output     = {};
+    settings.model       = Model::particles;
+    settings.mesh.cells  = Settings().mesh.cells;
+    settings.time        = {settings.time.end_time};
+    settings.output      = {};
+    settings.postprocess = {};
     for (const ParameterFile &run : runs)
       {
         const double count = std::clamp(10. * run.settings.particles.count,
@@ -144,8 +145,8 @@ namespace coalesce
   const Measure &
   Study::particle_reference(const Settings &settings)
   {
-    Settings fine = reference_settings(settings);
-    if (const std::string values = describe(fine).used_values;
+    const Settings fine = reference_settings(settings);
+    if (const std::string values = list_used_values(fine);
         values != reference_values)
       {
         Simulation<1> simulation(fine, MPI_COMM_SELF);

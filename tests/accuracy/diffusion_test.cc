@@ -1,5 +1,5 @@
 #include "accuracy/problems.h"
-#include "solver/diffusion.h"
+#include "operators/diffusion_stages.h"
 
 #include <gtest/gtest.h>
 
@@ -243,15 +243,17 @@ TEST(Diffusion, ACosineGrowsAtTheLinearRate)
 
 TEST(Diffusion, KeepsMassAndSignWhateverTheSolversTolerance)
 {
-  const Partition<2> partition({{-1}, {1}, {40}, Boundary::walls},
-                               Communicator(MPI_COMM_SELF));
+  Settings settings;
+  settings.dimension = 2;
+  settings.mesh      = {{-1}, {1}, {40}, Boundary::walls};
+  const auto mesh = make_discretization(settings, Communicator(MPI_COMM_SELF));
   for (const double tolerance : {1e-1, 1e-4, 1e-10})
     for (const double exponent : {1., 2.})
       {
-        std::vector<double> density(partition.n_cells());
+        std::vector<double> density(mesh->n_cells);
         density[500]  = 30;
         density[1203] = 10;
-        Diffusion<2> diffusion(partition, {1, exponent}, tolerance);
+        DiffusionStages diffusion(*mesh, {1, exponent}, tolerance);
         for (double time = 0, dt = 1e-3; time < 5e-3; dt /= 2)
           if (std::vector<double> stage = density;
               diffusion.first_stage(dt, density.data(), stage.data()))
@@ -267,7 +269,7 @@ TEST(Diffusion, KeepsMassAndSignWhateverTheSolversTolerance)
                   dt *= 3;
                 }
             }
-        EXPECT_NEAR(partition.integral(density.data()), 0.1, 1e-15);
+        EXPECT_NEAR(mesh->integral(density.data()), 0.1, 1e-15);
         EXPECT_GE(*std::min_element(density.begin(), density.end()), 0);
         EXPECT_LT(density[500], 10);
       }

@@ -1,5 +1,7 @@
 #include "accuracy/problems.h"
-#include "solver/mesh_solver.h"
+#include "operators/distribution_data.h"
+#include "simulator/models.h"
+#include "time_stepping/mesh_stepper.h"
 
 #include <gtest/gtest.h>
 
@@ -146,26 +148,25 @@ TEST(Invariants, HoldForEveryVelocityOfTheKineticModel)
 {
   for (unsigned int seed = 0; seed < 60; ++seed)
     {
-      std::mt19937       random(seed);
-      const Settings     settings = random_kinetic_run(random);
-      const Partition<1> partition(settings.mesh, Communicator(MPI_COMM_SELF));
-      const auto         solver      = make_solver(settings, partition);
-      const double       mass        = solver->statistics().mass;
-      double             lowest      = 0;
-      double             worst_drift = 0;
+      std::mt19937   random(seed);
+      const Settings settings = random_kinetic_run(random);
+      const auto     mesh =
+        make_discretization(settings, Communicator(MPI_COMM_SELF));
+      const auto   stepper     = make_time_stepper(settings, mesh);
+      const double mass        = mesh->integral(stepper->density());
+      double       lowest      = 0;
+      double       worst_drift = 0;
       for (double time = 0; time < 3;)
         {
-          time += solver->advance(time, 3.5 - time);
-          double mass_of_f = 0;
-          for (const Snapshot::VelocityBand &band :
-               solver->snapshot().distribution)
+          time += stepper->advance(time, 3.5 - time);
+          double            mass_of_f = 0;
+          DistributionData &f         = *stepper->distribution();
+          for (std::size_t node = 0; node < f.nodes().size(); ++node)
             {
-              lowest =
-                std::min(*std::min_element(band.values,
-                                           band.values + partition.n_cells()),
-                         lowest);
-              mass_of_f += partition.integral(band.values) * band.scale *
-                           (band.upper - band.lower);
+              lowest = std::min(*std::min_element(f.part(node).begin(),
+                                                  f.part(node).end()),
+                                lowest);
+              mass_of_f += mesh->integral(f.part(node).begin());
             }
           worst_drift = std::max(std::abs(mass_of_f / mass - 1), worst_drift);
         }
@@ -233,22 +234,24 @@ TEST(Invariants, SkippingEmptyCellsChangesNothing)
           settings.potential               = potential;
           settings.kinetic.relaxation_time = 1e-4;
           settings.time.time_step          = 1. / 1500;
-          const Partition<1> partition(settings.mesh,
-                                       Communicator(MPI_COMM_SELF));
-          const auto         result = [&](const bool skip) {
-            const auto solver      = make_solver(settings, partition);
-            auto      &mesh_solver = dynamic_cast<MeshSolver<1> &>(*solver);
+          const auto mesh =
+            make_discretization(settings, Communicator(MPI_COMM_SELF));
+          const auto result = [&](const bool skip) {
+            const auto stepper      = make_time_stepper(settings, mesh);
+            auto      &mesh_stepper = dynamic_cast<MeshStepper<1> &>(*stepper);
             if (!skip)
-              mesh_solver.visit_every_cell();
+              mesh_stepper.visit_every_cell();
             double visited = 0;
             for (int step = 0; step < 3000; ++step)
               {
-                solver->advance(0, 1);
-                visited += mesh_solver.n_visited_cells() / (3000. * 3000);
+                stepper->advance(0, 1);
+                for (const Interval &cells :
+                     mesh_stepper.visited_cells().intervals())
+                  visited += cells.size() / (3000. * 3000);
               }
             EXPECT_NEAR(visited, skip ? 0.3 : 1, skip ? 0.25 : 1e-9);
             return Measure::from_cell_averages(
-              -2.5, 2.5, {solver->density(), solver->density() + 3000});
+              -2.5, 2.5, {stepper->density(), stepper->density() + 3000});
           };
           EXPECT_LT(wasserstein_1(result(true), result(false)), 1e-12);
         }
@@ -280,13 +283,13 @@ TEST(TimeLoop, NeitherAllocatesNorCallsTheModel)
           settings.potential          = potential;
           settings.velocity_law       = law;
           settings.macroscopic.scheme = settings.kinetic.transport = scheme;
-          const Partition<1> partition(settings.mesh,
-                                       Communicator(MPI_COMM_SELF));
-          const auto         solver = make_solver(settings, partition);
+          const auto mesh =
+            make_discretization(settings, Communicator(MPI_COMM_SELF));
+          const auto stepper = make_time_stepper(settings, mesh);
 
           const std::pair before(n_allocations, law->calls);
           for (int step = 0; step < 300; ++step)
-            solver->advance(0, 1);
+            stepper->advance(0, 1);
           const std::pair after(n_allocations, law->calls);
           EXPECT_GT(before.first, 0U);
           EXPECT_EQ(after, before);

@@ -2,9 +2,9 @@
 
 #include "accuracy/problems.h"
 #include "base/text.h"
-#include "field/elliptic_field.h"
-#include "field/plane_convolution.h"
-#include "solver/mesh_solver.h"
+#include "discretization/uniform/plane_convolution.h"
+#include "simulator/models.h"
+#include "time_stepping/mesh_stepper.h"
 #include "yardsticks.h"
 
 #include <deal.II/base/mpi.h>
@@ -77,18 +77,16 @@ namespace
   template <int dim>
   void
   add_steps(const Comparison &comparison,
-            const Settings   &settings,
+            Settings          settings,
             const double      units,
             const int         steps)
   {
+    settings.dimension = dim;
     add(comparison, units, steps, [=] {
-      const auto partition =
-        std::make_shared<Partition<dim>>(settings.mesh,
-                                         Communicator(MPI_COMM_SELF));
-      const std::shared_ptr<Solver<dim>> solver =
-        make_solver(settings, *partition);
-      dynamic_cast<MeshSolver<dim> &>(*solver).visit_every_cell();
-      return [partition, solver] { solver->advance(0, 1e3); };
+      const std::shared_ptr<TimeStepper> stepper = make_time_stepper(
+        settings, make_discretization(settings, Communicator(MPI_COMM_SELF)));
+      dynamic_cast<MeshStepper<dim> &>(*stepper).visit_every_cell();
+      return [stepper] { stepper->advance(0, 1e3); };
     });
   }
 
@@ -225,15 +223,15 @@ namespace
   std::array<double, 2>
   seconds_to_collapse(const bool skips_empty_cells)
   {
-    const Settings     settings = chemotaxis(three_bumps, 64000);
-    const Partition<1> partition(settings.mesh, Communicator(MPI_COMM_SELF));
-    const auto         solver = make_solver(settings, partition);
+    const Settings settings = chemotaxis(three_bumps, 64000);
+    const auto     stepper  = make_time_stepper(
+      settings, make_discretization(settings, Communicator(MPI_COMM_SELF)));
     if (!skips_empty_cells)
-      dynamic_cast<MeshSolver<1> &>(*solver).visit_every_cell();
+      dynamic_cast<MeshStepper<1> &>(*stepper).visit_every_cell();
     const auto seconds_between = [&](double time, const double end) {
       const double start = MPI_Wtime();
       while (time < end)
-        time += solver->advance(time, end - time);
+        time += stepper->advance(time, end - time);
       return MPI_Wtime() - start;
     };
     return {seconds_between(0, 3), seconds_between(3, 3.2)};
@@ -242,17 +240,25 @@ namespace
   unsigned int
   multigrid_iterations(const unsigned int cells)
   {
-    const Partition<2>  partition({{-2.5}, {2.5}, {cells}, Boundary::walls},
-                                 Communicator(MPI_COMM_SELF));
-    std::vector<double> density(partition.n_cells());
+    Settings settings;
+    settings.dimension = 2;
+    settings.mesh      = {{-2.5}, {2.5}, {cells}, Boundary::walls};
+    const auto mesh =
+      make_discretization(settings, Communicator(MPI_COMM_SELF));
+    std::vector<double> density(mesh->n_cells);
     for (std::size_t cell = 0; cell < density.size(); ++cell)
       density[cell] =
-        std::exp(-4 * std::pow(partition.cell_center(cell).norm(), 2) +
-                 partition.cell_center(cell).x);
-    EllipticField<2> field(partition, {});
-    FaceValues<2>    faces(partition);
-    field.compute(density.data(), Support(density.size()), faces);
-    return field.iterations();
+        std::exp(-4 * std::pow(mesh->cell_center(cell).norm(), 2) +
+                 mesh->cell_center(cell).x);
+
+    // A source of zero clears the first guess.
+    const auto interaction = mesh->make_interaction(*Potentials::elliptic());
+    const auto field       = mesh->make_face_vector();
+    interaction->compute(std::vector<double>(density.size()).data(),
+                         mesh->all_cells,
+                         *field);
+    interaction->compute(density.data(), mesh->all_cells, *field);
+    return interaction->iterations();
   }
 } // namespace
 

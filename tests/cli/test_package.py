@@ -9,6 +9,11 @@ import tempfile
 import unittest
 from pathlib import Path
 
+import numpy as np
+from numpy.testing import assert_allclose
+
+from harness import MPIEXEC, last_snapshot, read_table, read_vtk
+
 SOURCE = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ["COALESCE_BUILD"])
 
@@ -151,6 +156,11 @@ class Package(unittest.TestCase):
         self.assertIn("coalesce-program", targets)
         self.assertNotIn("coalesce-tests", targets)
 
+    def test_a_client_of_each_release_works_unedited(self):
+        self.build(SOURCE / "tests/released/1.0")
+        self.assertEqual(run("build/client", cwd=self.folder), "0 failures\n")
+        self.assertIn("cone: W =", run("build/client", "--print-parameters", cwd=self.folder))
+
     def test_step_1(self):
         early, middle, late = numbers_after("W1 error", self.run_step("step-1"))
         # Two Dirac masses at +-0.35422 hold all but half a per cent of the mass.
@@ -176,6 +186,32 @@ class Package(unittest.TestCase):
             self.assertGreaterEqual(lowest, 0)
             self.assertEqual(mean, 2)
         self.assertGreater(rows[-1][3], 10)
+
+    def test_step_5(self):
+        rows = numbers_after("1/eps", self.run_step("step-5"))
+        self.assertEqual(len({row[1] for row in rows}), 1)
+        for row in rows[1:3]:
+            self.assertAlmostEqual(row[3], 1, delta=0.15)
+        self.assertLess(rows[-1][2], 2 * 4 / 4096)
+
+    def test_step_6(self):
+        self.build(self.prefix / "share/doc/coalesce/doc/steps/step-6")
+        command = self.program, "step-6.prm", "--set", "Plugins=build/libstep-6.so"
+        run(*command, "--set", "Time/End time=2", "--set", "Output/Snapshots=4", cwd=self.folder)
+        run(*MPIEXEC, "-n", 2, *command, "--resume", cwd=self.folder)
+        run(self.prefix / "bin/coalesce-plot", "output", cwd=self.folder)
+
+        # Each box loses m^3/12 until t = 1, and the pair m1 m2/4 in each unit of time until 4.
+        table = read_table(self.folder / "output/statistics.csv")
+        exact = (np.minimum(table["time"], 1) * (0.25**3 + 0.75**3) / 12
+                 + np.minimum(table["time"], 4) * 0.25 * 0.75 / 4)
+        self.assertEqual(len(exact), 11)
+        assert_allclose(table["dissipated"], exact, atol=1e-3)
+        assert_allclose(table["energy"] + table["dissipated"], table["energy"][0], atol=1e-3)
+
+        self.assertIn("dissipation", last_snapshot(self.folder / "output"))
+        cells = read_vtk(self.folder / "output/solution-00006.pvtu")
+        self.assertAlmostEqual(cells["dissipation"] @ cells["size"], 3 / 64, delta=1e-4)
 
 
 if __name__ == "__main__":

@@ -50,6 +50,13 @@ def read_checkpoint(path):
     return struct.unpack_from("<I", body, 8)[0], records
 
 
+def write_checkpoint(path, version, records):
+    body = b"COALESCE" + struct.pack("<I", version)
+    for name, data in records.items():
+        body += struct.pack(f"<I{len(name)}sQ", len(name), name.encode(), len(data)) + data
+    path.write_bytes(body + struct.pack("<I", zlib.crc32(body)))
+
+
 class RestartTest(ProgramTest):
     def setUp(self):
         super().setUp()
@@ -191,6 +198,16 @@ class Changes(RestartTest):
             with self.subTest(name):
                 self.assertIn(name, self.the_error(self.solve({name: value}, "--resume", status=2)))
                 self.assertEqual(file_bytes(self.output), before)
+
+    def test_a_parameter_that_a_checkpoint_lacks_counts_as_its_default(self):
+        self.solve(until(1))
+        version, records = read_checkpoint(self.newest)
+        records["parameters"], count = re.subn(rb"Mesh/Boundary = .*\n", b"", records["parameters"])
+        self.assertEqual(count, 1)
+        write_checkpoint(self.newest, version, records)
+        refusal = self.solve({**until(2), "Mesh/Boundary": "periodic"}, "--resume", status=2)
+        self.assertIn("Mesh/Boundary", self.the_error(refusal))
+        self.assertIn("Resuming", self.solve(until(2), "--resume").stdout)
 
     def test_an_initial_table_is_known_by_its_content(self):
         self.write("start.csv", "x,mass\n0,1\n")

@@ -96,14 +96,14 @@ fuzz::checkpoint(const std::string &bytes)
   // Without the checksum, damage reaches the code behind it.
   for (const bool verify_checksum : {true, false})
     may_refuse([&] {
-      std::istringstream    stream(bytes);
-      CheckpointReader      reader(stream, {2, 4, 8}, verify_checksum);
-      std::string           text;
-      std::vector<double>   numbers;
-      std::array<double, 4> cells = {};
+      std::istringstream  stream(bytes);
+      CheckpointReader    reader(stream, {2, 4, 8}, verify_checksum);
+      std::string         text;
+      std::vector<double> numbers;
+      std::vector<double> cells(4);
       may_refuse([&] { reader.text("parameters", text); });
       may_refuse([&] { reader.numbers("time", numbers); });
-      reader.cell_values("density", cells.data());
+      reader.cell_values("density", cells);
       require(text.size() + sizeof(double) * numbers.size() <= 2 * bytes.size(),
               "records lie inside the file");
     });

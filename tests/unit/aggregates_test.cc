@@ -1,5 +1,5 @@
 #include "accuracy/problems.h"
-#include "output/aggregate_tracker.h"
+#include "postprocess/aggregate_tracker.h"
 
 #include <gtest/gtest.h>
 
@@ -10,11 +10,12 @@ namespace
   std::vector<Aggregate>
   aggregates_of(const Settings &settings, const Solution &solution)
   {
-    const Partition<1> partition(settings.mesh, Communicator(MPI_COMM_SELF));
+    const auto mesh =
+      make_discretization(settings, Communicator(MPI_COMM_SELF));
     const std::vector<double> density = solution.density();
-    return find_aggregates(partition,
+    return find_aggregates(*mesh,
                            density.data(),
-                           partition.integral(density.data()));
+                           mesh->integral(density.data()));
   }
 } // namespace
 

@@ -1,6 +1,5 @@
 #include "accuracy/problems.h"
-#include "field/elliptic_field.h"
-#include "field/field.h"
+#include "unit/box_field.h"
 
 #include <gtest/gtest.h>
 
@@ -63,8 +62,8 @@ namespace
       return sum * partition.cell_volume();
     };
 
-    Field<dim> field(partition, potential, "0");
-    field.compute(density.data(), Support(density.size()));
+    BoxField<dim> field(partition, potential);
+    field.compute(density);
     double strongest = 0;
     EXPECT_LT(largest_error<dim>(partition,
                                  field.faces(),
@@ -118,8 +117,8 @@ namespace
     std::vector<double> values(partition.n_cells());
     for (std::size_t cell = 0; cell < values.size(); ++cell)
       values[cell] = density(partition.cell_center(cell));
-    Field<dim> field(partition, *potential, "0");
-    field.compute(values.data(), Support(values.size()));
+    BoxField<dim> field(partition, *potential);
+    field.compute(values);
     return largest_error(partition, field.faces(), exact);
   }
 
@@ -186,10 +185,10 @@ TEST(Field, ByFFTEqualsRunningSumsOnALargeMesh)
   const Partition<1>  partition = box<1>({600000}, Boundary::walls);
   std::vector<double> density(partition.n_cells(), 0.25);
   density[123456] = 1e5;
-  Field<1> by_fft(partition, *Potentials::function("exp(-r)/2"), "0");
-  Field<1> by_sums(partition, *Potentials::exponential(), "0");
-  by_fft.compute(density.data(), Support(density.size()));
-  by_sums.compute(density.data(), Support(density.size()));
+  BoxField<1> by_fft(partition, *Potentials::function("exp(-r)/2"));
+  BoxField<1> by_sums(partition, *Potentials::exponential());
+  by_fft.compute(density);
+  by_sums.compute(density);
   // Differences of W over a cell of 3e-6 have lost that many digits.
   for (std::size_t face = 0; face <= density.size(); face += 1000)
     ASSERT_NEAR(by_fft.faces().line(0)[face],
@@ -253,10 +252,9 @@ TEST(Field, OfALogarithmConverges)
       });
   };
   EXPECT_NEAR(std::log2(error(40) / error(80)), 2, 0.15);
-  EXPECT_TRUE(mentions(refusal([&] {
-                         Field<1>(line, *Potentials::function("1/r"), "0");
-                       }),
-                       "not integrable"));
+  EXPECT_TRUE(
+    mentions(refusal([&] { BoxField<1>(line, *Potentials::function("1/r")); }),
+             "not integrable"));
 }
 
 TEST(EllipticField, MatchesClosedForms)
@@ -296,14 +294,15 @@ TEST(EllipticField, TransparentTendsToTheExponentialKernelAtSecondOrder)
 TEST(EllipticField, StartsFromThePreviousSolution)
 {
   const Partition<2>  partition = box<2>({64}, Boundary::walls);
-  EllipticField<2>    field(partition, {});
-  FaceValues<2>       faces(partition);
+  BoxField<2>         field(partition, *Potentials::elliptic());
   std::vector<double> density(partition.n_cells());
+  // A source of zero clears the first guess.
+  field.compute(density);
   density[1000] = 1;
-  field.compute(density.data(), Support(density.size()), faces);
+  field.compute(density);
   const unsigned int from_zero = field.iterations();
   density[1001]                = 1e-5;
-  field.compute(density.data(), Support(density.size()), faces);
+  field.compute(density);
   EXPECT_LT(from_zero, 25U);
   EXPECT_LT(field.iterations(), from_zero * 2 / 3);
 }

@@ -1,9 +1,9 @@
 // Fields of kernels whose range is far from the size of a cell or of the
 // period.
 #include "accuracy/problems.h"
-#include "field/field.h"
-#include "field/multipole_sum.h"
-#include "field/sampled_kernel.h"
+#include "particles/multipole_sum.h"
+#include "particles/sampled_kernel.h"
+#include "unit/box_field.h"
 
 #include <gtest/gtest.h>
 
@@ -18,18 +18,18 @@ namespace
   struct SampledField
   {
     Partition<dim>      partition;
-    Field<dim>          field;
+    BoxField<dim>       field;
     std::vector<double> density;
 
     SampledField(const Settings::Mesh                  &mesh,
                  const Potential                       &potential,
                  const std::function<double(Position)> &function)
       : partition(mesh, Communicator(MPI_COMM_SELF))
-      , field(partition, potential, "0")
+      , field(partition, potential)
     {
       for (std::size_t cell = 0; cell < partition.n_cells(); ++cell)
         density.push_back(function(partition.cell_center(cell)));
-      field.compute(density.data(), Support(density.size()));
+      field.compute(density);
     }
 
     /// On the lower faces along @p axis, as a fraction of the largest exact

@@ -55,7 +55,7 @@ namespace
     std::vector<double> values = {0, 1, 2, 3.5, 4, 5, 6, 7};
     writer.text("parameters", text);
     writer.numbers("time", values);
-    writer.cell_values("density", values.data());
+    writer.cell_values("density", values);
     writer.finish().commit();
     std::string bytes = read_file(path, 1000, "");
     std::filesystem::remove(path);
@@ -279,8 +279,7 @@ TEST(Checkpoint, ReadsItsOwnCellsAndNoticesAnyDamage)
   const auto        read  = [](const std::string &file) {
     std::istringstream  stream(file);
     std::vector<double> cells(2);
-    CheckpointReader(stream, {3, 2, 8}, true)
-      .cell_values("density", cells.data());
+    CheckpointReader(stream, {3, 2, 8}, true).cell_values("density", cells);
     return cells;
   };
   EXPECT_EQ(read(bytes), (std::vector{3.5, 4.}));

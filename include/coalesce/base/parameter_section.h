@@ -40,6 +40,9 @@ namespace coalesce
     /// Keeps the texts of all entries. It is not part of the public interface.
     class Store;
 
+    /// The form of an entry's text. Nor is this part of the public interface.
+    struct Pattern;
+
     /// The subsection @p path of @p store. It is @p used if its values take
     /// part in the run.
     explicit ParameterSection(Store      &store,
@@ -120,7 +123,8 @@ namespace coalesce
     std::string
     text_of(const std::string &name,
             const std::string &current,
-            const std::string &help) const;
+            const std::string &help,
+            const Pattern     &pattern) const;
 
     Store      *store;
     std::string path;

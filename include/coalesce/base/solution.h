@@ -19,6 +19,15 @@ namespace coalesce
     double   max_density = 0; ///< The largest cell average.
   };
 
+  /// The Dirac masses of the particle model.
+  struct Clusters
+  {
+    std::vector<double> positions; ///< Ascending.
+    std::vector<double> masses;    ///< One for each position.
+    double              grain =
+      0; ///< The mass of the pieces into which the density was cut.
+  };
+
   /// The present state of a simulation, whatever its model and dimension.
   class Solution
   {

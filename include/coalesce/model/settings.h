@@ -10,9 +10,15 @@
 #include <string>
 #include <vector>
 
+namespace dealii
+{
+  class ParameterHandler;
+}
+
 namespace coalesce
 {
   class Observer;
+  class Postprocessor;
 
   /// The description of the population.
   enum class Model
@@ -147,6 +153,14 @@ namespace coalesce
       std::vector<std::shared_ptr<Observer>> observers;
     };
 
+    /// The subsection `Postprocess`.
+    struct Postprocess
+    {
+      /// They add to the output, after the statistics and aggregates that every
+      /// run has.
+      std::vector<std::shared_ptr<Postprocessor>> postprocessors;
+    };
+
     /// The subsection `Checkpoint`.
     struct Checkpoint
     {
@@ -169,5 +183,19 @@ namespace coalesce
     Particles   particles;                  ///< For that model.
     Output      output;                     ///< The files.
     Checkpoint  checkpoint;                 ///< The restart files.
+    Postprocess postprocess;                ///< Further columns and fields.
+
+    /// Declare all parameters of a run, with patterns and documentation, in the
+    /// present subsection of @p prm. Those of the plugins that are linked in
+    /// are among them.
+    static void
+    declare_parameters(dealii::ParameterHandler &prm);
+
+    /// Replace all members by what the present subsection of @p prm says; so
+    /// add objects of your own afterwards. Relative paths start at the working
+    /// directory. Throws an InputError, and changes nothing, if a value cannot
+    /// be used.
+    void
+    parse_parameters(dealii::ParameterHandler &prm);
   };
 } // namespace coalesce

@@ -1,0 +1,128 @@
+#pragma once
+
+#include <coalesce/base/exceptions.h>
+#include <coalesce/model/settings.h>
+
+#include <deal.II/base/point.h>
+#include <deal.II/dofs/dof_handler.h>
+#include <deal.II/lac/la_parallel_vector.h>
+#include <deal.II/lac/vector_operation.h>
+
+#include <functional>
+#include <memory>
+#include <type_traits>
+#include <vector>
+
+namespace coalesce
+{
+  /// @cond internal
+  class Discretization;
+  class FunctionTable;
+  /// @endcond
+
+  /// Your own mesh, as our operators see it. Their vectors are any of
+  /// deal.II's, in the numbering of your DoFHandler; those that they write must
+  /// have no ghost entries. Copies are cheap and share their data, and what is
+  /// made from a mesh keeps a copy. On a distributed mesh, all ranks make every
+  /// call of an operator together.
+  template <int dim>
+  class FiniteVolumeMesh
+  {
+  public:
+    /// Throws an InputError unless @p dof_handler has FE_DGQ(0) on equal
+    /// rectangles that fill a box. Their order and partition are free. Make a
+    /// new object after refining or renumbering.
+    explicit FiniteVolumeMesh(const dealii::DoFHandler<dim> &dof_handler,
+                              Boundary boundary = Boundary::walls);
+
+    /// @cond internal
+    using NativeVector = dealii::LinearAlgebra::distributed::Vector<double>;
+
+    /// For NativeVectors in the discretization's own order, which are then used
+    /// in place.
+    explicit FiniteVolumeMesh(
+      std::shared_ptr<const Discretization> discretization);
+
+    const Discretization &
+    discretization() const
+    {
+      return *shared_discretization;
+    }
+
+    /// Throw an InputError unless @p other is a copy of this object.
+    void
+    require_same(const FiniteVolumeMesh &other) const;
+
+    /// A vector's values in the discretization's order.
+    struct CellValues
+    {
+      const double       *in_place;
+      std::vector<double> copy;
+
+      const double *
+      data() const
+      {
+        return in_place != nullptr ? in_place : copy.data();
+      }
+    };
+
+    template <typename VectorType>
+    CellValues
+    read(const VectorType &vector) const
+    {
+      if constexpr (std::is_same_v<VectorType, NativeVector>)
+        if (!numbering)
+          return {vector.begin(), {}};
+
+      const auto         &dofs = owned_dofs(vector.size());
+      std::vector<double> values(dofs.size());
+      for (std::size_t k = 0; k < dofs.size(); ++k)
+        values[k] = vector(dofs[k]);
+      return {nullptr, to_our_order(values)};
+    }
+
+    /// Let @p change work on the values of @p vector in that order. If it
+    /// throws, a user's vector stays as it was.
+    template <typename VectorType, typename Change>
+    void
+    modify(VectorType &vector, const Change &change) const
+    {
+      if constexpr (std::is_same_v<VectorType, NativeVector>)
+        if (!numbering)
+          return change(vector.begin());
+
+      std::vector<double> values = read(vector).copy;
+      change(values.data());
+      values           = to_users_order(values);
+      const auto &dofs = owned_dofs(vector.size());
+      for (std::size_t k = 0; k < dofs.size(); ++k)
+        vector(dofs[k]) = values[k];
+      vector.compress(dealii::VectorOperation::insert);
+    }
+    /// @endcond
+
+  private:
+    const std::vector<dealii::types::global_dof_index> &
+    owned_dofs(std::size_t vector_size) const;
+    std::vector<double>
+    to_our_order(const std::vector<double> &values) const;
+    std::vector<double>
+    to_users_order(const std::vector<double> &values) const;
+
+    struct Numbering;
+    std::shared_ptr<const Discretization> shared_discretization;
+    std::shared_ptr<Numbering>            numbering;
+  };
+
+  /// A FiniteVolumeMesh of equal rectangles that fill a box.
+  template <int dim>
+  class UniformMesh : public FiniteVolumeMesh<dim>
+  {
+  public:
+    /// Throws an InputError for any other mesh.
+    explicit UniformMesh(const dealii::DoFHandler<dim> &dof_handler,
+                         const Boundary boundary = Boundary::walls)
+      : FiniteVolumeMesh<dim>(dof_handler, boundary)
+    {}
+  };
+} // namespace coalesce

@@ -1,0 +1,133 @@
+#pragma once
+
+#include <coalesce/operators/face_field.h>
+
+namespace coalesce
+{
+  /// @cond internal
+  class TransportScheme;
+  /// @endcond
+
+  /// Advection: steps of d_t rho = L(rho) = -div(a(u) rho) in a given field.
+  /// They keep the mass and the sign of the density, and give Dirac masses
+  /// their Vol'pert speed.
+  ///
+  /// A step of second order in time is Heun's method: try_first_stage(), a
+  /// new field from the stage, and try_second_stage(). The members named `try_`
+  /// return false, and change nothing, if the step is past the step_limit().
+  template <int dim>
+  class TransportOperator
+  {
+  public:
+    /// The @p law is tabulated for the fields that come, with a quarter to
+    /// spare; in the plane it must be linear. The @p scheme is upwind or of
+    /// second order.
+    TransportOperator(const FiniteVolumeMesh<dim>       &mesh,
+                      std::shared_ptr<const VelocityLaw> law,
+                      Scheme scheme = Scheme::second_order);
+
+    /// With any of the program's @p settings, for fields up to @p field_bound;
+    /// see InteractionOperator::field_bound(). The @p law is tabulated once. A
+    /// stronger field gets a RunError.
+    TransportOperator(const FiniteVolumeMesh<dim>       &mesh,
+                      std::shared_ptr<const VelocityLaw> law,
+                      const Settings::Macroscopic       &settings,
+                      double                             field_bound);
+
+    TransportOperator(TransportOperator &&) noexcept; ///< Move.
+    TransportOperator &
+    operator=(TransportOperator &&) noexcept; ///< Move.
+    ~TransportOperator();
+
+    /// The longest step that @p field allows; infinite if nothing moves.
+    double
+    step_limit(const FaceField<dim> &field);
+
+    /// One forward Euler step, which is a whole step of a scheme of first
+    /// order. Throws an InputError past the step_limit().
+    template <typename VectorType>
+    void
+    euler_step(const FaceField<dim> &field,
+               const double          time_step,
+               VectorType           &density)
+    {
+      if (!try_euler_step(field, time_step, density))
+        refuse_step(field, time_step);
+    }
+
+    /// The same without the error.
+    template <typename VectorType>
+    [[nodiscard]] bool
+    try_euler_step(const FaceField<dim> &field,
+                   const double          time_step,
+                   VectorType           &density)
+    {
+      bool is_done = false;
+      mesh.modify(density, [&](double *const values) {
+        is_done = step_cells(field, time_step, values);
+      });
+      return is_done;
+    }
+
+    /// stage = density + dt L(density).
+    template <typename VectorType>
+    [[nodiscard]] bool
+    try_first_stage(const FaceField<dim> &field,
+                    const double          time_step,
+                    const VectorType     &density,
+                    VectorType           &stage)
+    {
+      bool is_done = false;
+      mesh.modify(stage, [&](double *const values) {
+        is_done = first_stage_of_cells(
+          field, time_step, mesh.read(density).data(), values);
+      });
+      return is_done;
+    }
+
+    /// density = (density + stage + dt L(stage))/2.
+    template <typename VectorType>
+    [[nodiscard]] bool
+    try_second_stage(const FaceField<dim> &field,
+                     const double          time_step,
+                     const VectorType     &stage,
+                     VectorType           &density)
+    {
+      bool is_done = false;
+      mesh.modify(density, [&](double *const values) {
+        is_done = second_stage_of_cells(
+          field, time_step, mesh.read(stage).data(), values);
+      });
+      return is_done;
+    }
+
+    /// @cond internal
+    /// For choosing steps from fields that are yet to come. These need a fixed
+    /// bound.
+    TransportScheme &
+    scheme() const;
+    const FunctionTable &
+    law_table() const;
+    /// @endcond
+
+  private:
+    bool
+    step_cells(const FaceField<dim> &field, double time_step, double *density);
+    bool
+    first_stage_of_cells(const FaceField<dim> &field,
+                         double                time_step,
+                         const double         *density,
+                         double               *stage);
+    bool
+    second_stage_of_cells(const FaceField<dim> &field,
+                          double                time_step,
+                          const double         *stage,
+                          double               *density);
+    [[noreturn]] void
+    refuse_step(const FaceField<dim> &field, double time_step);
+
+    class Data;
+    FiniteVolumeMesh<dim> mesh;
+    std::unique_ptr<Data> data;
+  };
+} // namespace coalesce

@@ -1,0 +1,133 @@
+#pragma once
+
+#include "discretization/distribution_arrays.h"
+#include "discretization/face_vector.h"
+
+#include <string>
+
+// The loops over a mesh that each back end writes for its own layout. The
+// operators add all that does not depend on the mesh. Members that take arrays
+// are collective.
+namespace coalesce
+{
+  /// A step that is this much, relatively, past a limit counts as at it.
+  constexpr double step_slack = 1e-9;
+
+  /// Steps stay this far below a positivity limit, so that rounding in the
+  /// field or in a table cannot take more out of a cell than it holds.
+  constexpr double below_limit = 1 - 1e-10;
+
+  /// One way of computing u = grad W * rho.
+  class InteractionScheme
+  {
+  public:
+    virtual ~InteractionScheme() = default;
+
+    /// Set @p field on the faces of the cells of @p support, from the density
+    /// in those cells.
+    virtual void
+    compute(const double  *density,
+            const Support &support,
+            FaceVector    &field) = 0;
+
+    /// -1/2 int rho (W * rho), right after compute() gave @p field for all
+    /// cells of this density.
+    virtual double
+    energy(const double *density, const FaceVector &field) const = 0;
+
+    /// The strongest field that a unit mass can make.
+    virtual double
+    bound() const = 0;
+
+    virtual std::string
+    method() const = 0;
+
+    /// Those of the last solve, if the method iterates.
+    virtual unsigned int
+    iterations() const
+    {
+      return 0;
+    }
+
+    virtual void
+    serialize(Archive & /*archive*/)
+    {}
+
+    /// The field that a unit mass in the middle of the mesh makes: on average,
+    /// and right beside it.
+    double typical_field = 0;
+    double nearby_field  = 0;
+
+    /// What users should know about their kernel on this mesh.
+    std::vector<std::string> warnings;
+  };
+
+  /// Forward Euler steps of d_t rho = L(rho) = -div(a(u) rho) in a given field.
+  class TransportScheme
+  {
+  public:
+    /// A step, and a range of fields for which it is within the step_limit().
+    struct Step
+    {
+      double     length;
+      FieldRange range;
+      /// Whether it is a whole step of first order, and not a stage of Heun's
+      /// method.
+      bool has_one_stage;
+    };
+
+    virtual ~TransportScheme() = default;
+
+    /// The longest step that keeps the density non-negative in such a field.
+    virtual double
+    step_limit(const FieldRange &range) const = 0;
+
+    /// Whether the result of euler() may be its density.
+    virtual bool
+    works_in_place() const = 0;
+
+    /// result = density + dt L(density).
+    virtual void
+    euler(const FaceVector &field,
+          const Support    &support,
+          const Step       &step,
+          const double     *density,
+          double           *result) = 0;
+
+    /// density = (density + stage + dt L(stage))/2, which completes Heun's
+    /// method.
+    virtual void
+    average(const FaceVector &field,
+            const Support    &support,
+            const Step       &step,
+            const double     *stage,
+            double           *density) = 0;
+  };
+
+  /// Steps of d_t f + v . grad f = 0, in place.
+  class StreamingScheme
+  {
+  public:
+    /// The macroscopic velocity a(u), which tells where the Dirac masses are.
+    struct Drift
+    {
+      const FunctionTable &law;
+      const FaceVector    &field;
+    };
+
+    virtual ~StreamingScheme() = default;
+
+    /// The longest step that keeps f non-negative.
+    virtual double
+    step_limit() const = 0;
+
+    /// Move the relaxed values of @p f on the cells of @p support, and set its
+    /// density to their sum. Without a @p drift, no cell counts as a Dirac
+    /// mass.
+    virtual void
+    step(double              dt,
+         const Drift        *drift,
+         const Support      &support,
+         DistributionArrays &f) = 0;
+  };
+} // namespace coalesce

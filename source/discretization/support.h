@@ -1,0 +1,57 @@
+#pragma once
+
+#include <coalesce/base/archive.h>
+
+#include <vector>
+
+namespace coalesce
+{
+  /// A range of this rank's cells.
+  struct Interval
+  {
+    std::size_t begin;
+    std::size_t end;
+
+    std::size_t
+    size() const
+    {
+      return end - begin;
+    }
+  };
+
+  /// The cells that are worth visiting. After blow-up nearly all others hold
+  /// next to nothing: they keep what they have and exchange nothing, so the
+  /// mass stays exact. This class itself stands for all cells, for good.
+  class Support
+  {
+  public:
+    explicit Support(const std::size_t n_cells)
+      : n_cells(n_cells)
+      , ranges{{0, n_cells}}
+    {}
+    virtual ~Support() = default;
+
+    const std::vector<Interval> &
+    intervals() const
+    {
+      return ranges;
+    }
+
+    /// Follow the @p density. Call before every step.
+    virtual void
+    update(const double * /*density*/)
+    {}
+
+    virtual void
+    serialize(Archive & /*archive*/)
+    {}
+
+    /// Copy the visited cells of @p values, and zeros for the others.
+    void
+    copy(const double *values, double *destination) const;
+
+  protected:
+    std::size_t           n_cells;
+    std::vector<Interval> ranges;
+  };
+} // namespace coalesce

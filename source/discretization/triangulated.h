@@ -1,0 +1,52 @@
+#pragma once
+
+#include "discretization/discretization.h"
+
+#include <deal.II/dofs/dof_handler.h>
+#include <deal.II/lac/la_parallel_vector.h>
+
+// Where a Discretization meets deal.II's meshes and vectors. Their headers are
+// slow to compile, so discretization.h does without them.
+namespace coalesce
+{
+  using DistributedVector = dealii::LinearAlgebra::distributed::Vector<double>;
+
+  /// A Discretization that can show itself as a deal.II mesh.
+  template <int dim>
+  class Triangulated : public Discretization
+  {
+  public:
+    /// FE_DGQ(0), numbered as the cells are. A back end may make it on the
+    /// first call, which is therefore collective.
+    virtual const dealii::DoFHandler<dim> &
+    get_dof_handler() const = 0;
+
+  protected:
+    using Discretization::Discretization;
+  };
+
+  /// A back end for a user's DoFHandler, whose numbering and partition may be
+  /// any.
+  struct MatchedMesh
+  {
+    std::shared_ptr<const Discretization> discretization;
+
+    /// For each of the user's cells on this rank, its degree of freedom and its
+    /// number in the discretization.
+    std::vector<dealii::types::global_dof_index> dofs;
+    std::vector<dealii::types::global_dof_index> cells;
+  };
+
+  /// Throws an InputError if no back end can handle the mesh.
+  template <int dim>
+  MatchedMesh
+  match_mesh(const dealii::DoFHandler<dim> &dof_handler, Boundary boundary);
+
+  /// The numbers of this rank's cells.
+  dealii::IndexSet
+  locally_owned_cells(const Discretization &mesh);
+
+  /// Give @p vector a zero for each of this rank's cells, and no ghosts.
+  void
+  initialize_vector(const Discretization &mesh, DistributedVector &vector);
+} // namespace coalesce

@@ -1,0 +1,162 @@
+#include "discretization/uniform/box_transport.h"
+
+#include "base/text.h"
+
+
+#include <cmath>
+#include <limits>
+
+namespace coalesce
+{
+  namespace
+  {
+    void
+    require_scheme_for_plane(const FunctionTable         &law,
+                             const Settings::Macroscopic &settings)
+    {
+      if (settings.scheme == Scheme::lax_friedrichs)
+        throw InputError("Macroscopic/Scheme",
+                         "lax-friedrichs exists in one dimension only; choose "
+                         "upwind or second order");
+      if (settings.velocity_discretization != VelocityDiscretization::volpert)
+        throw InputError(
+          "Macroscopic/Velocity discretization",
+          "pointwise exists in one dimension only; choose volpert");
+      // The law acts on each component of the field, which is independent of
+      // the axes only if it is linear.
+      if (!law.as_line() ||
+          std::abs(law.as_line()->offset) > 1e-10 * law.largest())
+        throw InputError("Velocity law/Name",
+                         "in two dimensions the velocity law must be linear; "
+                         "choose linear, or set Dimension = 1");
+    }
+  } // namespace
+
+  template <int dim>
+  BoxTransport<dim>::BoxTransport(const Partition<dim>       &partition,
+                                  const FunctionTable        &law,
+                                  const Settings::Macroscopic given)
+    : partition(partition)
+    , law(law)
+    , settings(given)
+    , whole_line(1)
+  {
+    if (dim > 1)
+      require_scheme_for_plane(law, settings);
+    if (settings.viscosity_speed == 0)
+      settings.viscosity_speed = law.largest();
+    if (settings.viscosity_speed < law.largest() * (1 - 1e-9))
+      throw InputError("Macroscopic/Viscosity speed",
+                       "below the largest velocity, which would make the "
+                       "density negative; use at least " +
+                         rounded(law.largest() * (1 + 5e-4), 4) +
+                         ", or 0 for automatic");
+
+    for (int d = 0; d < dim; ++d)
+      {
+        const std::size_t stride = d == 0 ? 1 : partition.layer_size();
+        lines.emplace_back(partition.neighbors(d),
+                           stride * partition.axes[d].count,
+                           stride,
+                           law,
+                           settings);
+      }
+  }
+
+
+
+  template <int dim>
+  double
+  BoxTransport<dim>::rate(const FieldRange &range, const int axis) const
+  {
+    const double speed = settings.scheme == Scheme::lax_friedrichs ?
+                           settings.viscosity_speed :
+                           law.largest(range[axis].lowest, range[axis].highest);
+    return speed / partition.axes[axis].spacing();
+  }
+
+
+
+  template <int dim>
+  double
+  BoxTransport<dim>::step_limit(const FieldRange &range) const
+  {
+    // The largest fraction of a cell that can leave it per unit of time.
+    double outflow = 0;
+    for (int d = 0; d < dim; ++d)
+      outflow += (settings.scheme == Scheme::upwind ? 1 : 2) * rate(range, d);
+    return outflow == 0 ? std::numeric_limits<double>::infinity() : 1 / outflow;
+  }
+
+
+
+  template <int dim>
+  void
+  BoxTransport<dim>::euler(const FaceVector   &field,
+                           const Support      &support,
+                           const Step         &step,
+                           const double *const density,
+                           double *const       result)
+  {
+    update(
+      FaceValues<dim>::of(field), support, step, 1, density, density, result);
+  }
+
+
+
+  template <int dim>
+  void
+  BoxTransport<dim>::average(const FaceVector   &field,
+                             const Support      &support,
+                             const Step         &step,
+                             const double *const stage,
+                             double *const       density)
+  {
+    update(
+      FaceValues<dim>::of(field), support, step, 0.5, stage, density, density);
+  }
+
+
+
+  template <int dim>
+  void
+  BoxTransport<dim>::update(const FaceValues<dim> &field,
+                            const Support         &support,
+                            const Step            &step,
+                            const double           share,
+                            const double *const    source,
+                            const double *const    base,
+                            double *const          result)
+  {
+    for (int d = 0; d < dim; ++d)
+      {
+        // The axes share what may leave a cell as they share the step's limit.
+        double largest_courant =
+          share * below_limit * (settings.scheme == Scheme::upwind ? 1 : 0.5);
+        if (dim > 1 && rate(step.range, 1 - d) > 0)
+          largest_courant *=
+            rate(step.range, d) / (rate(step.range, 0) + rate(step.range, 1));
+
+        whole_line[0] = {0, field.line_length(d)};
+        for (std::size_t k = 0; k < field.n_lines(d); ++k)
+          {
+            // The second axis adds to what the first has left.
+            const std::size_t offset = k * field.line_length(d);
+            lines[d].apply({source + offset,
+                            field.line(d, k),
+                            (d == 0 ? base : result) + offset,
+                            (d == 0 ? source : result) + offset,
+                            result + offset,
+                            share * step.length / partition.axes[d].spacing(),
+                            largest_courant,
+                            step.has_one_stage},
+                           dim == 1 ? support.intervals() : whole_line);
+          }
+      }
+  }
+
+
+
+  template class BoxTransport<1>;
+  template class BoxTransport<2>;
+} // namespace coalesce

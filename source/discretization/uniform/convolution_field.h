@@ -1,0 +1,20 @@
+#pragma once
+
+#include <coalesce/model/potential.h>
+
+#include "discretization/uniform/box_interaction.h"
+
+#include <memory>
+
+namespace coalesce
+{
+  /// The field of any kernel by FFT: the difference quotients of the sums
+  /// S_i = sum_k W(x_i - x_k) m_k over the cells' masses.
+  std::unique_ptr<InteractionScheme>
+  make_convolution_field(const Partition<1> &partition,
+                         const Potential    &potential);
+
+  std::unique_ptr<InteractionScheme>
+  make_convolution_field(const Partition<2> &partition,
+                         const Potential    &potential);
+} // namespace coalesce

@@ -1,0 +1,242 @@
+#include "discretization/uniform/face_values.h"
+
+#include "base/reductions.h"
+#include "kernels/means.h"
+
+#include <algorithm>
+
+namespace coalesce
+{
+  template <int dim>
+  FaceValues<dim>::FaceValues(const Partition<dim> &partition)
+    : partition(partition)
+  {
+    for (int d = 0; d < dim; ++d)
+      values[d].resize(n_lines(d) * (line_length(d) + stride(d)));
+    ghosts.fill(std::vector<double>(partition.layer_size()));
+  }
+
+  template <int dim>
+  template <typename Visit>
+  void
+  FaceValues<dim>::for_each_run(const int      axis,
+                                const Support &support,
+                                const Visit   &visit) const
+  {
+    if (dim > 1)
+      visit(0, n_faces(axis));
+    else
+      for (const Interval &cells : support.intervals())
+        visit(cells.begin, cells.size() + 1);
+  }
+
+  template <int dim>
+  void
+  FaceValues<dim>::scale_and_add(const double      own_factor,
+                                 const double      factor,
+                                 const FaceVector &other,
+                                 const Support    &support)
+  {
+    for (int d = 0; d < dim; ++d)
+      for_each_run(d,
+                   support,
+                   [&](const std::size_t first, const std::size_t count) {
+                     kernels::combine(own_factor,
+                                      line(d) + first,
+                                      factor,
+                                      of(other).line(d) + first,
+                                      count,
+                                      line(d) + first);
+                   });
+  }
+
+  template <int dim>
+  void
+  FaceValues<dim>::interpolate(
+    const std::function<double(const Position &, unsigned int)> &component)
+  {
+    for (int d = 0; d < dim; ++d)
+      for (std::size_t cell = 0; cell < partition.n_local_cells(); ++cell)
+        for (int side = 0; side < 2; ++side)
+          {
+            Position face = partition.cell_center(cell);
+            coordinate(face, d) =
+              partition.axes[d].face(partition.index(cell, d) + side);
+            of_cell(d, cell, side) = component(face, d);
+          }
+  }
+
+  template <int dim>
+  void
+  FaceValues<dim>::set_gradient(const double *const cell_values)
+  {
+    for (int d = 0; d < dim; ++d)
+      {
+        const Neighbors   neighbors   = partition.neighbors(d);
+        const std::size_t n           = line_length(d);
+        const std::size_t s           = stride(d);
+        const double      per_length  = 1 / partition.axes[d].spacing();
+        const auto        differences = [=](const double     *below,
+                                     const double     *above,
+                                     const std::size_t count,
+                                     double           *faces) {
+          for (std::size_t i = 0; i < count; ++i)
+            faces[i] = (above[i] - below[i]) * per_length;
+        };
+        for (std::size_t k = 0; k < n_lines(d); ++k)
+          {
+            const double *const first = cell_values + k * n;
+            const double *const last  = first + n - s;
+            neighbors.exchange({first, last},
+                               {ghosts[0].data(), ghosts[1].data()},
+                               s);
+            differences(neighbors.is_wall(0) ? first : ghosts[0].data(),
+                        first,
+                        s,
+                        line(d, k));
+            differences(first, first + s, n - s, line(d, k) + s);
+            differences(last,
+                        neighbors.is_wall(1) ? last : ghosts[1].data(),
+                        s,
+                        line(d, k) + n);
+          }
+      }
+  }
+
+  template <int dim>
+  void
+  FaceValues<dim>::set_gradient(
+    const std::function<double(const Position &)> &function,
+    const double *const                            cell_values)
+  {
+    for (int d = 0; d < dim; ++d)
+      for (std::size_t cell = 0; cell < partition.n_local_cells(); ++cell)
+        {
+          const Axis  &axis        = partition.axes[d];
+          const double index       = partition.index(cell, d);
+          const auto   at_neighbor = [&](const int step) {
+            Position position       = partition.cell_center(cell);
+            coordinate(position, d) = axis.center(index + step);
+            return function(position);
+          };
+          const auto continued = [&](const int step) {
+            const double value = at_neighbor(step);
+            const bool   is_outside =
+              index + step < 0 || index + step >= axis.cells;
+            return is_outside && !std::isfinite(value) ?
+                     2 * cell_values[cell] - at_neighbor(-step) :
+                     value;
+          };
+          of_cell(d, cell, 0) =
+            (cell_values[cell] - continued(-1)) / axis.spacing();
+          of_cell(d, cell, 1) =
+            (continued(1) - cell_values[cell]) / axis.spacing();
+        }
+  }
+
+  template <int dim>
+  void
+  FaceValues<dim>::divergence(double *const cell_values) const
+  {
+    std::fill_n(cell_values, partition.n_local_cells(), 0.);
+    for (int d = 0; d < dim; ++d)
+      {
+        const std::size_t n          = line_length(d);
+        const std::size_t s          = stride(d);
+        const double      per_length = 1 / partition.axes[d].spacing();
+        for (std::size_t k = 0; k < n_lines(d); ++k)
+          {
+            const double *const faces = line(d, k);
+            for (std::size_t i = 0; i < n; ++i)
+              cell_values[k * n + i] += (faces[i + s] - faces[i]) * per_length;
+          }
+      }
+  }
+
+  template <int dim>
+  void
+  FaceValues<dim>::cell_means(const unsigned int axis,
+                              double *const      means) const
+  {
+    const std::size_t n = line_length(axis);
+    for (std::size_t k = 0; k < n_lines(axis); ++k)
+      kernels::combine(0.5,
+                       line(axis, k),
+                       0.5,
+                       line(axis, k) + stride(axis),
+                       n,
+                       means + k * n);
+  }
+
+  template <int dim>
+  void
+  FaceValues<dim>::volpert_means(const FunctionTable &law,
+                                 const unsigned int   axis,
+                                 double *const        means) const
+  {
+    const std::size_t n = line_length(axis);
+    for (std::size_t k = 0; k < n_lines(axis); ++k)
+      kernels::means(law.view(),
+                     line(axis, k),
+                     line(axis, k) + stride(axis),
+                     n,
+                     means + k * n);
+  }
+
+  template <int dim>
+  FieldRange
+  FaceValues<dim>::range(const Support &support, const double margin) const
+  {
+    // One reduction for all: the margin, and both ends of each axis.
+    double largest[2 * dim + 1] = {margin};
+    for (int d = 0; d < dim; ++d)
+      {
+        kernels::Extrema local;
+        for_each_run(d,
+                     support,
+                     [&](const std::size_t first, const std::size_t count) {
+                       local = kernels::extrema(line(d) + first, count, local);
+                     });
+        largest[2 * d + 1] = -local.lowest;
+        largest[2 * d + 2] = local.highest;
+      }
+    if (partition.communicator.size() > 1)
+      MPI::max(largest, partition.communicator.get(), largest);
+
+    FieldRange result;
+    for (int d = 0; d < dim; ++d)
+      result[d] = {-(largest[2 * d + 1] + largest[0]),
+                   largest[2 * d + 2] + largest[0]};
+    return result;
+  }
+
+  template <int dim>
+  bool
+  FaceValues<dim>::is_finite() const
+  {
+    return std::all_of(
+      values.begin(), values.end(), [](const AlignedArray &faces) {
+        return std::all_of(faces.begin(), faces.end(), [](const double u) {
+          return std::isfinite(u);
+        });
+      });
+  }
+
+  template <int dim>
+  double
+  FaceValues<dim>::variation(const double *const cell_values,
+                             const double        share) const
+  {
+    double sum = 0;
+    for (int d = 0; d < dim; ++d)
+      for (std::size_t k = 0; k < n_lines(d); ++k)
+        for (std::size_t i = 0, n = line_length(d); i < n; ++i)
+          sum += (std::abs(line(d, k)[i]) * partition.axes[d].spacing() +
+                  share * cell_values[k * n + i]) /
+                 dim;
+    return sum;
+  }
+
+  template class FaceValues<1>;
+  template class FaceValues<2>;
+} // namespace coalesce

@@ -1,0 +1,100 @@
+#include "discretization/uniform/slab_triangulation.h"
+
+#include <deal.II/distributed/fully_distributed_tria.h>
+#include <deal.II/fe/fe_dgq.h>
+
+#include <deal.II/grid/tria_description.h>
+
+namespace coalesce
+{
+  using namespace dealii;
+
+  namespace
+  {
+    /// This rank's slab and one layer of ghost cells on each side. Describing
+    /// it directly, no rank ever builds the whole mesh.
+    template <int dim>
+    TriangulationDescription::Description<dim, dim>
+    describe_slab(const Partition<dim> &partition)
+    {
+      const Axis       &cut   = partition.axes[dim - 1];
+      const std::size_t begin = cut.first - (cut.first > 0 ? 1 : 0);
+      const std::size_t end   = std::min(cut.first + cut.count + 1, cut.cells);
+      const std::size_t width = partition.layer_size();
+      const std::size_t vertices_per_layer = dim == 1 ? 1 : width + 1;
+
+      TriangulationDescription::Description<dim, dim> description;
+      description.comm = partition.communicator.get();
+      description.settings =
+        TriangulationDescription::Settings::default_setting;
+      description.smoothing = Triangulation<dim>::none;
+      description.cell_infos.resize(1);
+
+      for (std::size_t layer = begin; layer <= end; ++layer)
+        for (std::size_t i = 0; i < vertices_per_layer; ++i)
+          {
+            Point<dim> vertex;
+            vertex[0]       = partition.axes[0].face(i);
+            vertex[dim - 1] = cut.face(layer);
+            description.coarse_cell_vertices.push_back(vertex);
+          }
+
+      for (std::size_t layer = begin; layer < end; ++layer)
+        for (std::size_t i = 0; i < width; ++i)
+          {
+            CellData<dim> cell;
+            for (unsigned int v = 0; v < GeometryInfo<dim>::vertices_per_cell;
+                 ++v)
+              cell.vertices[v] =
+                (layer - begin + (v >> (dim - 1))) * vertices_per_layer + i +
+                (dim == 1 ? 0 : v % 2);
+            description.coarse_cells.push_back(cell);
+
+            const types::coarse_cell_id id = layer * width + i;
+            description.coarse_cell_index_to_coarse_cell_id.push_back(id);
+
+            TriangulationDescription::CellData<dim> info;
+            info.id =
+              CellId(id, std::vector<std::uint8_t>()).template to_binary<dim>();
+            info.subdomain_id = partition.communicator.rank() +
+                                (layer < cut.first              ? -1 :
+                                 layer >= cut.first + cut.count ? 1 :
+                                                                  0);
+            info.level_subdomain_id = info.subdomain_id;
+            info.manifold_id        = numbers::flat_manifold_id;
+            info.manifold_line_ids.fill(numbers::flat_manifold_id);
+            info.manifold_quad_ids.fill(numbers::flat_manifold_id);
+            description.cell_infos[0].push_back(info);
+          }
+      return description;
+    }
+  } // namespace
+
+  template <int dim>
+  SlabTriangulation<dim>::SlabTriangulation(const Partition<dim> &partition)
+  {
+    const auto slab = describe_slab(partition);
+    // A plain Triangulation can be copied and refined, and all of deal.II's
+    // tools take it.
+    if (partition.communicator.size() == 1)
+      {
+        triangulation = std::make_unique<Triangulation<dim>>();
+        triangulation->create_triangulation(slab.coarse_cell_vertices,
+                                            slab.coarse_cells,
+                                            SubCellData());
+      }
+    else
+      {
+        triangulation =
+          std::make_unique<parallel::fullydistributed::Triangulation<dim>>(
+            partition.communicator.get());
+        triangulation->create_triangulation(slab);
+      }
+
+    dof_handler.reinit(*triangulation);
+    dof_handler.distribute_dofs(FE_DGQ<dim>(0));
+  }
+
+  template class SlabTriangulation<1>;
+  template class SlabTriangulation<2>;
+} // namespace coalesce

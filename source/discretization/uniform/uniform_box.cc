@@ -1,0 +1,218 @@
+#include "discretization/uniform/uniform_box.h"
+
+#include "discretization/uniform/box_interaction.h"
+#include "discretization/uniform/box_transport.h"
+#include "discretization/uniform/line_streaming.h"
+#include "discretization/uniform/line_support.h"
+#include "discretization/uniform/slab_triangulation.h"
+#include "model/initial_measure.h"
+
+namespace coalesce
+{
+  namespace
+  {
+    template <int dim>
+    std::vector<Axis>
+    whole_axes(const Partition<dim> &partition)
+    {
+      std::vector<Axis> axes;
+      for (const Axis &axis : partition.axes)
+        axes.push_back(Axis::whole(axis.lower, axis.upper, axis.cells));
+      return axes;
+    }
+
+    template <int dim>
+    class UniformBox final : public Triangulated<dim>
+    {
+    public:
+      explicit UniformBox(const Partition<dim> &partition)
+        : Triangulated<dim>(partition.communicator,
+                            partition.boundary,
+                            whole_axes(partition),
+                            partition.n_cells(),
+                            {partition.first_cell(),
+                             partition.first_cell() +
+                               partition.n_local_cells()})
+        , partition(partition)
+      {}
+
+      /// A million cells cost deal.II 225 MB and a second, and the schemes need
+      /// no Triangulation.
+      const dealii::DoFHandler<dim> &
+      get_dof_handler() const override
+      {
+        if (!triangulation)
+          triangulation.emplace(partition);
+        return triangulation->get_dof_handler();
+      }
+
+      Position
+      cell_center(const std::size_t cell) const override
+      {
+        return partition.cell_center(cell);
+      }
+
+      Position
+      cell_vertex(const std::size_t  cell,
+                  const unsigned int vertex) const override
+      {
+        Position position = {0, 0, dim};
+        for (int d = 0; d < dim; ++d)
+          coordinate(position, d) = partition.axes[d].face(
+            partition.index(cell, d) + (vertex >> d & 1));
+        return position;
+      }
+
+      double
+      cell_volume(std::size_t /*cell*/) const override
+      {
+        return partition.cell_volume();
+      }
+
+      double
+      integral(const double *const values) const override
+      {
+        return partition.integral(values);
+      }
+
+      double
+      integral(const double *const first,
+               const double *const second) const override
+      {
+        return partition.integral(first, second);
+      }
+
+      double
+      largest_cell_mass(const double *const density,
+                        const Support      &support) const override
+      {
+        kernels::Extrema range = {0, 0};
+        for (const Interval &cells : support.intervals())
+          range = kernels::extrema(density + cells.begin, cells.size(), range);
+        return range.highest * partition.cell_volume();
+      }
+
+      double
+      largest_at_boundary(const double *const density) const override
+      {
+        const std::size_t width = partition.layer_size();
+        const std::size_t n     = partition.n_local_cells();
+        kernels::Extrema  range = {0, 0};
+        for (int side = 0; side < 2; ++side)
+          if (partition.neighbors(dim - 1).is_wall(side))
+            range =
+              kernels::extrema(density + side * (n - width), width, range);
+        for (std::size_t row = 0; dim > 1 && row < n; row += width)
+          range.highest =
+            std::max({range.highest, density[row], density[row + width - 1]});
+        return range.highest;
+      }
+
+      void
+      project(const Settings::InitialData &data,
+              const std::string_view       table,
+              double *const                density,
+              std::vector<std::string>    &warnings) const override
+      {
+        std::fill_n(density, partition.n_local_cells(), 0.);
+        std::optional<InitialMeasure<dim>> measure;
+        partition.communicator.together([&] {
+          measure.emplace(data, table, partition.axes, warnings)
+            .add_cell_averages(partition.axes, density);
+        });
+        for (const DiracMass &dirac : measure->dirac_masses())
+          deposit(dirac, density);
+
+        const double scale = measure->scale_for(integral(density));
+        for (std::size_t i = 0; i < partition.n_local_cells(); ++i)
+          density[i] *= scale;
+      }
+
+      void
+      deposit(const DiracMass &dirac, double *const density) const override
+      {
+        coalesce::deposit<dim>(
+          dirac, partition.axes, partition.is_periodic(), density);
+      }
+
+      std::unique_ptr<FaceVector>
+      make_face_vector() const override
+      {
+        return std::make_unique<FaceValues<dim>>(partition);
+      }
+
+      void
+      for_each_coupling(
+        const std::function<void(std::size_t, std::size_t, double)> &couple)
+        const override
+      {
+        for (std::size_t cell = 0; cell < partition.n_local_cells(); ++cell)
+          for (int d = 0; d < dim; ++d)
+            {
+              const Axis       &axis   = partition.axes[d];
+              const std::size_t stride = d == 0 ? 1 : partition.layer_size();
+              const std::size_t index  = partition.index(cell, d);
+              const std::size_t row    = partition.first_cell() + cell;
+              // The neighbours' indices are one turn ahead, so that they are
+              // never negative.
+              for (const std::size_t other :
+                   {index + axis.cells - 1, index + axis.cells + 1})
+                if (partition.is_periodic() || other / axis.cells == 1)
+                  couple(row,
+                         row - index * stride + other % axis.cells * stride,
+                         1 / (axis.spacing() * axis.spacing()));
+            }
+      }
+
+      std::unique_ptr<Support>
+      make_support([[maybe_unused]] const double mass) const override
+      {
+        if constexpr (dim == 1)
+          return std::make_unique<LineSupport>(partition, mass);
+        else
+          return std::make_unique<Support>(partition.n_local_cells());
+      }
+
+      std::unique_ptr<InteractionScheme>
+      make_interaction(const Potential &potential) const override
+      {
+        return make_box_interaction(*this, partition, potential);
+      }
+
+      std::unique_ptr<TransportScheme>
+      make_transport(const FunctionTable         &law,
+                     const Settings::Macroscopic &settings) const override
+      {
+        return std::make_unique<BoxTransport<dim>>(partition, law, settings);
+      }
+
+      std::unique_ptr<StreamingScheme>
+      make_streaming([[maybe_unused]] const VelocityNodes &nodes,
+                     [[maybe_unused]] const Scheme scheme) const override
+      {
+        if constexpr (dim == 1)
+          return std::make_unique<LineStreaming>(partition, nodes, scheme);
+        else
+          throw InputError("Model",
+                           "the kinetic model exists in one dimension only");
+      }
+
+    private:
+      Partition<dim>                                partition;
+      mutable std::optional<SlabTriangulation<dim>> triangulation;
+    };
+  } // namespace
+
+  template <int dim>
+  std::shared_ptr<const Discretization>
+  make_uniform_box(const Settings::Mesh &mesh, const Communicator &communicator)
+  {
+    return std::make_shared<UniformBox<dim>>(
+      Partition<dim>(mesh, communicator));
+  }
+
+  template std::shared_ptr<const Discretization>
+  make_uniform_box<1>(const Settings::Mesh &, const Communicator &);
+  template std::shared_ptr<const Discretization>
+  make_uniform_box<2>(const Settings::Mesh &, const Communicator &);
+} // namespace coalesce

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "discretization/triangulated.h"
+
+// The back end for equal cells that fill a box. This is the only header of its
+// folder that is included from outside.
+namespace coalesce
+{
+  template <int dim>
+  std::shared_ptr<const Discretization>
+  make_uniform_box(const Settings::Mesh &mesh,
+                   const Communicator   &communicator);
+
+  /// Throws an InputError unless @p dof_handler has FE_DGQ(0) on such a mesh.
+  template <int dim>
+  MatchedMesh
+  match_uniform_box(const dealii::DoFHandler<dim> &dof_handler,
+                    Boundary                       boundary);
+} // namespace coalesce

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <coalesce/base/exceptions.h>
+#include <coalesce/base/position.h>
+
+#include "base/axis.h"
+#include "base/text.h"
+
+
+#include <deal.II/base/point.h>
+
+// For the arguments of the public operators, which no parameter file has
+// checked.
+namespace coalesce
+{
+  inline void
+  require_axis(const unsigned int axis, const unsigned int dimension)
+  {
+    if (axis >= dimension)
+      throw InputError(
+        "", "there is no axis " + std::to_string(axis) + "; they count from 0");
+  }
+
+  /// @p what names the @p value in the message.
+  inline void
+  require_within(const char *const what,
+                 const double      value,
+                 const double      lowest,
+                 const double      highest = std::numeric_limits<double>::max())
+  {
+    if (!(lowest <= value && value <= highest))
+      throw InputError("",
+                       std::string(what) + " is " + rounded(value) +
+                         "; choose a value of at least " + rounded(lowest) +
+                         (highest < std::numeric_limits<double>::max() ?
+                            " and at most " + rounded(highest) :
+                            ""));
+  }
+
+  inline void
+  require_non_negative(const char *const   what,
+                       const double *const values,
+                       const std::size_t   count)
+  {
+    for (std::size_t i = 0; i < count; ++i)
+      if (!(values[i] >= 0 && std::isfinite(values[i])))
+        throw InputError("",
+                         std::string(what) + " has the entry " +
+                           rounded(values[i]) +
+                           "; all must be finite and not negative");
+  }
+
+  inline InputError
+  step_past_limit(const double time_step, const double limit)
+  {
+    return {"",
+            "the time step " + rounded(time_step) +
+              " is not between 0 and the positivity limit " + rounded(limit) +
+              "; see step_limit()"};
+  }
+
+  template <int dim>
+  dealii::Point<dim>
+  to_point(const Position &position)
+  {
+    dealii::Point<dim> point;
+    for (int d = 0; d < dim; ++d)
+      point[d] = coordinate(position, d);
+    return point;
+  }
+} // namespace coalesce

@@ -1,0 +1,93 @@
+#pragma once
+
+
+#include "discretization/laplace_system.h"
+
+namespace coalesce
+{
+  /// Turns Heun's method for a transport T into the Rosenbrock method ROS2 for
+  /// d_t rho = T(rho) + Laplace phi, phi = D rho^m. That is of second order for
+  /// any approximate Jacobian; with the diffusion's alone it is L-stable in the
+  /// diffusion and explicit in T. Unlike a splitting, it leaves a steady state
+  /// of the sum exactly alone.
+  ///
+  /// The solves only yield a pressure psi; a stage adds Laplace psi in
+  /// flux form, so the mass is exact whatever their tolerance. If that would
+  /// leave a cell negative, psi is raised everywhere to at least its value
+  /// there. Cells at that level can then only gain, and cells above it lose
+  /// no more than before.
+  class DiffusionStages
+  {
+  public:
+    DiffusionStages(const Discretization      &mesh,
+                    const Settings::Diffusion &settings,
+                    double                     tolerance);
+
+    /// The step in which level sets move half a cell, on average. The error in
+    /// time is then below that in space. @p transported is density + dt
+    /// T(density) for any @p dt.
+    double
+    accurate_step(double dt, const double *density, const double *transported);
+
+    /// Add the diffusion to @p stage = start + dt T(start). Returns false if
+    /// the step is too long to keep it non-negative.
+    bool
+    first_stage(double dt, const double *start, double *stage);
+
+    /// Whether the last first stage was for @p dt.
+    bool
+    has_begun(const double dt) const
+    {
+      return dt == begun_step;
+    }
+
+    /// As first_stage(), for @p result = (start + stage + dt T(stage))/2.
+    bool
+    second_stage(double        dt,
+                 const double *start,
+                 const double *stage,
+                 double       *result);
+
+    /// D int rho ln rho, or D int rho^m/(m - 1).
+    double
+    energy(const double *density) const;
+
+  private:
+    void
+    laplacian(const std::vector<double> &values, std::vector<double> &result);
+    void
+    prepare_matrix(double dt, const double *density);
+
+    /// Set `psi` to phi(density) less its minimum, which is returned, and add
+    /// its Laplacian to `rate`. A long step multiplies the rounding of psi by
+    /// dt/dx^2, so psi must be small where the density is nearly constant.
+    double
+    add_diffusion(const double *density);
+
+    /// result += dt Laplace(phi(source) + c), where
+    /// c/(gamma dt phi') - Laplace c = rate + Laplace phi(source).
+    bool
+    diffuse(double dt, const double *source, double *result);
+
+    /// The same with the Laplacian taken from that equation, for steps so long
+    /// that it would magnify the rounding beyond use.
+    bool
+    equilibrate(double dt, const double *source, double *result);
+
+    const Discretization       &mesh;
+    Settings::Diffusion         settings;
+    LaplaceSystem               system;
+    std::unique_ptr<FaceVector> gradient;
+    std::vector<double>         psi;
+    std::vector<double>         rate;
+    std::vector<double>         work;
+
+
+    /// 1/(gamma dt phi'), if the step is that long; else empty.
+    std::vector<double> inertia;
+
+    /// The gamma dt of the matrix, if that does not depend on the density.
+    double prepared_step = 0;
+    double begun_step    = -1;
+  };
+} // namespace coalesce

@@ -1,0 +1,96 @@
+#include <coalesce/operators/face_field.h>
+
+#include "base/reductions.h"
+#include "operators/arguments.h"
+#include "operators/field_data.h"
+
+namespace coalesce
+{
+  FieldRange
+  FieldData::checked_range(const Discretization &mesh, const double bound) const
+  {
+    if (is_known_valid)
+      return values->range(*support);
+
+    if (MPI::logical_or(!values->is_finite(), mesh.communicator.get()))
+      throw RunError("the field is not finite");
+    const FieldRange range = values->range(*support);
+    if (const double strongest = largest_magnitude(range);
+        strongest > bound * (1 + step_slack))
+      throw RunError(
+        "the field reaches " + rounded(strongest) + ", past the bound " +
+        rounded(bound) +
+        " that the operator was made for; make one with a higher bound");
+    return range;
+  }
+
+  template <int dim>
+  FaceField<dim>::FaceField(const FiniteVolumeMesh<dim> &mesh)
+    : mesh(mesh)
+    , shared_data(std::make_shared<FieldData>(
+        FieldData{mesh.discretization().make_face_vector(),
+                  &mesh.discretization().all_cells}))
+  {}
+
+  template <int dim>
+  FaceField<dim>::FaceField(const FaceField &other)
+    : FaceField(other.mesh)
+  {
+    *this += other;
+  }
+
+  template <int dim>
+  FaceField<dim> &
+  FaceField<dim>::operator=(const FaceField &other)
+  {
+    return *this = FaceField(other);
+  }
+
+  template <int dim>
+  void
+  FaceField<dim>::set_gradient_of_cells(const double *const potential)
+  {
+    shared_data->values->set_gradient(potential);
+  }
+
+  template <int dim>
+  void
+  FaceField<dim>::interpolate(
+    const std::function<double(const dealii::Point<dim> &, unsigned int)>
+      &component)
+  {
+    shared_data->values->interpolate(
+      [&](const Position &face, const unsigned int axis) {
+        return component(to_point<dim>(face), axis);
+      });
+  }
+
+  template <int dim>
+  void
+  FaceField<dim>::add(const double factor, const FaceField &other)
+  {
+    mesh.require_same(other.mesh);
+    shared_data->values->scale_and_add(
+      1, factor, *other.shared_data->values, *shared_data->support);
+  }
+
+  template <int dim>
+  FaceField<dim> &
+  FaceField<dim>::operator*=(const double factor)
+  {
+    shared_data->values->scale_and_add(
+      factor, 0, *shared_data->values, *shared_data->support);
+    return *this;
+  }
+
+  template <int dim>
+  void
+  FaceField<dim>::cell_means(const unsigned int axis, double *const means) const
+  {
+    require_axis(axis, dim);
+    shared_data->values->cell_means(axis, means);
+  }
+
+  template class FaceField<1>;
+  template class FaceField<2>;
+} // namespace coalesce

@@ -1,0 +1,160 @@
+#include <coalesce/operators/interaction.h>
+
+#include "kernels/processor.h"
+#include "model/cell_averages.h"
+#include "model/spatial_expression.h"
+#include "operators/field_data.h"
+
+namespace coalesce
+{
+  namespace
+  {
+    /// U at the cell centres, and its gradient.
+    struct ExternalPotential
+    {
+      ExternalPotential(const Discretization &mesh, const Expression &formula)
+        : values(mesh.n_local_cells)
+        , field(mesh.make_face_vector())
+      {
+        mesh.communicator.together([&] {
+          const SpatialExpression potential(formula, "External potential");
+          for (std::size_t cell = 0; cell < values.size(); ++cell)
+            {
+              values[cell] = potential(mesh.cell_center(cell));
+              if (!std::isfinite(values[cell]))
+                throw InputError("External potential/Function expression",
+                                 "U is not finite at " +
+                                   place_text(mesh.cell_center(cell)) +
+                                   "; define it on the whole mesh");
+            }
+          field->set_gradient(potential, values.data());
+        });
+        bound = largest_magnitude(field->range(mesh.all_cells));
+      }
+
+      std::vector<double>         values;
+      std::unique_ptr<FaceVector> field;
+      double                      bound = 0;
+    };
+  } // namespace
+
+  template <int dim>
+  struct InteractionOperator<dim>::Data
+  {
+    std::unique_ptr<InteractionScheme> scheme;
+    /// The strongest field of a unit mass.
+    double                           unit_bound = 0;
+    std::optional<ExternalPotential> external;
+  };
+
+  template <int dim>
+  InteractionOperator<dim>::InteractionOperator(
+    const FiniteVolumeMesh<dim> &mesh,
+    const Potential             &potential,
+    const Expression            &external_potential)
+    : mesh(mesh)
+    , data(std::make_unique<Data>())
+  {
+    data->scheme     = mesh.discretization().make_interaction(potential);
+    data->unit_bound = data->scheme->bound();
+    if (0 < data->unit_bound && data->unit_bound < 1e-150)
+      throw InputError(
+        "Potential",
+        "W is too weak for double precision; rescale it and the mass");
+    if (is_present(external_potential))
+      data->external.emplace(mesh.discretization(), external_potential);
+  }
+
+  template <int dim>
+  InteractionOperator<dim>::InteractionOperator(
+    InteractionOperator &&) noexcept = default;
+
+  template <int dim>
+  InteractionOperator<dim> &
+  InteractionOperator<dim>::operator=(InteractionOperator &&other) noexcept
+  {
+    // The old solver must go while its mesh still holds their communicator.
+    data = std::move(other.data);
+    mesh = std::move(other.mesh);
+    return *this;
+  }
+
+  template <int dim>
+  InteractionOperator<dim>::~InteractionOperator() = default;
+
+  template <int dim>
+  void
+  InteractionOperator<dim>::apply_to_cells(const double *const density,
+                                           FaceField<dim>     &field)
+  {
+    mesh.require_same(field.get_mesh());
+    const kernels::FlushSubnormals flush;
+    const FieldData               &u = *field.data();
+    data->scheme->compute(density, *u.support, *u.values);
+    if (data->external)
+      u.values->scale_and_add(1, 1, *data->external->field, *u.support);
+  }
+
+  template <int dim>
+  double
+  InteractionOperator<dim>::energy_of_cells(const double *const density,
+                                            FaceField<dim>     &field)
+  {
+    apply_to_cells(density, field);
+    const FaceVector &u = *field.data()->values;
+    if (!data->external)
+      return data->scheme->energy(density, u);
+
+    const Discretization             &cells     = mesh.discretization();
+    const std::unique_ptr<FaceVector> own_field = u.clone();
+    own_field->scale_and_add(1, -1, *data->external->field, cells.all_cells);
+    return data->scheme->energy(density, *own_field) -
+           cells.integral(density, data->external->values.data());
+  }
+
+  template <int dim>
+  double
+  InteractionOperator<dim>::field_bound(const double mass) const
+  {
+    return mass * data->unit_bound +
+           (data->external ? data->external->bound : 0);
+  }
+
+  template <int dim>
+  const std::vector<std::string> &
+  InteractionOperator<dim>::warnings() const
+  {
+    return data->scheme->warnings;
+  }
+
+  template <int dim>
+  double
+  InteractionOperator<dim>::typical_field(const double mass) const
+  {
+    return mass * data->scheme->typical_field;
+  }
+
+  template <int dim>
+  double
+  InteractionOperator<dim>::nearby_field(const double mass) const
+  {
+    return mass * data->scheme->nearby_field;
+  }
+
+  template <int dim>
+  std::string
+  InteractionOperator<dim>::method() const
+  {
+    return data->scheme->method();
+  }
+
+  template <int dim>
+  void
+  InteractionOperator<dim>::serialize(Archive &archive)
+  {
+    data->scheme->serialize(archive);
+  }
+
+  template class InteractionOperator<1>;
+  template class InteractionOperator<2>;
+} // namespace coalesce

@@ -1,0 +1,240 @@
+#include <coalesce/operators/transport.h>
+
+#include "kernels/processor.h"
+#include "operators/arguments.h"
+#include "operators/field_data.h"
+
+namespace coalesce
+{
+  /// The scheme, with a table of the law that holds the present field.
+  template <int dim>
+  class TransportOperator<dim>::Data
+  {
+  public:
+    Data(const FiniteVolumeMesh<dim>       &mesh,
+         std::shared_ptr<const VelocityLaw> given_law,
+         const Settings::Macroscopic       &settings,
+         const std::optional<double>        fixed_bound)
+      : mesh(mesh)
+      , law(std::move(given_law))
+      , settings(settings)
+      , is_bound_fixed(fixed_bound.has_value())
+    {
+      if (!law)
+        throw InputError(
+          "",
+          "the velocity law is null; pass one such as VelocityLaws::linear()");
+      if (settings.scheme == Scheme::lax_friedrichs && !is_bound_fixed)
+        throw InputError("",
+                         "Lax-Friedrichs needs a bound on all future fields; "
+                         "give one, or choose upwind or second order");
+
+      if (fixed_bound)
+        {
+          require_within("the bound on the field",
+                         *fixed_bound,
+                         0,
+                         std::numeric_limits<double>::infinity());
+          tabulate_up_to(*fixed_bound);
+        }
+    }
+
+    /// The range of @p field, for which the scheme is then ready.
+    FieldRange
+    prepare_for(const FaceField<dim> &field)
+    {
+      mesh.require_same(field.get_mesh());
+      FieldRange range = field.data()->checked_range(
+        mesh.discretization(),
+        is_bound_fixed ? bound : std::numeric_limits<double>::infinity());
+      // A table's error is relative to its range, so that follows the field
+      // down too.
+      if (const double strongest = largest_magnitude(range);
+          !is_bound_fixed &&
+          (!scheme || strongest > bound || strongest < bound / 100))
+        tabulate_up_to(1.25 * strongest);
+
+      // Rounding may take a field past its bound.
+      for (int d = 0; d < dim; ++d)
+        range[d] = {std::max(range[d].lowest, -bound),
+                    std::min(range[d].highest, bound)};
+      return range;
+    }
+
+    /// @p dt, shortened by rounding's worth if it is at the limit of @p field;
+    /// nothing if it is past it.
+    std::optional<TransportScheme::Step>
+    admissible_step(const FaceField<dim> &field,
+                    const double          dt,
+                    const bool            has_one_stage)
+    {
+      require_within("the time step", dt, 0);
+      // A step that suits every field spares a pass over this one, and a
+      // reduction.
+      const bool is_safe =
+        field.data()->is_known_valid && dt <= safe_limit * (1 + step_slack);
+      const FieldRange range =
+        is_safe ? symmetric_range(bound) : prepare_for(field);
+      const double limit = is_safe ? safe_limit : scheme->step_limit(range);
+      if (!(dt <= limit * (1 + step_slack)))
+        return {};
+      return TransportScheme::Step{std::min(dt, limit * below_limit),
+                                   range,
+                                   has_one_stage};
+    }
+
+    bool
+    is_of_first_order() const
+    {
+      return settings.scheme != Scheme::second_order;
+    }
+
+    std::optional<FunctionTable>     table;
+    std::unique_ptr<TransportScheme> scheme;
+    /// The density before a step that cannot be taken in place.
+    AlignedArray previous;
+
+  private:
+    void
+    tabulate_up_to(const double new_bound)
+    {
+      scheme.reset();
+      bound      = new_bound;
+      table      = tabulate(*law, bound);
+      scheme     = mesh.discretization().make_transport(*table, settings);
+      safe_limit = scheme->step_limit(symmetric_range(bound));
+    }
+
+    FiniteVolumeMesh<dim>              mesh;
+    std::shared_ptr<const VelocityLaw> law;
+    Settings::Macroscopic              settings;
+    bool                               is_bound_fixed;
+    double                             bound = 0;
+    /// The step limit for the strongest field of the table.
+    double safe_limit = 0;
+  };
+
+  template <int dim>
+  TransportOperator<dim>::TransportOperator(
+    const FiniteVolumeMesh<dim>       &mesh,
+    std::shared_ptr<const VelocityLaw> law,
+    const Scheme                       scheme)
+    : mesh(mesh)
+    , data(std::make_unique<Data>(mesh,
+                                  std::move(law),
+                                  Settings::Macroscopic{scheme},
+                                  std::nullopt))
+  {}
+
+  template <int dim>
+  TransportOperator<dim>::TransportOperator(
+    const FiniteVolumeMesh<dim>       &mesh,
+    std::shared_ptr<const VelocityLaw> law,
+    const Settings::Macroscopic       &settings,
+    const double                       field_bound)
+    : mesh(mesh)
+    , data(std::make_unique<Data>(mesh, std::move(law), settings, field_bound))
+  {}
+
+  template <int dim>
+  TransportOperator<dim>::TransportOperator(TransportOperator &&) noexcept =
+    default;
+
+  template <int dim>
+  TransportOperator<dim> &
+  TransportOperator<dim>::operator=(TransportOperator &&) noexcept = default;
+
+  template <int dim>
+  TransportOperator<dim>::~TransportOperator() = default;
+
+  template <int dim>
+  double
+  TransportOperator<dim>::step_limit(const FaceField<dim> &field)
+  {
+    const FieldRange range = data->prepare_for(field);
+    return data->scheme->step_limit(range);
+  }
+
+  template <int dim>
+  bool
+  TransportOperator<dim>::step_cells(const FaceField<dim> &field,
+                                     const double          time_step,
+                                     double *const         density)
+  {
+    const auto step =
+      data->admissible_step(field, time_step, data->is_of_first_order());
+    if (!step)
+      return false;
+
+    const kernels::FlushSubnormals flush;
+    const double                  *source = density;
+    if (!data->scheme->works_in_place())
+      {
+        data->previous.assign(density,
+                              density + mesh.discretization().n_local_cells);
+        source = data->previous.data();
+      }
+    data->scheme->euler(
+      *field.data()->values, *field.data()->support, *step, source, density);
+    return true;
+  }
+
+  template <int dim>
+  bool
+  TransportOperator<dim>::first_stage_of_cells(const FaceField<dim> &field,
+                                               const double          time_step,
+                                               const double *const   density,
+                                               double *const         stage)
+  {
+    const auto step = data->admissible_step(field, time_step, false);
+    if (!step)
+      return false;
+
+    const kernels::FlushSubnormals flush;
+    data->scheme->euler(
+      *field.data()->values, *field.data()->support, *step, density, stage);
+    return true;
+  }
+
+  template <int dim>
+  bool
+  TransportOperator<dim>::second_stage_of_cells(const FaceField<dim> &field,
+                                                const double          time_step,
+                                                const double *const   stage,
+                                                double *const         density)
+  {
+    const auto step = data->admissible_step(field, time_step, false);
+    if (!step)
+      return false;
+
+    const kernels::FlushSubnormals flush;
+    data->scheme->average(
+      *field.data()->values, *field.data()->support, *step, stage, density);
+    return true;
+  }
+
+  template <int dim>
+  void
+  TransportOperator<dim>::refuse_step(const FaceField<dim> &field,
+                                      const double          time_step)
+  {
+    throw step_past_limit(time_step, step_limit(field));
+  }
+
+  template <int dim>
+  TransportScheme &
+  TransportOperator<dim>::scheme() const
+  {
+    return *data->scheme;
+  }
+
+  template <int dim>
+  const FunctionTable &
+  TransportOperator<dim>::law_table() const
+  {
+    return *data->table;
+  }
+
+  template class TransportOperator<1>;
+  template class TransportOperator<2>;
+} // namespace coalesce

@@ -1,0 +1,84 @@
+#include "output/tables.h"
+
+#include "base/text.h"
+
+namespace coalesce
+{
+  namespace
+  {
+    void
+    append_entry(std::string &table, const double value, const char end = ',')
+    {
+      // Many readers refuse subnormal numbers, and some a NaN with a sign.
+      if (std::isnan(value))
+        table += "nan";
+      else
+        append_number(table,
+                      std::abs(value) < std::numeric_limits<double>::min() ?
+                        0 :
+                        value);
+      table += end;
+    }
+  } // namespace
+
+  std::string
+  csv_header(const std::vector<std::string> &column_names)
+  {
+    return join(column_names, ",") + "\n";
+  }
+
+  std::string
+  csv_rows(const std::vector<std::vector<double>> &rows)
+  {
+    std::string table;
+    for (const std::vector<double> &row : rows)
+      {
+        for (const double value : row)
+          append_entry(table, value);
+        table.back() = '\n';
+      }
+    return table;
+  }
+
+  std::string
+  csv_of_cells(const Discretization             &mesh,
+               const std::vector<Report::Field> &fields)
+  {
+    std::vector<std::string> names = {"x", "y", "z"};
+    names.resize(mesh.dimension);
+    std::vector<const double *> columns;
+    for (const Report::Field &field : fields)
+      for (std::size_t c = 0; c < field.components.size(); ++c)
+        {
+          names.push_back(field.column_name(c));
+          columns.push_back(field.components[c].data());
+        }
+
+    constexpr std::size_t longest_entry = 25;
+    std::string table = mesh.communicator.is_root() ? csv_header(names) : "";
+    table.reserve(table.size() +
+                  mesh.n_local_cells * names.size() * longest_entry);
+    for (std::size_t cell = 0; cell < mesh.n_local_cells; ++cell)
+      {
+        const Position center = mesh.cell_center(cell);
+        for (unsigned int d = 0; d < mesh.dimension; ++d)
+          append_entry(table, coordinate(center, d));
+        for (const double *const column : columns)
+          append_entry(table, column[cell]);
+        table.back() = '\n';
+      }
+    return table;
+  }
+
+  std::string
+  csv_of_particles(const Clusters &particles)
+  {
+    std::string table = csv_header({"x", "mass"});
+    for (std::size_t k = 0; k < particles.positions.size(); ++k)
+      {
+        append_entry(table, particles.positions[k]);
+        append_entry(table, particles.masses[k], '\n');
+      }
+    return table;
+  }
+} // namespace coalesce

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <coalesce/postprocessor.h>
+
+#include "discretization/discretization.h"
+
+// The text of CSV files. Their numbers read back as the same doubles.
+namespace coalesce
+{
+  std::string
+  csv_header(const std::vector<std::string> &column_names);
+
+  std::string
+  csv_rows(const std::vector<std::vector<double>> &rows);
+
+  /// A row for each of this rank's cells, with its centre and the @p fields.
+  /// The root's starts with the header.
+  std::string
+  csv_of_cells(const Discretization             &mesh,
+               const std::vector<Report::Field> &fields);
+
+  std::string
+  csv_of_particles(const Clusters &particles);
+} // namespace coalesce

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "time_stepping/time_stepper.h"
+
+#include <string_view>
+
+namespace coalesce
+{
+  /// Throw an InputError that names the parameter if @p settings combine what
+  /// does not work together, or not on @p n_ranks.
+  void
+  refuse_unsupported(const Settings &settings, int n_ranks);
+
+  /// The model of @p settings at time zero. @p initial_table has the bytes of
+  /// the file that they name.
+  std::unique_ptr<TimeStepper>
+  make_time_stepper(const Settings                              &settings,
+                    const std::shared_ptr<const Discretization> &mesh,
+                    std::string_view initial_table = {});
+} // namespace coalesce

@@ -1,0 +1,54 @@
+#include "simulator/monitor.h"
+
+#include "base/reductions.h"
+#include "base/text.h"
+#include "kernels/processor.h"
+#include "kernels/scans.h"
+
+namespace coalesce
+{
+  void
+  Monitor::check(const Snapshot &snapshot, std::vector<std::string> &warnings)
+  {
+    last_time             = snapshot.time();
+    const bool is_reached = snapshot.particles() != nullptr ?
+                              is_at_edge(*snapshot.particles()) :
+                              is_at_edge(snapshot.density().data());
+    if (is_reached && !edge_reached && mesh.boundary == Boundary::free_space)
+      warnings.push_back("mass has reached the edge of the mesh at t = " +
+                         rounded(snapshot.time(), 4) +
+                         " and is held there; widen the mesh for free space, "
+                         "or set Mesh/Boundary = walls");
+    edge_reached = edge_reached || is_reached;
+  }
+
+  bool
+  Monitor::is_at_edge(const Clusters &particles) const
+  {
+    return particles.positions.front() <= mesh.bounding_box[0].lower ||
+           particles.positions.back() >= mesh.bounding_box[0].upper;
+  }
+
+  bool
+  Monitor::is_at_edge(const double *const density) const
+  {
+    const kernels::FlushSubnormals flush;
+    const double                   sum =
+      MPI::sum(kernels::scan_totals(density, mesh.n_local_cells, 0).forward,
+               mesh.communicator.get());
+    if (!std::isfinite(sum))
+      throw RunError("the density is no longer finite");
+
+    // Gaussian tails are everywhere; a ten-thousandth of the mean density is
+    // not.
+    return MPI::max(mesh.largest_at_boundary(density),
+                    mesh.communicator.get()) > 1e-4 * sum / mesh.n_cells;
+  }
+
+  void
+  Monitor::serialize(Archive &archive)
+  {
+    archive.number("last look", last_time);
+    archive.number("edge reached", edge_reached);
+  }
+} // namespace coalesce

@@ -1,0 +1,169 @@
+#include <coalesce/simulation.h>
+
+#include "input/parameter_file.h"
+#include "postprocess/statistics.h"
+#include "simulator/exported_vectors.h"
+#include "simulator/run.h"
+
+namespace coalesce
+{
+  namespace
+  {
+    Settings
+    with_dimension(Settings settings, const unsigned int dimension)
+    {
+      settings.dimension = dimension;
+      return settings;
+    }
+  } // namespace
+
+  template <int dim>
+  struct Simulation<dim>::State : Simulator
+  {
+    using Simulator::Simulator;
+
+    const Triangulated<dim> &triangulated =
+      dynamic_cast<const Triangulated<dim> &>(*mesh);
+    ExportedVectors<dim> vectors{triangulated, *snapshot};
+  };
+
+  template <int dim>
+  Simulation<dim>::Simulation(const Settings &settings, MPI_Comm communicator)
+    : state(std::make_unique<State>(with_dimension(settings, dim),
+                                    communicator,
+                                    *this))
+  {}
+
+  template <int dim>
+  Simulation<dim>::~Simulation() = default;
+
+  template <int dim>
+  bool
+  Simulation<dim>::run(const RunOptions &options)
+  {
+    const bool is_finished = Run(*state, options).run();
+    state->vectors.update();
+    return is_finished;
+  }
+
+  template <int dim>
+  void
+  Simulation<dim>::advance_to(const double time)
+  {
+    if (!(time >= state->clock.time()))
+      throw InputError("",
+                       "a simulation at t = " + rounded(state->clock.time()) +
+                         " cannot go back to " + rounded(time) +
+                         "; make a new one");
+    state->introduce_observers();
+    while (state->clock.time() < time)
+      state->advance(time);
+    state->vectors.update();
+  }
+
+  template <int dim>
+  const dealii::Triangulation<dim> &
+  Simulation<dim>::get_triangulation() const
+  {
+    return get_dof_handler().get_triangulation();
+  }
+
+  template <int dim>
+  const dealii::DoFHandler<dim> &
+  Simulation<dim>::get_dof_handler() const
+  {
+    state->guard.check_in();
+    return state->triangulated.get_dof_handler();
+  }
+
+  template <int dim>
+  const DistributedVector &
+  Simulation<dim>::get_vector(const std::string &name) const
+  {
+    state->guard.check_in();
+    return state->vectors.get(name);
+  }
+
+  template <int dim>
+  const std::vector<std::string> &
+  Simulation<dim>::warnings() const
+  {
+    return state->stepper->warnings;
+  }
+
+  template <int dim>
+  double
+  Simulation<dim>::wall_time() const
+  {
+    return state->wall_time;
+  }
+
+  template <int dim>
+  double
+  Simulation<dim>::time() const
+  {
+    return state->clock.time();
+  }
+
+  template <int dim>
+  std::uint64_t
+  Simulation<dim>::step() const
+  {
+    return state->clock.step();
+  }
+
+  template <int dim>
+  std::vector<double>
+  Simulation<dim>::density() const
+  {
+    const Snapshot::CellValues values = state->snapshot->density();
+    return {values.begin(), values.end()};
+  }
+
+  template <int dim>
+  std::vector<Position>
+  Simulation<dim>::cell_centers() const
+  {
+    std::vector<Position> centers(state->mesh->n_local_cells);
+    for (std::size_t cell = 0; cell < centers.size(); ++cell)
+      centers[cell] = state->mesh->cell_center(cell);
+    return centers;
+  }
+
+  template <int dim>
+  Statistics
+  Simulation<dim>::statistics() const
+  {
+    state->guard.check_in();
+    return compute_statistics(*state->snapshot);
+  }
+
+  template <int dim>
+  Measure
+  Simulation<dim>::measure() const
+  {
+    if (dim > 1)
+      throw InputError("Dimension",
+                       "Wasserstein distances are computed on the line only; "
+                       "use density() in the plane");
+    state->guard.check_in();
+    if (const Clusters *const particles = state->snapshot->particles())
+      return Measure::from_particles(particles->positions, particles->masses);
+
+    const Axis &line = state->mesh->bounding_box[0];
+    return Measure::from_cell_averages(
+      line.lower, line.upper, state->communicator.concatenate(density()));
+  }
+
+  Settings
+  read_parameter_file(const std::string              &file,
+                      const std::vector<std::string> &assignments)
+  {
+    const ParameterFile parameters = ParameterFile::read(file, assignments);
+    Console(true, true).warn(parameters.warnings);
+    return parameters.settings;
+  }
+
+  template class Simulation<1>;
+  template class Simulation<2>;
+} // namespace coalesce

@@ -1,0 +1,71 @@
+#pragma once
+
+#include "postprocess/postprocessors.h"
+#include "simulator/monitor.h"
+#include "simulator/stepper_snapshot.h"
+
+namespace coalesce
+{
+  /// One problem in any dimension: its mesh, its state and its steps, but none
+  /// of its files. Simulation<dim> is its public face. All members are
+  /// collective.
+  class Simulator
+  {
+  public:
+    /// Set up time zero. Observers are shown @p solution.
+    Simulator(Settings        given_settings,
+              MPI_Comm        users_communicator,
+              const Solution &solution);
+
+    /// Show the observers the state before the first step, unless they have
+    /// seen one.
+    void
+    introduce_observers();
+
+    void
+    notify_observers();
+
+    /// One step towards the time @p target.
+    void
+    advance(double target);
+
+    void
+    serialize(Archive &archive);
+
+    double
+    mass() const
+    {
+      return mesh->integral(stepper->density());
+    }
+
+    Settings            settings;
+    const Communicator  communicator;
+    PluginGuard         guard;
+    std::vector<double> output_times;
+    /// The bytes of `Initial density/File`.
+    std::string initial_table;
+
+    std::shared_ptr<const Discretization> mesh;
+    std::unique_ptr<TimeStepper>          stepper;
+    Clock                                 clock;
+    std::optional<StepperSnapshot>        snapshot;
+    std::optional<Postprocessors>         postprocessors;
+
+    /// The seconds spent on set-up and in runs, before a restart too.
+    double wall_time = 0;
+
+  private:
+    void
+    make_grid();
+    void
+    read_initial_table();
+    void
+    setup_system();
+    void
+    setup_postprocessing();
+
+    const Solution        &solution;
+    std::optional<Monitor> monitor;
+    bool                   are_observers_introduced = false;
+  };
+} // namespace coalesce

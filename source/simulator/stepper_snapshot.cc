@@ -1,0 +1,124 @@
+#include "simulator/stepper_snapshot.h"
+
+#include "operators/distribution_data.h"
+
+namespace coalesce
+{
+  StepperSnapshot::StepperSnapshot(const Discretization &mesh,
+                                   TimeStepper          &stepper,
+                                   const Clock          &clock,
+                                   PluginGuard          &guard)
+    : mesh(mesh)
+    , stepper(stepper)
+    , clock(clock)
+    , guard(guard)
+  {
+    if (const VelocityNodes *const velocities = stepper.velocity_nodes())
+      for (unsigned int index = 0; index < velocities->count; ++index)
+        nodes.push_back(
+          {{velocities->velocities[velocities->nodes_of(index).first]},
+           velocities->width_of(index)});
+  }
+
+  double
+  StepperSnapshot::integral(const CellValues &values) const
+  {
+    if (values.size() != n_cells())
+      throw RunError("a postprocessor integrates " +
+                     std::to_string(values.size()) + " values on " +
+                     std::to_string(n_cells()) +
+                     " cells; give one for each of this rank's cells");
+    guard.check_in();
+    return mesh.integral(values.data());
+  }
+
+  Snapshot::CellValues
+  StepperSnapshot::field(const unsigned int axis) const
+  {
+    require_axis(axis);
+    compute_field_and_velocity();
+    return known.field[axis];
+  }
+
+  Snapshot::CellValues
+  StepperSnapshot::velocity(const unsigned int axis) const
+  {
+    require_axis(axis);
+    compute_field_and_velocity();
+    return known.velocity[axis];
+  }
+
+  double
+  StepperSnapshot::energy() const
+  {
+    if (!known.energy)
+      {
+        guard.check_in();
+        known.energy = stepper.energy();
+      }
+    return *known.energy;
+  }
+
+  std::vector<double>
+  StepperSnapshot::distribution(const std::size_t node) const
+  {
+    DistributionData &f = kinetic_values();
+    if (node >= nodes.size())
+      throw RunError("a postprocessor asks for the velocity node " +
+                     std::to_string(node) + "; the " +
+                     std::to_string(nodes.size()) + " count from 0");
+    std::vector<double> values(n_cells());
+    f.get_values(node, values.data());
+    return values;
+  }
+
+  std::vector<double>
+  StepperSnapshot::flux(const unsigned int axis) const
+  {
+    require_axis(axis);
+    std::vector<double> values(n_cells());
+    kinetic_values().get_flux(values.data());
+    return values;
+  }
+
+  void
+  StepperSnapshot::require_axis(const unsigned int axis) const
+  {
+    if (axis >= dimension())
+      throw RunError("a postprocessor asks for the axis " +
+                     std::to_string(axis) + " with Dimension = " +
+                     std::to_string(dimension()) + "; they count from 0");
+  }
+
+  void
+  StepperSnapshot::compute_field_and_velocity() const
+  {
+    if (!known.field.empty())
+      return;
+
+    guard.check_in();
+    const FaceVector &u = stepper.field();
+    for (unsigned int axis = 0; axis < dimension(); ++axis)
+      {
+        u.cell_means(axis, known.field.emplace_back(n_cells()).data());
+        u.volpert_means(stepper.velocity_law(),
+                        axis,
+                        known.velocity.emplace_back(n_cells()).data());
+      }
+  }
+
+  DistributionData &
+  StepperSnapshot::kinetic_values() const
+  {
+    if (nodes.empty())
+      throw InputError("Postprocess/Postprocessors",
+                       "a postprocessor asks for f, which only the kinetic "
+                       "model has; leave it out, or set Model = kinetic");
+    if (known.distribution == nullptr)
+      {
+        guard.check_in();
+        known.distribution = stepper.distribution();
+      }
+    return *known.distribution;
+  }
+} // namespace coalesce

@@ -1,0 +1,95 @@
+#pragma once
+
+#include <coalesce/operators/diffusion.h>
+#include <coalesce/operators/transport.h>
+
+#include "time_stepping/mesh_stepper.h"
+
+namespace coalesce
+{
+  /// d_t rho + div(a(u) rho) = D Laplace(rho^m).
+  template <int dim>
+  class MacroscopicStepper final : public MeshStepper<dim>
+  {
+  public:
+    MacroscopicStepper(const Settings              &settings,
+                       const FiniteVolumeMesh<dim> &mesh,
+                       const DistributedVector     &initial_density);
+
+    double
+    advance(double time, double time_left) override;
+
+    std::vector<NamedVector>
+    state() override
+    {
+      return {{"density", &rho}};
+    }
+
+    double
+    energy() override;
+
+    const FunctionTable &
+    velocity_law() const override
+    {
+      return transport.law_table();
+    }
+
+    std::string
+    method() const override;
+
+    double
+    n_unknowns() const override
+    {
+      return mesh.discretization().n_cells;
+    }
+
+  private:
+    using MeshStepper<dim>::mesh;
+    using MeshStepper<dim>::time_settings;
+    using MeshStepper<dim>::mass;
+    using MeshStepper<dim>::interaction;
+    using MeshStepper<dim>::u;
+
+    DistributedVector &
+    density_vector() override
+    {
+      return rho;
+    }
+
+    /// In one step if possible, or else in halves.
+    void
+    step_for(double duration);
+
+    /// One step from the present field. Returns false, with the density
+    /// unchanged, if it is too long for one of its stages.
+    bool
+    try_step(double dt);
+
+    /// Returns false, for a step that is too long for the transport; or throws
+    /// if the user has fixed it.
+    bool
+    reject_step();
+
+    double
+    automatic_step(double time_left);
+
+    /// The range of fields for which automatic steps are chosen.
+    FieldRange
+    anticipated_range() const;
+
+    DistributedVector                     rho;
+    TransportOperator<dim>                transport;
+    std::optional<DiffusionOperator<dim>> diffusion;
+    bool                                  has_one_stage;
+    std::string                           scheme_name;
+
+    DistributedVector stage;
+    /// The density before the step, which diffusion may reject at its very end.
+    DistributedVector start;
+
+    /// The step limit for the strongest field there can be.
+    double safe_limit;
+    /// Whether a weaker field could allow much longer steps than that.
+    bool adapts_step;
+  };
+} // namespace coalesce
