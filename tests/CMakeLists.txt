@@ -74,6 +74,9 @@ endforeach()
 # Ranks that wait for one another crawl if a compiler has their core.
 set_tests_properties(cli/mpi unit/on-3-ranks PROPERTIES PROCESSORS 2)
 
+# It compiles every tutorial step, so ./quickstart test leaves it to .ci/run.
+set_tests_properties(cli/package PROPERTIES LABELS package)
+
 if(benchmark_FOUND)
   add_subdirectory(benchmarks)
 endif()

@@ -105,7 +105,9 @@ class CMake(unittest.TestCase):
             "ours/source/stub.cc": "#include <mock_deal_ii.h>\nint answer() { return FLAVOR; }\n",
             "user/CMakeLists.txt": (SOURCE / "tests/consumer/CMakeLists.txt").read_text(),
             "user/main.cc": MAIN, "user/plugins.cc": "#include <mock_deal_ii.h>\n",
-            "user/direct.cc": "int main() {}\n", "deal.II/include/mock_deal_ii.h": HEADER})
+            "user/direct.cc": "int main() {}\n", "deal.II/include/mock_deal_ii.h": HEADER,
+            "deal.II/include/deal.II/dofs/dof_handler.h": "",
+            "deal.II/include/deal.II/lac/la_parallel_vector.h": ""})
 
     def write(self, files):
         for name, text in files.items():

@@ -201,17 +201,16 @@ class Package(unittest.TestCase):
         run(*MPIEXEC, "-n", 2, *command, "--resume", cwd=self.folder)
         run(self.prefix / "bin/coalesce-plot", "output", cwd=self.folder)
 
-        # Each box loses m^3/12 until t = 1, and the pair m1 m2/4 in each unit of time until 4.
         table = read_table(self.folder / "output/statistics.csv")
-        exact = (np.minimum(table["time"], 1) * (0.25**3 + 0.75**3) / 12
-                 + np.minimum(table["time"], 4) * 0.25 * 0.75 / 4)
-        self.assertEqual(len(exact), 11)
-        assert_allclose(table["dissipated"], exact, atol=1e-3)
-        assert_allclose(table["energy"] + table["dissipated"], table["energy"][0], atol=1e-3)
+        assert_allclose(table["trail_mass"], np.linspace(0, 3, 7), atol=1e-12)
+        assert_allclose(table["momentum"], -1 / 8, atol=1e-12)
 
-        self.assertIn("dissipation", last_snapshot(self.folder / "output"))
-        cells = read_vtk(self.folder / "output/solution-00006.pvtu")
-        self.assertAlmostEqual(cells["dissipation"] @ cells["size"], 3 / 64, delta=1e-4)
+        # A Dirac mass m leaves the trail m/|speed|, and both have the speed 1/4.
+        cells = last_snapshot(self.folder / "output")
+        for place, mass in (-0.5, 0.25), (0.5, 0.75):
+            assert_allclose(cells["trail"][abs(cells["x"] - place) < 0.15], 4 * mass, rtol=1e-2)
+        assert_allclose(read_vtk(self.folder / "output/solution-00006.pvtu")["trail"],
+                        cells["trail"], atol=1e-5)
 
 
 if __name__ == "__main__":

@@ -184,7 +184,8 @@ class Quickstart(unittest.TestCase):
             ["-S", ".", "-B", "build", "-DCOALESCE_BUILD_TESTS=ON"],
             ["--build", "build", "--parallel", "1"]])
         self.assertEqual(self.calls("ctest", self.project),
-                         [["--test-dir", "build", "--output-on-failure", "--parallel", "1"]])
+                         [["--test-dir", "build", "--output-on-failure", "--parallel", "1",
+                           "--label-exclude", "package"]])
 
     @unittest.skipUnless(Path("/proc/meminfo").exists(), "needs Linux")
     def test_memory_bounds_the_jobs(self) -> None:

@@ -130,10 +130,10 @@ namespace
     double
     last(const std::string &table, const std::string &name) const
     {
-      const std::vector<std::string> lines = split(trimmed(file(table)), "\n");
+      const std::vector<std::string> lines = split(file(table), "\n");
       const std::vector<std::string> names = split(lines.front(), ",");
       return std::stod(
-        split(lines.back(), ",")
+        split(lines[lines.size() - 2], ",")
           .at(std::find(names.begin(), names.end(), name) - names.begin()));
     }
 
