@@ -6,6 +6,7 @@ project(coalesce VERSION 1.1.0 LANGUAGES C CXX
 option(COALESCE_BUILD_TESTS "Build the tests and benchmarks, if GoogleTest is found"
   ${PROJECT_IS_TOP_LEVEL})
 option(COALESCE_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)
+option(COALESCE_UNITY_BUILD "Compile several files as one: faster in all, slower for one change" ON)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Release or Debug" FORCE)

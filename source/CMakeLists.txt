@@ -23,6 +23,16 @@ set(light_sources ${sources})
 list(FILTER light_sources INCLUDE REGEX "/source/(base|model|input|particles)/")
 set_source_files_properties(${light_sources} PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
 
+# The others also instantiate the same parts of deal.II, so a folder is compiled as one file.
+set_target_properties(coalesce PROPERTIES UNITY_BUILD ${COALESCE_UNITY_BUILD} UNITY_BUILD_MODE GROUP)
+foreach(source IN LISTS sources)
+  if(NOT source IN_LIST light_sources)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endif()
+endforeach()
+
 configure_file(cmake/version.h.in ${PROJECT_BINARY_DIR}/include/coalesce/version.h)
 target_include_directories(coalesce PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>

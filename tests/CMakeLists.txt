@@ -50,19 +50,21 @@ endfunction()
 file(GLOB test_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
   unit/*_test.cc accuracy/*_test.cc)
 coalesce_add_test_program(coalesce-tests main.cc accuracy/problems.cc accuracy/reference.cc
-  fuzz/readers.cc ${test_sources})
+  accuracy/geometries.cc fuzz/readers.cc ${test_sources})
 target_link_libraries(coalesce-tests GTest::gtest hwy::hwy)
 target_compile_definitions(coalesce-tests PRIVATE COALESCE_EXAMPLES="${PROJECT_SOURCE_DIR}/prm")
 # deal.II's headers would take ten seconds in every file.
 target_precompile_headers(coalesce-tests PRIVATE
   <deal.II/dofs/dof_handler.h> <deal.II/lac/la_parallel_vector.h> <gtest/gtest.h>)
+set_target_properties(coalesce-tests PROPERTIES
+  UNITY_BUILD ${COALESCE_UNITY_BUILD} UNITY_BUILD_BATCH_SIZE 5)
 foreach(source IN LISTS test_sources)
   string(REPLACE "_test.cc" "" name ${source})
   coalesce_add_test(${name} coalesce-tests --file=${source})
 endforeach()
 coalesce_add_test(unit/on-3-ranks
   ${COALESCE_MPIEXEC} -np 3 $<TARGET_FILE:coalesce-tests>
-  --gtest_filter=*Operators.*:Ranks.*:DealII.*:Postprocessors.*)
+  --gtest_filter=*Operators.*:Ranks.*:DealII.*:Postprocessors.*:AnyMesh.*)
 
 file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.py)
 foreach(script IN LISTS scripts)
@@ -72,10 +74,10 @@ foreach(script IN LISTS scripts)
 endforeach()
 
 # Ranks that wait for one another crawl if a compiler has their core.
-set_tests_properties(cli/mpi unit/on-3-ranks PROPERTIES PROCESSORS 2)
+set_tests_properties(cli/meshes cli/mpi unit/on-3-ranks PROPERTIES PROCESSORS 2)
 
-# It compiles every tutorial step, so ./quickstart test leaves it to .ci/run.
-set_tests_properties(cli/package PROPERTIES LABELS package)
+# These take minutes, so ./quickstart test leaves them to .ci/run.
+set_tests_properties(accuracy/meshes cli/meshes cli/package PROPERTIES LABELS long)
 
 if(benchmark_FOUND)
   add_subdirectory(benchmarks)

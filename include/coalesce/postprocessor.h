@@ -53,7 +53,7 @@ namespace coalesce
     virtual Position
     cell_center(std::size_t cell) const = 0;
 
-    /// Its length or area.
+    /// Its length, area or volume.
     virtual double
     cell_volume(std::size_t cell) const = 0;
 

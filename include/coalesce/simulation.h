@@ -58,20 +58,21 @@ namespace coalesce
     void
     advance_to(double time);
 
-    /// The mesh. On several ranks each holds its own cells and one layer of
-    /// ghosts. The schemes do not need it, so the first call makes it.
+    /// The mesh. On several ranks each has its own cells and one layer of
+    /// ghosts. A uniform box needs none, so the first call makes it.
     const dealii::Triangulation<dim> &
     get_triangulation() const;
 
-    /// FE_DGQ(0) on that mesh, numbered with x ascending fastest.
+    /// FE_DGQ(0) on that mesh, or FE_SimplexDGP(0), numbered as the rows of the
+    /// `solution` tables. It follows an adaptive mesh.
     const dealii::DoFHandler<dim> &
     get_dof_handler() const;
 
     /// A copy of the cell averages on that DoFHandler, with ghost entries. @p
     /// name is a column of the `solution` tables: `density`, `field`,
-    /// `velocity` or `flux`, or in the plane `field_x` and so on. The reference
-    /// stays valid; its values are renewed by this function, run() and
-    /// advance_to().
+    /// `velocity` or `flux`, or beyond the line `field_x` and so on. The
+    /// reference stays valid; its values are renewed by this function, run()
+    /// and advance_to().
     const dealii::LinearAlgebra::distributed::Vector<double> &
     get_vector(const std::string &name) const;
 

@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
@@ -67,12 +68,41 @@ namespace coalesce
   inline double
   coordinate(const Position &position, const int axis)
   {
-    return axis == 0 ? position.x : position.y;
+    return axis == 0 ? position.x : axis == 1 ? position.y : position.z;
   }
 
   inline double &
   coordinate(Position &position, const int axis)
   {
-    return axis == 0 ? position.x : position.y;
+    return axis == 0 ? position.x : axis == 1 ? position.y : position.z;
+  }
+
+  inline Position
+  scaled(const Position &position, const double factor)
+  {
+    return {factor * position.x,
+            factor * position.y,
+            position.dimension,
+            factor * position.z};
+  }
+
+  /// The longest of the @p axes.
+  template <typename AxisList>
+  double
+  longest_length(const AxisList &axes)
+  {
+    double longest = 0;
+    for (const Axis &axis : axes)
+      longest = std::max(longest, axis.length());
+    return longest;
+  }
+
+  /// The first @p dimension of x, y and z.
+  inline std::vector<std::string>
+  axis_names(const unsigned int dimension)
+  {
+    std::vector<std::string> names = {"x", "y", "z"};
+    names.resize(dimension);
+    return names;
   }
 } // namespace coalesce

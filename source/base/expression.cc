@@ -163,6 +163,9 @@ namespace coalesce
                      const std::string       &parameter)
     {
       taken.insert(taken.end(), function_names.begin(), function_names.end());
+      // Files for the line and the plane may call a constant z. It then hides
+      // the coordinate.
+      taken.erase(std::remove(taken.begin(), taken.end(), "z"), taken.end());
       for (const std::string &definition : split(definitions, ",;"))
         {
           if (definition.empty())
@@ -233,7 +236,8 @@ namespace coalesce
 
     fresh->arguments.resize(variables.size());
     for (std::size_t i = 0; i < variables.size(); ++i)
-      fresh->muparser.DefineVar(variables[i], &fresh->arguments[i]);
+      if (fresh->muparser.GetConst().count(variables[i]) == 0)
+        fresh->muparser.DefineVar(variables[i], &fresh->arguments[i]);
     fresh->value_names.insert(fresh->value_names.begin(),
                               variables.begin(),
                               variables.end());

@@ -44,26 +44,38 @@ namespace coalesce::fftw
   }
 
   // FFTW's basic planners take the length as an int, which a padded mesh can
-  // exceed.
+  // exceed. With several rows, the transform is along both axes.
 
   inline Plan
   plan_real_forward(const std::ptrdiff_t n,
                     double *const        values,
-                    double *const        modes)
+                    double *const        modes,
+                    const std::ptrdiff_t n_rows = 1)
   {
-    const fftw_iodim64 shape = {n, 1, 1};
-    return checked(fftw_plan_guru64_dft_r2c(
-      1, &shape, 0, nullptr, values, as_complex(modes), planning));
+    const fftw_iodim64 shape[2] = {{n_rows, n, n / 2 + 1}, {n, 1, 1}};
+    return checked(fftw_plan_guru64_dft_r2c(n_rows > 1 ? 2 : 1,
+                                            n_rows > 1 ? shape : shape + 1,
+                                            0,
+                                            nullptr,
+                                            values,
+                                            as_complex(modes),
+                                            planning));
   }
 
   inline Plan
   plan_real_backward(const std::ptrdiff_t n,
                      double *const        modes,
-                     double *const        values)
+                     double *const        values,
+                     const std::ptrdiff_t n_rows = 1)
   {
-    const fftw_iodim64 shape = {n, 1, 1};
-    return checked(fftw_plan_guru64_dft_c2r(
-      1, &shape, 0, nullptr, as_complex(modes), values, planning));
+    const fftw_iodim64 shape[2] = {{n_rows, n / 2 + 1, n}, {n, 1, 1}};
+    return checked(fftw_plan_guru64_dft_c2r(n_rows > 1 ? 2 : 1,
+                                            n_rows > 1 ? shape : shape + 1,
+                                            0,
+                                            nullptr,
+                                            as_complex(modes),
+                                            values,
+                                            planning));
   }
 
   inline Plan

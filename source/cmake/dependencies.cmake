@@ -3,8 +3,8 @@ if(NOT deal.II_FOUND)
   message(FATAL_ERROR "deal.II 9.4 or later was not found. Run ./quickstart install, "
     "or set DEAL_II_DIR to where it is installed.")
 endif()
-if(NOT (DEAL_II_WITH_MPI AND DEAL_II_WITH_TRILINOS AND DEAL_II_WITH_ZLIB))
-  message(FATAL_ERROR "The deal.II in ${DEAL_II_PATH} lacks MPI, Trilinos or zlib. "
+if(NOT (DEAL_II_WITH_MPI AND DEAL_II_WITH_P4EST AND DEAL_II_WITH_TRILINOS AND DEAL_II_WITH_ZLIB))
+  message(FATAL_ERROR "The deal.II in ${DEAL_II_PATH} lacks MPI, p4est, Trilinos or zlib. "
     "Set DEAL_II_DIR to one that has all three.")
 endif()
 

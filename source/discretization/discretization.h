@@ -10,9 +10,39 @@
 
 namespace coalesce
 {
+  /// A mesh that can change. All members are collective.
+  class AdaptiveMesh
+  {
+  public:
+    virtual ~AdaptiveMesh() = default;
+
+    /// What the @p density asks of each of this rank's cells: 1 to be halved,
+    /// -1 to be joined with its siblings, or 0. Nothing, on all ranks, if a new
+    /// mesh is not worth making; unless @p is_eager, that is so until a cell is
+    /// much too coarse.
+    virtual std::optional<std::vector<int>>
+    wanted_changes(const double *density, bool is_eager) const = 0;
+
+    /// Make such @p changes. The @p arrays of cell averages move to the new
+    /// cells, and keep their integrals and signs. All schemes must then be made
+    /// anew.
+    virtual void
+    change_levels(const std::vector<int>           &changes,
+                  std::vector<std::vector<double>> &arrays) = 0;
+
+    /// The level of each of this rank's cells. Those of all ranks determine the
+    /// mesh.
+    virtual std::vector<double>
+    levels() const = 0;
+
+    /// Become the mesh whose cells have @p all_levels.
+    virtual void
+    restore(const std::vector<double> &all_levels) = 0;
+  };
+
   /// A mesh as the finite-volume schemes see it, and all that the layers
-  /// below know of one. A back end derives from Triangulated<dim>; it is
-  /// chosen once, and each call then loops over many cells.
+  /// below know of one. A back end is chosen once, and each call then loops
+  /// over many cells.
   ///
   /// The cells are numbered so that each rank holds one range of them. An array
   /// has one value for each cell of this rank. What a Discretization makes must
@@ -28,21 +58,49 @@ namespace coalesce
 
     const Communicator communicator;
     const Boundary     boundary;
+    const unsigned int dimension;
 
     /// The box around the mesh, with as many cells along each axis as the
     /// smallest would fill.
-    const std::vector<Axis> bounding_box;
-    const unsigned int      dimension;
+    std::vector<Axis> bounding_box;
 
-    const std::size_t n_cells;
-    const std::size_t first_cell;
-    const std::size_t n_local_cells;
-    const Support     all_cells;
+    double volume = 0;
+
+    std::size_t n_cells       = 0;
+    std::size_t first_cell    = 0;
+    std::size_t n_local_cells = 0;
+    Support     all_cells{0};
+
+    /// It grows whenever the cells change.
+    unsigned int revision = 0;
+
+    /// Whether the cells are those of the bounding box.
+    virtual bool
+    is_uniform() const = 0;
+
+    /// Null unless the mesh is to adapt.
+    virtual AdaptiveMesh *
+    adaptive()
+    {
+      return nullptr;
+    }
+
+    /// A number that tells coarse meshes apart, unless the parameters do.
+    virtual double
+    fingerprint() const
+    {
+      return 0;
+    }
+
 
     // Cells.
 
+    /// The centroid. On a line the cells ascend.
     virtual Position
     cell_center(std::size_t cell) const = 0;
+
+    virtual unsigned int
+    n_vertices(std::size_t cell) const = 0;
 
     /// In deal.II's order.
     virtual Position
@@ -76,7 +134,8 @@ namespace coalesce
             std::vector<std::string>    &warnings) const = 0;
 
     /// Add a Dirac mass to the nearest cells of @p density, so that its
-    /// position is kept.
+    /// position is kept. Throws an InputError if it is outside the mesh.
+    /// Collective unless the mesh is uniform.
     virtual void
     deposit(const DiracMass &dirac, double *density) const = 0;
 
@@ -86,13 +145,7 @@ namespace coalesce
     virtual std::unique_ptr<FaceVector>
     make_face_vector() const = 0;
 
-    /// Call couple(row, column, weight) for each cell of this rank and each of
-    /// its neighbours, by their numbers in the whole mesh. The Laplacian in a
-    /// cell is the sum of weight (x[column] - x[row]).
-    virtual void
-    for_each_coupling(
-      const std::function<void(std::size_t, std::size_t, double)> &couple)
-      const = 0;
+
 
     // Schemes. Making one is collective.
 
@@ -109,29 +162,46 @@ namespace coalesce
     make_transport(const FunctionTable         &law,
                    const Settings::Macroscopic &settings) const = 0;
 
+    /// @p tolerance is that of the linear solves.
+    virtual std::unique_ptr<DiffusionScheme>
+    make_diffusion(double tolerance) const = 0;
+
     virtual std::unique_ptr<StreamingScheme>
     make_streaming(const VelocityNodes &nodes, Scheme scheme) const = 0;
 
   protected:
-    Discretization(Communicator             communicator,
-                   const Boundary           boundary,
-                   const std::vector<Axis> &bounding_box,
-                   const std::size_t        n_cells,
-                   const Interval           local_cells)
+    Discretization(Communicator       communicator,
+                   const Boundary     boundary,
+                   const unsigned int dimension)
       : communicator(std::move(communicator))
       , boundary(boundary)
-      , bounding_box(bounding_box)
-      , dimension(bounding_box.size())
-      , n_cells(n_cells)
-      , first_cell(local_cells.begin)
-      , n_local_cells(local_cells.size())
-      , all_cells(n_local_cells)
+      , dimension(dimension)
     {}
+
+    void
+    set_cells(const std::vector<Axis> &box,
+              const std::size_t        n_in_all,
+              const Interval           local_cells)
+    {
+      bounding_box  = box;
+      n_cells       = n_in_all;
+      first_cell    = local_cells.begin;
+      n_local_cells = local_cells.size();
+      all_cells     = Support(n_local_cells);
+      ++revision;
+    }
   };
+
+  /// What a run takes on a mesh that is no uniform box, without its output.
+  constexpr double
+  general_bytes_per_cell(const unsigned int dimension)
+  {
+    return dimension < 3 ? 1000. * dimension : 4000;
+  }
 
   /// The back end for the mesh of @p settings. Throws an InputError if there
   /// can be no such mesh.
-  std::shared_ptr<const Discretization>
+  std::shared_ptr<Discretization>
   make_discretization(const Settings     &settings,
                       const Communicator &communicator);
 } // namespace coalesce

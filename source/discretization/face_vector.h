@@ -69,8 +69,7 @@ namespace coalesce
     set_gradient(const std::function<double(const Position &)> &function,
                  const double *cell_values) = 0;
 
-    virtual void
-    divergence(double *cell_values) const = 0;
+
 
     /// The mean over each cell of the component along @p axis.
     virtual void
@@ -82,8 +81,8 @@ namespace coalesce
                   unsigned int         axis,
                   double              *means) const = 0;
 
-    /// On a line: two arrays with the field at the lower and at the upper end
-    /// of each cell.
+    /// On a uniform line: two arrays with the field at the lower and at the
+    /// upper end of each cell.
     virtual std::array<const double *, 2>
     at_cell_ends() const = 0;
 
@@ -96,11 +95,5 @@ namespace coalesce
     /// Whether this rank's values are finite.
     virtual bool
     is_finite() const = 0;
-
-    /// For the gradient of @p cell_values: the sum over this rank's cells of
-    /// their mean difference from a neighbour, and of
-    /// @p share times their values.
-    virtual double
-    variation(const double *cell_values, double share) const = 0;
   };
 } // namespace coalesce

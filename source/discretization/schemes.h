@@ -1,5 +1,7 @@
 #pragma once
 
+#include <coalesce/model/settings.h>
+
 #include "discretization/distribution_arrays.h"
 #include "discretization/face_vector.h"
 
@@ -16,6 +18,15 @@ namespace coalesce
   /// Steps stay this far below a positivity limit, so that rounding in the
   /// field or in a table cannot take more out of a cell than it holds.
   constexpr double below_limit = 1 - 1e-10;
+
+  /// Throw an InputError for what exists on the line only.
+  void
+  require_scheme_beyond_line(const FunctionTable         &law,
+                             const Settings::Macroscopic &settings);
+
+  void
+  require_condition_for(const EllipticEquation &equation,
+                        unsigned int            dimension);
 
   /// One way of computing u = grad W * rho.
   class InteractionScheme
@@ -82,6 +93,17 @@ namespace coalesce
     virtual double
     step_limit(const FieldRange &range) const = 0;
 
+    /// The same for one @p field with that range, counted as no weaker than @p
+    /// least_field anywhere. Where cells differ, it matters in which of them
+    /// the field is strong.
+    virtual double
+    step_limit_in(const FaceVector & /*field*/,
+                  const FieldRange &range,
+                  double /*least_field*/) const
+    {
+      return step_limit(range);
+    }
+
     /// Whether the result of euler() may be its density.
     virtual bool
     works_in_place() const = 0;
@@ -102,6 +124,39 @@ namespace coalesce
             const Step       &step,
             const double     *stage,
             double           *density) = 0;
+  };
+
+  /// The Laplacian with no flux through walls, in flux form.
+  class DiffusionScheme
+  {
+  public:
+    virtual ~DiffusionScheme() = default;
+
+    virtual void
+    laplacian(const double *values, double *result) = 0;
+
+    /// The integral of the mean difference between neighbours, and of @p share
+    /// times the @p values.
+    virtual double
+    variation(const double *values, double share) = 0;
+
+    /// Set the c of solve(), one positive value for each cell.
+    virtual void
+    set_coefficient(const double *coefficient) = 0;
+
+    /// Solve (c - Laplace) x = b. It may start from what @p solution holds.
+    virtual void
+    solve(const double *right_hand_side, double *solution) = 0;
+
+    /// result += dt Laplace psi, with fluxes that take no more out of a cell
+    /// than it has. The pressure is @p offset + @p psi, which may be changed.
+    /// Returns false if the step is too long for that to be harmless.
+    virtual bool
+    add_keeping_sign(double dt, double *psi, double offset, double *result) = 0;
+
+    virtual void
+    serialize(Archive & /*archive*/)
+    {}
   };
 
   /// Steps of d_t f + v . grad f = 0, in place.

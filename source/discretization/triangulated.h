@@ -11,18 +11,17 @@ namespace coalesce
 {
   using DistributedVector = dealii::LinearAlgebra::distributed::Vector<double>;
 
-  /// A Discretization that can show itself as a deal.II mesh.
+  /// What the back ends of make_discretization() are besides: a deal.II mesh.
   template <int dim>
-  class Triangulated : public Discretization
+  class Triangulated
   {
   public:
-    /// FE_DGQ(0), numbered as the cells are. A back end may make it on the
-    /// first call, which is therefore collective.
+    virtual ~Triangulated() = default;
+
+    /// One unknown in each cell, numbered as the cells are. A back end may make
+    /// it on the first call, which is therefore collective.
     virtual const dealii::DoFHandler<dim> &
     get_dof_handler() const = 0;
-
-  protected:
-    using Discretization::Discretization;
   };
 
   /// A back end for a user's DoFHandler, whose numbering and partition may be
@@ -37,10 +36,13 @@ namespace coalesce
     std::vector<dealii::types::global_dof_index> cells;
   };
 
-  /// Throws an InputError if no back end can handle the mesh.
+  /// Throws an InputError if no back end can handle the mesh, or if it @p
+  /// must_be_uniform and is not.
   template <int dim>
   MatchedMesh
-  match_mesh(const dealii::DoFHandler<dim> &dof_handler, Boundary boundary);
+  match_mesh(const dealii::DoFHandler<dim> &dof_handler,
+             Boundary                       boundary,
+             bool                           must_be_uniform);
 
   /// The numbers of this rank's cells.
   dealii::IndexSet

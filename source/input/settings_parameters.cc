@@ -1,5 +1,6 @@
 #include "input/settings_parameters.h"
 
+#include <coalesce/model/geometry.h>
 #include <coalesce/observer.h>
 #include <coalesce/postprocessor.h>
 
@@ -17,24 +18,72 @@ namespace coalesce
 {
   namespace
   {
+    /// The box is the one geometry that is no plugin.
     void
-    add_mesh(const ParameterSection &section, Settings::Mesh &mesh)
+    add_geometry(const ParameterSection    &section,
+                 std::shared_ptr<Geometry> &geometry)
     {
-      section.add_parameter(
-        "Lower corner",
-        mesh.lower_corner,
-        "One value for every axis, or one for each axis with commas.");
-      section.add_parameter("Upper corner", mesh.upper_corner, "Likewise.");
-      section.add_parameter(
-        "Cells",
-        mesh.cells,
-        "The number of equal cells along an axis; likewise.",
-        {2, limits::cells});
+      std::string help = "The domain.\nbox: Between the two corners.";
+      std::vector<std::string> choices = list_plugins<Geometry>(help);
+      choices.insert(choices.begin(), "box");
+      std::string name = geometry ? registered_name(*geometry) : "box";
+      if (name.empty())
+        choices.push_back(name = "unregistered");
+      section.add_choice("Geometry", name, choices, help);
+
+      std::vector<std::shared_ptr<Geometry>> present;
+      if (geometry)
+        present.push_back(geometry);
+      const auto chosen = add_plugin_sections(section, present, {name});
+      geometry          = chosen.empty() ? nullptr : chosen.front();
+    }
+
+    void
+    add_adaptivity(const ParameterSection &mesh,
+                   Settings::Adaptivity   &adaptivity)
+    {
+      mesh.subsection("Adaptivity")
+        .add_parameter(
+          "Levels",
+          adaptivity.levels,
+          "Further halvings allowed where the solution needs them.",
+          {0, 40});
+      mesh.subsection("Adaptivity", adaptivity.levels > 0)
+        .add_parameter(
+          "Tolerance",
+          adaptivity.tolerance,
+          "A cell is halved if a linear density on it would misplace more than "
+          "this share of the total mass.",
+          {1e-15, 1});
+    }
+
+    void
+    add_mesh(const ParameterSection &root, Settings::Mesh &mesh)
+    {
+      const ParameterSection section = root.subsection("Mesh");
+      add_geometry(section, mesh.geometry);
+
+      const ParameterSection box = root.subsection("Mesh", !mesh.geometry);
+      box.add_parameter("Lower corner",
+                        mesh.lower_corner,
+                        "Of the box: one value for every axis, or one for each "
+                        "axis with commas.");
+      box.add_parameter("Upper corner", mesh.upper_corner, "Likewise.");
+      box.add_parameter("Cells",
+                        mesh.cells,
+                        "The number of equal cells along an axis; likewise.",
+                        {2, limits::cells});
       add_enum(section,
                "Boundary",
                mesh.boundary,
                {"free space", "walls", "periodic"},
                "Free space has walls too, and warns if mass reaches them.");
+      section.add_parameter(
+        "Refinements",
+        mesh.refinements,
+        "Halvings of every cell of the geometry's coarse mesh.",
+        {0, 30});
+      add_adaptivity(section, mesh.adaptivity);
     }
 
     void
@@ -60,16 +109,16 @@ namespace coalesce
                      const unsigned int      dimension)
     {
       std::vector<std::string> items(diracs.size());
-      std::transform(diracs.begin(),
-                     diracs.end(),
-                     items.begin(),
-                     [=](const DiracMass &dirac) {
-                       return to_text(dirac.position.x) +
-                              (dimension > 1 ?
-                                 ", " + to_text(dirac.position.y) :
-                                 "") +
-                              " : " + to_text(dirac.mass);
-                     });
+      std::transform(
+        diracs.begin(),
+        diracs.end(),
+        items.begin(),
+        [=](const DiracMass &dirac) {
+          return to_text(dirac.position.x) +
+                 (dimension > 1 ? ", " + to_text(dirac.position.y) : "") +
+                 (dimension > 2 ? ", " + to_text(dirac.position.z) : "") +
+                 " : " + to_text(dirac.mass);
+        });
       std::string text = join(items, "; ");
       section.add_parameter("Dirac masses",
                             text,
@@ -90,7 +139,7 @@ namespace coalesce
           if (halves.size() != 2 || coordinates.size() != dimension)
             throw InputError(parameter,
                              "cannot read " + in_quotes(item) + "; type " +
-                               (dimension == 1 ? "x" : "x, y") +
+                               join(axis_names(dimension), ", ") +
                                " : mass, with semicolons between masses" +
                                (coordinates.size() > dimension ?
                                   " and a point, not a decimal comma" :
@@ -112,13 +161,14 @@ namespace coalesce
       section.add_expression(
         data.expression,
         spatial_variables(),
-        "The density as a function of x (and y), or of r = |x|; cells get its "
+        "The density as a function of x, y, z, or of r = |x|; cells get its "
         "true averages. All sources in this section add up.");
       add_dirac_masses(section, data.dirac_masses, dimension);
-      section.add_file("File",
-                       data.file,
-                       "A CSV table with the columns x, (y,) density or x, "
-                       "(y,) mass; relative to the parameter file.");
+      section.add_file(
+        "File",
+        data.file,
+        "A CSV table with a column for each axis, and one named density or "
+        "mass; relative to the parameter file.");
       section.add_parameter("Total mass",
                             data.total_mass,
                             "If above 0, the density is rescaled to this mass.",
@@ -237,7 +287,7 @@ namespace coalesce
   void
   add_parameters(const ParameterSection &root, Settings &settings)
   {
-    root.add_parameter("Dimension", settings.dimension, "1 or 2.", {1, 2});
+    root.add_parameter("Dimension", settings.dimension, "1, 2 or 3.", {1, 3});
     add_enum(root,
              "Model",
              settings.model,
@@ -251,7 +301,7 @@ namespace coalesce
       libraries,
       "Shared libraries to load, with commas; relative to the parameter file.");
 
-    add_mesh(root.subsection("Mesh"), settings.mesh);
+    add_mesh(root, settings.mesh);
     add_time(root.subsection("Time"), settings.time);
     add_plugin(root.subsection("Potential"),
                settings.potential,
@@ -260,7 +310,7 @@ namespace coalesce
     root.subsection("External potential")
       .add_expression(settings.external_potential,
                       spatial_variables(),
-                      "U of x (and y), or of r = |x|. If a increases, mass "
+                      "U of x, y, z, or of r = |x|. If a increases, mass "
                       "moves towards high U.");
 
     add_plugin(root.subsection("Velocity law"),

@@ -3,6 +3,7 @@
 #include <coalesce/base/exceptions.h>
 
 #include "base/text.h"
+#include "model/cell_map.h"
 
 #include <algorithm>
 #include <cmath>
@@ -86,34 +87,148 @@ namespace coalesce
       double          panel_width = 0;
     };
 
-    /// The mean of |density| from samples that are the same on every rank.
-    template <int dim>
+
+    /// The mean of function(place) over a cell of the @p axes, by nested
+    /// integrals over the first @p n_axes coordinates of the place. @p accept
+    /// sees the mean along the last axis, and the mass that it could not
+    /// resolve.
+    template <int n_axes, typename Function, typename AxisList, typename Accept>
     double
-    typical_value(const std::function<double(const Position &)> &density,
-                  const Axes<dim>                               &axes)
+    nested_mean(const Function                   &function,
+                Position                         &place,
+                const AxisList                   &axes,
+                const std::array<std::size_t, 3> &cell,
+                const std::array<std::size_t, 3> &panels,
+                const double                      scale,
+                const Accept                     &accept)
     {
-      constexpr int samples = 4096;
-      double        sum     = 0;
-      for (int k = 1; k <= samples; ++k)
-        {
-          Position position = {0, 0, dim};
-          for (int d = 0; d < dim; ++d)
-            coordinate(position, d) =
-              axes[d].lower +
-              axes[d].length() * std::fmod(k * std::sqrt(2. + d), 1.);
-          if (const double value = density(position); std::isfinite(value))
-            sum += std::abs(value) / samples;
-        }
-      return sum;
+      constexpr int dim     = std::tuple_size_v<AxisList>;
+      constexpr int d       = n_axes - 1;
+      const auto    section = [&](const double value) {
+        coordinate(place, d) = value;
+        if constexpr (d == 0)
+          return function(place);
+        else
+          return nested_mean<d>(
+            function, place, axes, cell, panels, scale, accept);
+      };
+
+      // A jump costs the product of the refinements along all axes.
+      Integrator   integrator(section,
+                            scale,
+                            dim == 1 ? 1e-11 :
+                              dim == 2 ? 1e-6 :
+                                         1e-3);
+      const double mean = integrator.mean(axes[d], cell[d], panels[d]);
+      accept(d, mean, integrator.unresolved);
+      return mean;
     }
+
+    /// A user's density, with errors for the values that it must not have.
+    template <int dim>
+    class CheckedDensity
+    {
+    public:
+      CheckedDensity(const std::function<double(const Position &)> &density,
+                     const Axes<dim>                               &domain,
+                     const std::string                             &parameter)
+        : density(density)
+        , domain(domain)
+        , parameter(parameter)
+      {
+        constexpr int samples = 4096;
+        for (int k = 1; k <= samples; ++k)
+          {
+            Position position = {0, 0, dim};
+            for (int d = 0; d < dim; ++d)
+              coordinate(position, d) =
+                domain[d].lower +
+                domain[d].length() *
+                  std::fmod(k * std::sqrt(d < 2 ? 2. + d : 5.), 1.);
+            if (const double value = density(position); std::isfinite(value))
+              scale += std::abs(value) / samples;
+          }
+      }
+
+      double
+      operator()(const Position &position) const
+      {
+        double value = density(position);
+
+        // A single point carries no mass: sin(x)/x and 1/sqrt|x| are densities.
+        if (!std::isfinite(value))
+          value = density({position.x + 0x1p-48 * std::max(std::abs(position.x),
+                                                           domain[0].length()),
+                           position.y + 0x1p-48 * std::abs(position.y),
+                           dim,
+                           position.z + 0x1p-48 * std::abs(position.z)});
+        if (!std::isfinite(value))
+          throw InputError(parameter,
+                           "the density is not finite at " +
+                             place_text(position) +
+                             "; define it on the whole mesh, for example with "
+                             "if(condition, value, 0)");
+        if (value < -1e-13 * scale)
+          throw InputError(
+            parameter,
+            "the density is negative (" + rounded(value) + ") at " +
+              place_text(position) +
+              "; use max(..., 0) if that part is meant to be empty");
+        return std::max(value, 0.);
+      }
+
+      /// The panels into which a @p width along the axis @p d is cut at first.
+      std::size_t
+      panels_for(const double width, const int d) const
+      {
+        constexpr double panels_per_axis = dim == 1 ? 1 << 15 :
+                                           dim == 2 ? 1 << 8 :
+                                                      1 << 5;
+        return std::max(1.,
+                        std::ceil(panels_per_axis *
+                                  (width / domain[d].length()) * (1 - 1e-12)));
+      }
+
+      /// Throw unless a @p mean over a @p width along the axis @p d, of which a
+      /// mass is @p unresolved, can be trusted.
+      void
+      require_integrable(const int    d,
+                         const double width,
+                         const double mean,
+                         const double unresolved,
+                         const double place) const
+      {
+        if (!std::isfinite(mean) ||
+            (d == dim - 1 &&
+             unresolved >
+               1e-3 * std::max(mean * width, scale * domain[d].length())))
+          throw InputError(parameter,
+                           "the density's mass is not finite near " +
+                             axis_names(dim)[d] + " = " + rounded(place) +
+                             "; use 'Dirac masses' for mass in a point");
+      }
+
+      /// The mean of |density|, from samples that are the same on every rank.
+      double scale = 0;
+
+    private:
+      const std::function<double(const Position &)> &density;
+      Axes<dim>                                      domain;
+      const std::string                             &parameter;
+    };
+
   } // namespace
 
   std::string
   place_text(const Position &position)
   {
-    return position.dimension == 1 ? "x = " + rounded(position.x) :
-                                     "(x, y) = (" + rounded(position.x) + ", " +
-                                       rounded(position.y) + ")";
+    if (position.dimension == 1)
+      return "x = " + rounded(position.x);
+    std::vector<std::string> values;
+    for (unsigned int d = 0; d < position.dimension; ++d)
+      values.push_back(rounded(coordinate(position, d)));
+    return "(" + join(axis_names(position.dimension), ", ") + ") = (" +
+           join(values, ", ") + ")";
   }
 
   template <int dim>
@@ -124,69 +239,84 @@ namespace coalesce
                     const std::string                             &parameter,
                     double *const                                  averages)
   {
-    constexpr std::size_t panels_per_axis = dim == 1 ? 1 << 15 : 1 << 8;
-    constexpr double      tolerance       = dim == 1 ? 1e-11 : 1e-6;
-    const double          scale           = typical_value<dim>(density, domain);
-
-    const auto checked = [&](const Position &position) {
-      double value = density(position);
-      // A single point carries no mass: sin(x)/x and 1/sqrt|x| are densities.
-      if (!std::isfinite(value))
-        value = density({position.x + 0x1p-48 * std::max(std::abs(position.x),
-                                                         axes[0].length()),
-                         position.y + 0x1p-48 * std::abs(position.y),
-                         dim});
-      if (!std::isfinite(value))
-        throw InputError(parameter,
-                         "the density is not finite at " +
-                           place_text(position) +
-                           "; define it on the whole mesh, for example with "
-                           "if(condition, value, 0)");
-      if (value < -1e-13 * scale)
-        throw InputError(
-          parameter,
-          "the density is negative (" + rounded(value) + ") at " +
-            place_text(position) +
-            "; use max(..., 0) if that part is meant to be empty");
-      return std::max(value, 0.);
-    };
-
-    const auto mean_along =
-      [&](const int d, const std::size_t cell, const auto &function) {
-        const Axis  &axis = axes[d];
-        Integrator   integrator(function, scale, tolerance);
-        const double mean =
-          integrator.mean(axis,
-                          cell,
-                          std::ceil(panels_per_axis *
-                                    (axis.length() / domain[d].length()) /
-                                    axis.cells));
-        if (!std::isfinite(mean) ||
-            (d == dim - 1 && integrator.unresolved >
-                               1e-3 * std::max(mean * axis.spacing(),
-                                               scale * domain[d].length())))
-          throw InputError(parameter,
-                           "the density's mass is not finite near " +
-                             std::string(d == 0 ? "x" : "y") + " = " +
-                             rounded(axis.center(cell)) +
-                             "; use 'Dirac masses' for mass in a point");
-        return mean;
-      };
-
-    const Axis &x_axis = axes[0];
-    for (std::size_t i = 0; i < x_axis.count; ++i)
+    const CheckedDensity<dim>  checked(density, domain, parameter);
+    std::size_t                n_cells = 1;
+    std::array<std::size_t, 3> panels  = {};
+    for (int d = 0; d < dim; ++d)
       {
-        const auto row_mean = [&](const double y) {
-          return mean_along(0, x_axis.first + i, [&](const double x) {
-            return checked({x, y, dim});
+        n_cells *= axes[d].count;
+        panels[d] = checked.panels_for(axes[d].spacing(), d);
+      }
+
+    for (std::size_t k = 0; k < n_cells; ++k)
+      {
+        std::array<std::size_t, 3> cell = {};
+        for (std::size_t d = 0, rest = k; d < dim; rest /= axes[d++].count)
+          cell[d] = axes[d].first + rest % axes[d].count;
+
+        Position place = {0, 0, dim};
+        averages[k] += nested_mean<dim>(
+          checked,
+          place,
+          axes,
+          cell,
+          panels,
+          checked.scale,
+          [&](const int d, const double mean, const double unresolved) {
+            checked.require_integrable(
+              d, axes[d].spacing(), mean, unresolved, axes[d].center(cell[d]));
           });
+      }
+  }
+
+  template <int dim>
+  void
+  add_cell_averages(
+    const std::function<double(const Position &)>           &density,
+    const Axes<dim>                                         &domain,
+    const std::size_t                                        n_cells,
+    const std::function<std::vector<Position>(std::size_t)> &vertices,
+    const std::string                                       &parameter,
+    double *const                                            averages)
+  {
+    const CheckedDensity<dim> checked(density, domain, parameter);
+    Axes<dim>                 cube;
+    cube.fill(Axis::whole(0, 1, 1));
+
+    for (std::size_t k = 0; k < n_cells; ++k)
+      {
+        const CellMap<dim> map(vertices(k));
+        const double       per_volume = 1 / map.centroid_and_volume().second;
+        const auto         weighted   = [&](const Position &unit) {
+          const auto [place, determinant] = map(unit);
+          return checked(place) * (determinant * per_volume);
         };
-        if constexpr (dim == 1)
-          averages[i] += row_mean(0);
-        else
-          for (std::size_t j = 0; j < axes[1].count; ++j)
-            averages[j * x_axis.count + i] +=
-              mean_along(1, axes[1].first + j, row_mean);
+
+        // A simplex fills only a part of the box of its edges.
+        double emptiness = per_volume;
+        for (int d = 0; d < dim; ++d)
+          emptiness *= map.edge(d);
+        std::array<std::size_t, 3> panels = {};
+        for (int d = 0; d < dim; ++d)
+          panels[d] =
+            checked.panels_for(map.edge(d) / std::pow(emptiness, 1. / dim), d);
+
+        Position unit = {0, 0, dim};
+        averages[k] += nested_mean<dim>(
+          weighted,
+          unit,
+          cube,
+          {},
+          panels,
+          checked.scale,
+          [&](const int d, const double mean, const double unresolved) {
+            if (d == dim - 1)
+              checked.require_integrable(d,
+                                         map.edge(d),
+                                         mean,
+                                         unresolved * map.edge(d),
+                                         coordinate(map(unit).first, d));
+          });
       }
   }
 
@@ -197,9 +327,39 @@ namespace coalesce
                        const std::string &,
                        double *);
   template void
+  add_cell_averages<1>(
+    const std::function<double(const Position &)> &,
+    const Axes<1> &,
+    std::size_t,
+    const std::function<std::vector<Position>(std::size_t)> &,
+    const std::string &,
+    double *);
+  template void
   add_cell_averages<2>(const std::function<double(const Position &)> &,
                        const Axes<2> &,
                        const Axes<2> &,
                        const std::string &,
                        double *);
+  template void
+  add_cell_averages<2>(
+    const std::function<double(const Position &)> &,
+    const Axes<2> &,
+    std::size_t,
+    const std::function<std::vector<Position>(std::size_t)> &,
+    const std::string &,
+    double *);
+  template void
+  add_cell_averages<3>(const std::function<double(const Position &)> &,
+                       const Axes<3> &,
+                       const Axes<3> &,
+                       const std::string &,
+                       double *);
+  template void
+  add_cell_averages<3>(
+    const std::function<double(const Position &)> &,
+    const Axes<3> &,
+    std::size_t,
+    const std::function<std::vector<Position>(std::size_t)> &,
+    const std::string &,
+    double *);
 } // namespace coalesce

@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <string>
+#include <vector>
 
 namespace coalesce
 {
@@ -19,6 +20,19 @@ namespace coalesce
                     const Axes<dim>                               &axes,
                     const std::string                             &parameter,
                     double                                        *averages);
+
+  /// Add the averages over cells of any shape in the same way. Each has as many
+  /// of the @p vertices as a line, a triangle, a quadrilateral, a tetrahedron
+  /// or a hexahedron, in deal.II's order.
+  template <int dim>
+  void
+  add_cell_averages(
+    const std::function<double(const Position &)>           &density,
+    const Axes<dim>                                         &domain,
+    std::size_t                                              n_cells,
+    const std::function<std::vector<Position>(std::size_t)> &vertices,
+    const std::string                                       &parameter,
+    double                                                  *averages);
 
   /// "x = 1" or "(x, y) = (1, 2)", for messages.
   std::string

@@ -143,8 +143,8 @@ namespace coalesce
       std::string
       expected_columns() const
       {
-        return dimension == 1 ? "'x, density' or 'x, mass'" :
-                                "'x, y, density' or 'x, y, mass'";
+        const std::string axes = join(axis_names(dimension), ", ");
+        return "'" + axes + ", density' or '" + axes + ", mass'";
       }
 
       /// Whether a first row is `0, 1` above decimal fractions, and out of step
@@ -202,8 +202,8 @@ namespace coalesce
                        "this row may be the column numbers that pandas writes; "
                        "name the columns " +
                          expected_columns() + " in a header");
-        names =
-          dimension == 1 ? Fields{"x", "density"} : Fields{"x", "y", "density"};
+        names = axis_names(dimension);
+        names.emplace_back("density");
         if (filled_width(first_row) != names.size())
           table.refuse(start + 1,
                        std::to_string(filled_width(first_row)) +
@@ -234,19 +234,23 @@ namespace coalesce
           table.refuse(
             header_line,
             "there is both a 'density' and a 'mass' column; keep one");
-        if (dimension == 1 && has(names, "y") && has(names, "mass"))
-          table.refuse(
-            header_line,
-            "the masses have a 'y' column; set Dimension = 2, or remove it");
+        if (dimension < 3 && has(names, "mass") &&
+            has(names, axis_names(3)[dimension]))
+          table.refuse(header_line,
+                       "the masses have a '" + axis_names(3)[dimension] +
+                         "' column; set Dimension = " +
+                         std::to_string(dimension + 1) + ", or remove it");
         if (has(names, "mass"))
           table.kind = DensityTable::Kind::dirac_masses;
         else if (has(names, dimension == 1 ? "field" : "fieldx") &&
                  has(names, dimension == 1 ? "velocity" : "velocityx"))
-          table.kind = DensityTable::Kind::cell_averages;
+          table.kind = has(names, "volume") ?
+                         DensityTable::Kind::scattered_cells :
+                         DensityTable::Kind::cell_averages;
 
-        Fields wanted = {"x", "y"};
-        wanted.resize(dimension);
+        Fields wanted = axis_names(dimension);
         wanted.emplace_back(has(names, "mass") ? "mass" : "density");
+
         for (const std::string &name : wanted)
           {
             if (std::count(names.begin(), names.end(), name) != 1)
@@ -351,11 +355,12 @@ namespace coalesce
         DensityTable::Row row = {{0, 0, dimension}, 0, line};
         for (unsigned int d = 0; d < dimension; ++d)
           coordinate(row.position, d) = read_value(line, fields, columns[d]);
-        row.value = read_value(line, fields, columns.back());
+        row.value = read_value(line, fields, columns[dimension]);
+
         if (row.value < 0)
           table.refuse(
             line,
-            "the " + names[columns.back()] + " " + rounded(row.value) +
+            "the " + names[columns[dimension]] + " " + rounded(row.value) +
               " is negative; correct it" +
               (header_line == 0 ?
                  ", or add a header if the columns are in another order" :

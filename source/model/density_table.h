@@ -14,8 +14,10 @@ namespace coalesce
     enum class Kind
     {
       samples,
-      /// A `solution` table of our own.
+      /// A `solution` table of our own, from a uniform box.
       cell_averages,
+      /// One from any other mesh.
+      scattered_cells,
       dirac_masses
     };
 

@@ -11,8 +11,9 @@ namespace coalesce
     const double r   = offset.norm();
     double       sum = 0;
     if (newtonian != 0)
-      sum =
-        -newtonian * (offset.dimension == 1 ? r / 2 : std::log(r) / (2 * M_PI));
+      sum = -newtonian * (offset.dimension == 1 ? r / 2 :
+                          offset.dimension == 2 ? std::log(r) / (2 * M_PI) :
+                                                  -1 / (4 * M_PI * r));
     for (const Term &term : terms)
       sum += term.weight * std::exp(-r / term.length);
     return sum;

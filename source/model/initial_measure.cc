@@ -20,7 +20,7 @@ namespace coalesce
         if (!(domain[d].lower <= coordinate(position, d) &&
               coordinate(position, d) <= domain[d].upper))
           return "the Dirac mass at " +
-                 place_text({position.x, position.y, dim}) +
+                 place_text({position.x, position.y, dim, position.z}) +
                  " lies outside the mesh, which spans " +
                  rounded(domain[d].lower) + " to " + rounded(domain[d].upper) +
                  "; move it, or widen the mesh";
@@ -63,6 +63,13 @@ namespace coalesce
         return;
       }
 
+    if (table.kind == DensityTable::Kind::scattered_cells)
+      table.refuse(
+        1,
+        "this table has the cells of a mesh that is no uniform box, and "
+        "cannot start a run; resume from the checkpoint, or sample it "
+        "on a lattice");
+
     const double outside = samples.emplace(table).fraction_outside(domain);
     if (outside > 1 - 1e-12)
       throw InputError("Initial density/File",
@@ -75,26 +82,45 @@ namespace coalesce
   }
 
   template <int dim>
+  template <typename Visit>
+  void
+  InitialMeasure<dim>::for_each_function(const Visit &visit) const
+  {
+    if (!data.expression.empty())
+      visit(SpatialExpression(data.expression, "Initial density"),
+            "Initial density/Function expression");
+    for (const std::shared_ptr<InitialDensity> &source : data.sources)
+      visit([&](const Position &position) { return source->value(position); },
+            "Initial density/Sources");
+  }
+
+  template <int dim>
   void
   InitialMeasure<dim>::add_cell_averages(const Axes<dim> &axes,
                                          double *const    averages) const
   {
-    if (!data.expression.empty())
-      coalesce::add_cell_averages<dim>(SpatialExpression(data.expression,
-                                                         "Initial density"),
-                                       domain,
-                                       axes,
-                                       "Initial density/Function expression",
-                                       averages);
-    for (const std::shared_ptr<InitialDensity> &source : data.sources)
+    for_each_function([&](const auto &function, const char *const parameter) {
       coalesce::add_cell_averages<dim>(
-        [&](const Position &position) { return source->value(position); },
-        domain,
-        axes,
-        "Initial density/Sources",
-        averages);
+        function, domain, axes, parameter, averages);
+    });
     if (samples)
       samples->add_cell_averages(axes, averages);
+  }
+
+  template <int dim>
+  void
+  InitialMeasure<dim>::add_cell_averages(
+    const std::size_t                                        n_cells,
+    const std::function<std::vector<Position>(std::size_t)> &vertices,
+    double *const                                            averages) const
+  {
+    const auto add = [&](const auto &function, const char *const parameter) {
+      coalesce::add_cell_averages<dim>(
+        function, domain, n_cells, vertices, parameter, averages);
+    };
+    for_each_function(add);
+    if (samples)
+      add(std::cref(*samples), "Initial density/File");
   }
 
   template <int dim>
@@ -152,8 +178,11 @@ namespace coalesce
 
   template class InitialMeasure<1>;
   template class InitialMeasure<2>;
+  template class InitialMeasure<3>;
   template void
   deposit<1>(const DiracMass &, const Axes<1> &, bool, double *);
   template void
   deposit<2>(const DiracMass &, const Axes<2> &, bool, double *);
+  template void
+  deposit<3>(const DiracMass &, const Axes<3> &, bool, double *);
 } // namespace coalesce

@@ -5,6 +5,7 @@
 #include "base/axis.h"
 #include "model/sampled_density.h"
 
+#include <functional>
 #include <optional>
 
 namespace coalesce
@@ -25,6 +26,14 @@ namespace coalesce
     void
     add_cell_averages(const Axes<dim> &axes, double *averages) const;
 
+    /// The same for cells of any shape, given by their @p vertices.
+    void
+    add_cell_averages(
+      std::size_t                                              n_cells,
+      const std::function<std::vector<Position>(std::size_t)> &vertices,
+      double                                                  *averages) const;
+
+    /// Those of a table follow the typed ones.
     const std::vector<DiracMass> &
     dirac_masses() const
     {
@@ -36,6 +45,11 @@ namespace coalesce
     scale_for(double mass) const;
 
   private:
+    /// Call visit(function, parameter) for the formula and each plugin.
+    template <typename Visit>
+    void
+    for_each_function(const Visit &visit) const;
+
     Settings::InitialData              data;
     Axes<dim>                          domain;
     std::vector<DiracMass>             diracs;

@@ -61,6 +61,9 @@ namespace coalesce
 
       if (distance > (dim == 1 ? 64 : 12))
         return gauss_mean<2>(kernel, center, sides);
+      // In space, seven points along each axis would take a minute for a mesh.
+      if (dim == 3 && distance > 2.9)
+        return gauss_mean<4>(kernel, center, sides);
       if (distance > 0.9)
         return distance > 2.9 ? gauss_mean<7>(kernel, center, sides) :
                                 gauss_mean<10>(kernel, center, sides);
@@ -91,9 +94,7 @@ namespace coalesce
           const auto   integrand = [&](const double t) {
             const double s = octave * (3 + t) / 2;
             return (power + 1) * std::pow(s, power) *
-                   (kernel(Position{s * end.x, s * end.y, end.dimension}) +
-                    kernel(Position{-s * end.x, -s * end.y, end.dimension})) /
-                   2;
+                   (kernel(scaled(end, s)) + kernel(scaled(end, -s))) / 2;
           };
           previous = term;
           term     = octave / 2 *
@@ -125,12 +126,13 @@ namespace coalesce
           Position     slab        = {0, 0, dim};
           coordinate(slab, longest - sides.begin()) =
             (*longest + *shortest) / 4;
-          *longest = (*longest - *shortest) / 2;
+          const double short_side = *shortest;
+          *longest                = (*longest - short_side) / 2;
           const double outer =
             (mean_beside_origin(kernel, slab, sides) +
-             mean_beside_origin(kernel, {-slab.x, -slab.y, dim}, sides)) /
+             mean_beside_origin(kernel, scaled(slab, -1), sides)) /
             2;
-          *longest = *shortest;
+          *longest = short_side;
           return inner_share * mean_around_origin(kernel, sides) +
                  (1 - inner_share) * outer;
         }
@@ -170,9 +172,7 @@ namespace coalesce
   double
   sampling_error(const KernelFunction &kernel, const Position &step)
   {
-    const auto at = [&](const double s) {
-      return kernel({s * step.x, s * step.y, step.dimension});
-    };
+    const auto at   = [&](const double s) { return kernel(scaled(step, s)); };
     const auto even = [&](const double s) { return (at(s) + at(-s)) / 2; };
 
     double variation = 0;
@@ -184,8 +184,7 @@ namespace coalesce
     // values have it.
     const double expected =
       (119 * even(0) + 107 * even(1) - 43 * even(2) + 9 * even(3)) / 192;
-    const double mean =
-      radial_mean(kernel, {step.x / 2, step.y / 2, step.dimension}, 0);
+    const double mean  = radial_mean(kernel, scaled(step, 0.5), 0);
     const double error = std::abs(mean - expected) - std::abs(at(3) - at(-3)) -
                          1e-13 * std::abs(mean);
     return error > 0 ? error / std::max(variation, error) : 0;
@@ -193,15 +192,26 @@ namespace coalesce
 
 
 
+  void
+  warn_if_unresolved(const double              sampling_error,
+                     std::vector<std::string> &warnings)
+  {
+    const std::string warning =
+      "W has a range of less than a cell. A smooth density gets the right "
+      "field, but narrow peaks and Dirac masses do not; use more cells for "
+      "those";
+    if (sampling_error > 0.05 &&
+        std::count(warnings.begin(), warnings.end(), warning) == 0)
+      warnings.push_back(warning);
+  }
+
   std::vector<double>
   hidden_details(const KernelFunction &kernel,
                  const Position       &step,
                  const std::size_t     n_steps)
   {
     constexpr int n_samples = 64;
-    const auto    at        = [&](const double s) {
-      return kernel({s * step.x, s * step.y, step.dimension});
-    };
+    const auto    at = [&](const double s) { return kernel(scaled(step, s)); };
 
     // What a cell's mean has beyond that of the parabola through three values.
     std::vector<double> excess(n_steps + 1);
@@ -235,8 +245,8 @@ namespace coalesce
                 const Position                &center,
                 const std::array<double, dim> &sides)
   {
-    constexpr int n         = dim == 1 ? 1024 : 32;
-    constexpr int n_samples = dim == 1 ? n : n * n;
+    constexpr int n         = dim == 1 ? 1024 : dim == 2 ? 32 : 10;
+    constexpr int n_samples = dim == 1 ? n : dim == 2 ? n * n : n * n * n;
     double        sum       = 0;
     for (int k = 0; k < n_samples; ++k)
       {
@@ -274,4 +284,12 @@ namespace coalesce
   box_mean<2>(const KernelProfile &,
               const Position &,
               const std::array<double, 2> &);
+  template double
+  fine_box_mean<3>(const KernelProfile &,
+                   const Position &,
+                   const std::array<double, 3> &);
+  template double
+  box_mean<3>(const KernelProfile &,
+              const Position &,
+              const std::array<double, 3> &);
 } // namespace coalesce

@@ -2,6 +2,7 @@
 
 #include "model/kernel_profile.h"
 
+#include <string>
 #include <vector>
 
 namespace coalesce
@@ -23,9 +24,12 @@ namespace coalesce
   double
   sampling_error(const KernelFunction &kernel, const Position &step);
 
+  /// The warning for a kernel with this sampling_error(), if it deserves one.
+  void
+  warn_if_unresolved(double sampling_error, std::vector<std::string> &warnings);
+
   /// The distances, up to @p n_steps times @p step, at which W has a jump or a
-  /// peak
-  /// that its values at the multiples of the step miss.
+  /// peak that its values at the multiples of the step miss.
   std::vector<double>
   hidden_details(const KernelFunction &kernel,
                  const Position       &step,

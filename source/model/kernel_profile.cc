@@ -2,6 +2,7 @@
 
 #include <coalesce/base/exceptions.h>
 
+#include "base/axis.h"
 #include "model/cell_averages.h"
 
 #include <algorithm>
@@ -31,8 +32,7 @@ namespace coalesce
       for (double r = smallest; r < 1e15 * largest;
            r *= r < 64 * largest ? 1.005 : 1.1)
         {
-          const double value =
-            function({r * direction.x, r * direction.y, direction.dimension});
+          const double value = function(scaled(direction, r));
           if (!std::isfinite(value))
             break;
           samples.push_back({r, value});
@@ -78,6 +78,15 @@ namespace coalesce
                                    dimension},
                                   smallest,
                                   largest));
+
+    if (dimension == 3)
+      for (const Position &direction : {Position{0, 0, 3, 1},
+                                        {0.6, 0, 3, 0.8},
+                                        {0, 0.6, 3, -0.8},
+                                        {-0.48, 0.64, 3, 0.6}})
+        for (const double sign : {1, -1})
+          rays.push_back(
+            sample_ray(function, scaled(direction, sign), smallest, largest));
 
     double overall = 0;
     for (const std::vector<Sample> &ray : rays)

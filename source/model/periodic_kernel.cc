@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace coalesce
 {
@@ -67,10 +68,13 @@ namespace coalesce
     if (profile.has_limit())
       {
         // A cell's mean can feel W from one cell beyond its range.
-        radius = profile.range() +
-                 2 * std::max(axes[0].spacing(), axes[dim - 1].spacing());
+        for (const Axis &axis : axes)
+          radius = std::max(radius, profile.range() + 2 * axis.spacing());
         baselines = {profile.limit({-1, 0, dim}), profile.limit({1, 0, dim})};
-        if (profile.range() > (dim == 1 ? 5000 : 25) * longest_period)
+        if (profile.range() > (dim == 1 ? 5000 :
+                               dim == 2 ? 25 :
+                                          18) *
+                                longest_period)
           {
             window = {1.5 * longest_period};
             radius = window.radius();
@@ -82,8 +86,10 @@ namespace coalesce
         interpolate_far_sum();
         if (window.width > 0)
           offset_of_sum =
-            integral_left_out() /
-              (dim == 1 ? periods[0] : periods[0] * periods[dim - 1]) +
+            integral_left_out() / std::accumulate(periods.begin(),
+                                                  periods.end(),
+                                                  1.,
+                                                  std::multiplies<>()) +
             (profile.limit({-1, 0, dim}) - baselines[0] +
              profile.limit({1, 0, dim}) - baselines[1]) /
               2;
@@ -101,9 +107,9 @@ namespace coalesce
                                       const double    within,
                                       const Visit    &visit) const
   {
-    std::array<long, 2> n_near = {};
-    std::array<long, 2> last   = {};
-    std::array<long, 2> step   = {1, 1};
+    std::array<long, 3> n_near = {};
+    std::array<long, 3> last   = {};
+    std::array<long, 3> step   = {1, 1, 1};
     for (int d = 0; d < dim; ++d)
       {
         const long group =
@@ -116,15 +122,20 @@ namespace coalesce
           step[d] * static_cast<long>((within / periods[d] + 0.5) / step[d]);
         last[d] = near ? std::min(last[d], n_near[d]) : last[d];
       }
-    for (long l = -last[1]; l <= last[1]; l += step[1])
-      for (long k = -last[0]; k <= last[0]; k += step[0])
-        if ((k != 0 || l != 0) &&
-            near == (std::abs(k) <= n_near[0] && std::abs(l) <= n_near[1]))
-          if (const Position image = {offset.x + k * periods[0],
-                                      offset.y + l * periods[dim - 1],
-                                      dim};
-              image.norm() < within)
-            visit(image, step[0] * step[1]);
+    for (long m = -last[2]; m <= last[2]; m += step[2])
+      for (long l = -last[1]; l <= last[1]; l += step[1])
+        for (long k = -last[0]; k <= last[0]; k += step[0])
+          if ((k != 0 || l != 0 || m != 0) &&
+              near == (std::abs(k) <= n_near[0] && std::abs(l) <= n_near[1] &&
+                       std::abs(m) <= n_near[2]))
+            {
+              const std::array<long, 3> turns = {k, l, m};
+              Position                  image = offset;
+              for (int d = 0; d < dim; ++d)
+                coordinate(image, d) += turns[d] * periods[d];
+              if (image.norm() < within)
+                visit(image, step[0] * step[1] * step[2]);
+            }
   }
 
 
@@ -169,8 +180,10 @@ namespace coalesce
                                std::erfc(20 * outwards - 15) / 2;
     };
     const bool fades =
-      periods[0] != periods[dim - 1] && radius > longest_period;
-    const double share = fades ? fade(image.x) * fade(image.y) : 1;
+      *std::min_element(periods.begin(), periods.end()) < longest_period &&
+      radius > longest_period;
+    const double share =
+      fades ? fade(image.x) * fade(image.y) * fade(image.z) : 1;
     return term(image,
                 (share > 0 ? share * near_value(image) : 0) +
                   (share < 1 ? (1 - share) * profile(image) : 0),
@@ -198,8 +211,10 @@ namespace coalesce
   double
   PeriodicKernel<dim>::operator()(const Position &offset) const
   {
-    return sum(offset) - tilts[0] * offset.x -
-           (dim > 1 ? tilts[dim - 1] * offset.y : 0);
+    double value = sum(offset);
+    for (int d = 0; d < dim; ++d)
+      value -= tilts[d] * coordinate(offset, d);
+    return value;
   }
 
 
@@ -214,7 +229,7 @@ namespace coalesce
         Position &offset = offsets.emplace_back(Position{0, 0, dim});
         for (int d = 0; d < dim; ++d)
           coordinate(offset, d) =
-            periods[d] * std::remainder(k * std::sqrt(2. + d), 1.);
+            periods[d] * std::remainder(k * std::sqrt(d < 2 ? 2. + d : 5.), 1.);
       }
     return offsets;
   }
@@ -259,13 +274,14 @@ namespace coalesce
   {
     if (radius < 1.5 * longest_period)
       return;
-    for (int l = 0; l < (dim == 1 ? 1 : n_points); ++l)
-      for (int k = 0; k < n_points; ++k)
-        far_values.push_back(
-          far_sum({chebyshev_point(k) * periods[0] / 2,
-                   dim == 1 ? 0 : chebyshev_point(l) * periods[dim - 1] / 2,
-                   dim},
-                  window));
+    for (int k = 0; k < std::pow(n_points, dim); ++k)
+      {
+        Position offset = {0, 0, dim};
+        for (int d = 0, rest = k; d < dim; ++d, rest /= n_points)
+          coordinate(offset, d) =
+            chebyshev_point(rest % n_points) * periods[d] / 2;
+        far_values.push_back(far_sum(offset, window));
+      }
 
     for (const Position &offset : probes())
       if (const double exact = far_sum(offset, window);
@@ -281,14 +297,18 @@ namespace coalesce
   double
   PeriodicKernel<dim>::interpolated_far_sum(const Position &offset) const
   {
-    const std::array<double, n_points> along_x =
-      lagrange_weights(2 * offset.x / periods[0]);
-    const std::array<double, n_points> along_y =
-      dim == 1 ? std::array<double, n_points>{1} :
-                 lagrange_weights(2 * offset.y / periods[dim - 1]);
+    std::array<std::array<double, n_points>, 3> along = {{{1}, {1}, {1}}};
+    for (int d = 0; d < dim; ++d)
+      along[d] = lagrange_weights(2 * coordinate(offset, d) / periods[d]);
+
     double total = 0;
-    for (std::size_t k = 0; k < far_values.size(); ++k)
-      total += along_x[k % n_points] * along_y[k / n_points] * far_values[k];
+    for (std::size_t row = 0; row < far_values.size() / n_points; ++row)
+      {
+        const double weight =
+          along[1][row % n_points] * along[2][row / n_points];
+        for (std::size_t k = 0; k < n_points; ++k)
+          total += along[0][k] * weight * far_values[row * n_points + k];
+      }
     return total;
   }
 
@@ -329,21 +349,26 @@ namespace coalesce
   double
   PeriodicKernel<dim>::integral_left_out() const
   {
-    constexpr int n_rays      = dim == 1 ? 2 : 16;
+    constexpr int n_rays      = dim == 1 ? 2 : dim == 2 ? 16 : 64;
     const auto    over_sphere = [&](const double r) {
       double total = 0;
       for (int k = 0; k < n_rays; ++k)
         {
-          const Position place    = {r * std::cos(2 * M_PI * k / n_rays),
-                                  dim == 1 ?
-                                          0 :
-                                          r * std::sin(2 * M_PI * k / n_rays),
-                                     dim};
+          // In space the rays follow a spiral with the golden angle.
+          const double height = dim == 3 ? (2 * k + 1.) / n_rays - 1 : 0;
+          const double angle =
+            dim == 3 ? M_PI * (3 - std::sqrt(5.)) * k : 2 * M_PI * k / n_rays;
+          const double   across   = r * std::sqrt(1 - height * height);
+          const Position place    = {across * std::cos(angle),
+                                  dim == 1 ? 0 : across * std::sin(angle),
+                                     dim,
+                                     r * height};
           const double   baseline = baselines[place.x < 0 ? 0 : 1];
           total += baseline - profile.limit(place) +
                    (1 - window(r)) * (profile(place) - baseline);
         }
-      return total * (dim == 1 ? 1 : 2 * M_PI * r / n_rays);
+      return total *
+             (dim == 1 ? 1 : (dim == 2 ? 2 : 4 * r) * M_PI * r / n_rays);
     };
 
     double integral = 0;
@@ -363,4 +388,5 @@ namespace coalesce
 
   template class PeriodicKernel<1>;
   template class PeriodicKernel<2>;
+  template class PeriodicKernel<3>;
 } // namespace coalesce

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numeric>
 #include <set>
+#include <tuple>
 
 namespace coalesce
 {
@@ -50,14 +51,12 @@ namespace coalesce
     bool
     fills_lattice(const std::vector<DensityTable::Row> &rows)
     {
-      std::set<double> x;
-      std::set<double> y;
+      std::array<std::set<double>, 3> places;
       for (const DensityTable::Row &row : rows)
-        {
-          x.insert(row.position.x);
-          y.insert(row.position.y);
-        }
-      return x.size() * y.size() == rows.size();
+        for (int d = 0; d < 3; ++d)
+          places[d].insert(coordinate(row.position, d));
+      return 1. * places[0].size() * places[1].size() * places[2].size() ==
+             rows.size();
     }
 
     /// The rows, with their coordinates snapped along as few axes as will fill
@@ -66,7 +65,7 @@ namespace coalesce
     on_lattice(const std::vector<DensityTable::Row> &rows)
     {
       for (const std::vector<int> &axes :
-           {std::vector<int>{}, {0}, {1}, {0, 1}})
+           {std::vector<int>{}, {0}, {1}, {0, 1}, {2}, {0, 1, 2}})
         {
           std::vector<DensityTable::Row> snapped = rows;
           for (const int axis : axes)
@@ -86,8 +85,8 @@ namespace coalesce
   {
     using Row         = DensityTable::Row;
     const auto before = [](const Row &a, const Row &b) {
-      return std::pair(a.position.y, a.position.x) <
-             std::pair(b.position.y, b.position.x);
+      return std::tie(a.position.z, a.position.y, a.position.x) <
+             std::tie(b.position.z, b.position.y, b.position.x);
     };
     // In rows that ascend, the same x twice is a jump.
     const bool may_jump =
@@ -124,7 +123,9 @@ namespace coalesce
     if (lattice_size != rows.size())
       table.refuse(table.rows.back().line,
                    "the samples do not fill a rectangular lattice; give a row "
-                   "for every pair of x and y");
+                   "for every " +
+                     std::string(dim == 2 ? "pair of x and y" :
+                                            "triple of x, y and z"));
     for (const Row &row : rows)
       values.push_back(row.value);
   }
@@ -173,12 +174,59 @@ namespace coalesce
   SampledDensity<dim>::add_cell_averages(const Axes<dim> &axes,
                                          double *const    averages) const
   {
-    const std::vector<Share> along_x = shares(0, axes[0]);
-    for (const Share &y : dim == 1 ? std::vector<Share>{{0, 0, 1.}} :
-                                     shares(dim - 1, axes[dim - 1]))
-      for (const Share &x : along_x)
-        averages[y.cell * axes[0].count + x.cell] +=
-          x.weight * y.weight * values[y.sample * nodes[0].size() + x.sample];
+    std::array<std::vector<Share>, 3> along;
+    along.fill({{0, 0, 1.}});
+    for (int d = 0; d < dim; ++d)
+      along[d] = shares(d, axes[d]);
+
+    constexpr int second = dim > 1 ? 1 : 0;
+    for (const Share &z : along[2])
+      for (const Share &y : along[1])
+        for (const Share &x : along[0])
+          averages[(z.cell * axes[second].count + y.cell) * axes[0].count +
+                   x.cell] +=
+            x.weight * y.weight * z.weight *
+            values[(z.sample * nodes[second].size() + y.sample) *
+                     nodes[0].size() +
+                   x.sample];
+  }
+
+  template <int dim>
+  double
+  SampledDensity<dim>::operator()(const Position &position) const
+  {
+    std::array<std::size_t, dim> below;
+    std::array<double, dim>      towards_next;
+    for (int d = 0; d < dim; ++d)
+      {
+        const std::vector<double> &x     = nodes[d];
+        const double               place = coordinate(position, d);
+        if (place < stretch(d, 0).first ||
+            place > stretch(d, x.size() - 1).second)
+          return 0;
+        const std::size_t k = below[d] =
+          std::upper_bound(x.begin() + 1, x.end() - 1, place) - x.begin() - 1;
+        const double fraction =
+          x[k + 1] > x[k] ? (place - x[k]) / (x[k + 1] - x[k]) : 0;
+        towards_next[d] = !constant_on_cells ? fraction :
+                          fraction < 0.5     ? 0 :
+                                               1;
+      }
+
+    double sum = 0;
+    for (int corner = 0; corner < 1 << dim; ++corner)
+      {
+        double      weight = 1;
+        std::size_t index  = 0;
+        for (int d = dim - 1; d >= 0; --d)
+          {
+            const bool is_next = (corner >> d & 1) != 0;
+            weight *= is_next ? towards_next[d] : 1 - towards_next[d];
+            index = index * nodes[d].size() + below[d] + (is_next ? 1 : 0);
+          }
+        sum += weight * values[index];
+      }
+    return sum;
   }
 
   template <int dim>
@@ -208,4 +256,5 @@ namespace coalesce
 
   template class SampledDensity<1>;
   template class SampledDensity<2>;
+  template class SampledDensity<3>;
 } // namespace coalesce

@@ -19,6 +19,10 @@ namespace coalesce
     void
     add_cell_averages(const Axes<dim> &axes, double *averages) const;
 
+    /// The density at one place, for cells of other shapes.
+    double
+    operator()(const Position &position) const;
+
     /// The fraction of the mass that lies outside the mesh.
     double
     fraction_outside(const Axes<dim> &axes) const;

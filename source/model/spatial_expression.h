@@ -10,7 +10,7 @@ namespace coalesce
   inline std::vector<std::string>
   spatial_variables()
   {
-    return {"x", "y", "r"};
+    return {"x", "y", "z", "r"};
   }
 
   /// Whether @p external_potential is other than the constant zero.
@@ -19,33 +19,38 @@ namespace coalesce
   {
     const Expression u =
       external_potential.compiled(spatial_variables(), "External potential");
-    return !u.empty() &&
-           (u.uses("x") || u.uses("y") || u.uses("r") || u({0, 0, 0}) != 0);
+    return !u.empty() && (u.uses("x") || u.uses("y") || u.uses("z") ||
+                          u.uses("r") || u({0, 0, 0, 0}) != 0);
   }
 
-  /// A formula in x, y and r = |x| that belongs to the subsection @p section.
+  /// A formula in x, y, z and r = |x| that belongs to the subsection @p
+  /// section.
   class SpatialExpression
   {
   public:
     SpatialExpression(const Expression &formula, const std::string &section)
       : expression(formula.compiled(spatial_variables(), section))
       , parameter(section + "/Function expression")
-      , uses_y(expression.uses("y"))
+      , least_dimension(expression.uses("z") ? 3 :
+                        expression.uses("y") ? 2 :
+                                               1)
     {}
 
     double
     operator()(const Position &position) const
     {
-      if (uses_y && position.dimension == 1)
+      if (position.dimension < least_dimension)
         throw InputError(
           parameter,
-          "there is no y in one dimension; use x, or set Dimension = 2");
-      return expression({position.x, position.y, position.norm()});
+          least_dimension == 2 ?
+            "there is no y in one dimension; use x, or set Dimension = 2" :
+            "there is a z only in three dimensions; set Dimension = 3");
+      return expression({position.x, position.y, position.z, position.norm()});
     }
 
   private:
-    Expression  expression;
-    std::string parameter;
-    bool        uses_y;
+    Expression   expression;
+    std::string  parameter;
+    unsigned int least_dimension;
   };
 } // namespace coalesce

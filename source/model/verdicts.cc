@@ -122,8 +122,7 @@ namespace coalesce
       return in_words({1}, law);
 
     const bool   is_periodic = settings.mesh.boundary == Boundary::periodic;
-    const double length =
-      std::max(domain[0].length(), domain[dim - 1].length());
+    const double length      = longest_length(domain);
     const std::optional<ExponentialSum> sum =
       settings.potential->exponential_sum();
     const KernelProfile profile(
@@ -162,14 +161,23 @@ namespace coalesce
                      law));
         }
 
-    const std::size_t longest = domain[0].length() == length ? 0 : 2;
-    if (verdicts[longest] != verdicts[longest + 1])
-      return verdicts[longest] + " on one side of a mass, " +
-             verdicts[longest + 1] + " on the other";
-    if (const std::string &across = verdicts[2 * (dim - 1) - longest];
-        !starts_with(verdicts[longest], across.substr(0, 4)))
-      return verdicts[0] + " along x, " + verdicts[2 * (dim - 1)] + " along y";
-    return verdicts[longest];
+    std::size_t longest = 0;
+    while (domain[longest].length() < length)
+      ++longest;
+    const std::string &verdict = verdicts[2 * longest];
+    if (verdict != verdicts[2 * longest + 1])
+      return verdict + " on one side of a mass, " + verdicts[2 * longest + 1] +
+             " on the other";
+
+    std::vector<std::string> by_axis        = axis_names(dim);
+    bool                     do_axes_differ = false;
+    for (int d = 0; d < dim; ++d)
+      {
+        by_axis[d] = verdicts[2 * d] + " along " + by_axis[d];
+        do_axes_differ =
+          do_axes_differ || !starts_with(verdict, verdicts[2 * d].substr(0, 4));
+      }
+    return do_axes_differ ? join(by_axis, ", ") : verdict;
   }
 
 
@@ -229,4 +237,8 @@ namespace coalesce
   describe_interaction<2>(const Settings &,
                           const FunctionTable &,
                           const Axes<2> &);
+  template std::string
+  describe_interaction<3>(const Settings &,
+                          const FunctionTable &,
+                          const Axes<3> &);
 } // namespace coalesce

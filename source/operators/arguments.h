@@ -1,13 +1,13 @@
 #pragma once
 
 #include <coalesce/base/exceptions.h>
-#include <coalesce/base/position.h>
 
-#include "base/axis.h"
+
+
 #include "base/text.h"
 
 
-#include <deal.II/base/point.h>
+#include <limits>
 
 // For the arguments of the public operators, which no parameter file has
 // checked.
@@ -59,13 +59,5 @@ namespace coalesce
               "; see step_limit()"};
   }
 
-  template <int dim>
-  dealii::Point<dim>
-  to_point(const Position &position)
-  {
-    dealii::Point<dim> point;
-    for (int d = 0; d < dim; ++d)
-      point[d] = coordinate(position, d);
-    return point;
-  }
+
 } // namespace coalesce

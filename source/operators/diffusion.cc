@@ -116,4 +116,5 @@ namespace coalesce
 
   template class DiffusionOperator<1>;
   template class DiffusionOperator<2>;
+  template class DiffusionOperator<3>;
 } // namespace coalesce

@@ -14,21 +14,12 @@ namespace coalesce
                                    const double               tolerance)
     : mesh(mesh)
     , settings(settings)
-    , system(mesh, LaplaceSystem::Preconditioner::diagonal, tolerance)
-    , gradient(mesh.make_face_vector())
+    , scheme(mesh.make_diffusion(tolerance))
     , psi(mesh.n_local_cells)
     , rate(psi)
     , work(psi)
   {}
 
-
-  void
-  DiffusionStages::laplacian(const std::vector<double> &values,
-                             std::vector<double>       &result)
-  {
-    gradient->set_gradient(values.data());
-    gradient->divergence(result.data());
-  }
 
 
   double
@@ -44,7 +35,7 @@ namespace coalesce
                 mesh.communicator.get());
     for (double &value : psi)
       value -= least;
-    laplacian(psi, work);
+    scheme->laplacian(psi.data(), work.data());
     kernels::combine(1, rate.data(), 1, work.data(), rate.size(), rate.data());
     return least;
   }
@@ -63,22 +54,15 @@ namespace coalesce
     double rounding = 0;
     for (const auto &axis : mesh.bounding_box)
       rounding += 1e-14 / (axis.spacing() * axis.spacing());
-    double change = 0;
     for (std::size_t i = 0; i < rate.size(); ++i)
-      {
-        const double noise = rounding * (least + psi[i]);
-        change += std::max(std::abs(rate[i]) - noise, 0.);
-      }
+      work[i] = std::max(std::abs(rate[i]) - rounding * (least + psi[i]), 0.);
+    const double change = mesh.integral(work.data());
 
-    // The differences between neighbours. A share of the density itself keeps
-    // the rounding in a constant state from looking like a fine structure.
-    gradient->set_gradient(density);
-    const double variation = gradient->variation(density, 1e-9);
-
-    change                       = MPI::sum(change, mesh.communicator.get());
-    const double total_variation = MPI::sum(variation, mesh.communicator.get());
+    // A share of the density itself keeps the rounding in a constant state from
+    // looking like a fine structure.
+    const double variation = scheme->variation(density, 1e-9);
     return change == 0 ? std::numeric_limits<double>::infinity() :
-                         total_variation / (2 * change);
+                         variation / (2 * change);
   }
 
 
@@ -116,7 +100,7 @@ namespace coalesce
         for (double &value : work)
           value = std::max(value, 1e-14 * largest_rate);
       }
-    system.set_coefficient(work.data());
+    scheme->set_coefficient(work.data());
   }
 
 
@@ -154,7 +138,7 @@ namespace coalesce
     kernels::combine(1, result, -dt, rate.data(), n, result);
     add_diffusion(source);
     std::fill(work.begin(), work.end(), 0.);
-    system.solve(rate.data(), work.data());
+    scheme->solve(rate.data(), work.data());
 
     // The equation fixes the constant in c, which the solver cannot resolve.
     const double constant = mesh.integral(inertia.data(), work.data()) /
@@ -178,30 +162,9 @@ namespace coalesce
     const std::size_t n     = psi.size();
     const double      least = add_diffusion(source);
     std::fill(work.begin(), work.end(), 0.);
-    system.solve(rate.data(), work.data());
+    scheme->solve(rate.data(), work.data());
     kernels::combine(1, psi.data(), 1, work.data(), n, psi.data());
-    laplacian(psi, rate);
-
-    double level = -std::numeric_limits<double>::infinity();
-    for (std::size_t i = 0; i < n; ++i)
-      if (result[i] + dt * rate[i] < 0)
-        level = std::max(level, psi[i]);
-    double levels[2] = {level, kernels::extrema(psi.data(), n).highest};
-    MPI::max(levels, mesh.communicator.get(), levels);
-
-    // Below the level nothing diffuses, which is harmless only while the level
-    // stems from the solver's tolerance. A higher one means too long a step.
-    if (least + levels[0] > 1e-7 * (least + levels[1]))
-      return false;
-    if (std::isfinite(levels[0]))
-      {
-        for (double &value : psi)
-          value = std::max(value, levels[0]);
-        laplacian(psi, rate);
-      }
-    for (std::size_t i = 0; i < n; ++i)
-      result[i] += dt * rate[i];
-    return true;
+    return scheme->add_keeping_sign(dt, psi.data(), least, result);
   }
 
 

@@ -1,7 +1,7 @@
 #pragma once
 
 
-#include "discretization/laplace_system.h"
+#include "discretization/discretization.h"
 
 namespace coalesce
 {
@@ -12,10 +12,7 @@ namespace coalesce
   /// of the sum exactly alone.
   ///
   /// The solves only yield a pressure psi; a stage adds Laplace psi in
-  /// flux form, so the mass is exact whatever their tolerance. If that would
-  /// leave a cell negative, psi is raised everywhere to at least its value
-  /// there. Cells at that level can then only gain, and cells above it lose
-  /// no more than before.
+  /// flux form, so the mass is exact whatever their tolerance.
   class DiffusionStages
   {
   public:
@@ -52,9 +49,13 @@ namespace coalesce
     double
     energy(const double *density) const;
 
-  private:
     void
-    laplacian(const std::vector<double> &values, std::vector<double> &result);
+    serialize(Archive &archive)
+    {
+      scheme->serialize(archive);
+    }
+
+  private:
     void
     prepare_matrix(double dt, const double *density);
 
@@ -74,13 +75,12 @@ namespace coalesce
     bool
     equilibrate(double dt, const double *source, double *result);
 
-    const Discretization       &mesh;
-    Settings::Diffusion         settings;
-    LaplaceSystem               system;
-    std::unique_ptr<FaceVector> gradient;
-    std::vector<double>         psi;
-    std::vector<double>         rate;
-    std::vector<double>         work;
+    const Discretization            &mesh;
+    Settings::Diffusion              settings;
+    std::unique_ptr<DiffusionScheme> scheme;
+    std::vector<double>              psi;
+    std::vector<double>              rate;
+    std::vector<double>              work;
 
 
     /// 1/(gamma dt phi'), if the step is that long; else empty.

@@ -1,6 +1,7 @@
 #include <coalesce/operators/kinetic.h>
 
 #include "base/limits.h"
+#include "base/points.h"
 #include "model/cell_averages.h"
 #include "operators/arguments.h"
 #include "operators/distribution_data.h"
@@ -58,10 +59,11 @@ namespace coalesce
                                   const double                 maximum_speed)
     : mesh(mesh)
   {
-    if (dim > 1)
-      throw InputError("",
-                       "the kinetic model exists in one dimension only; in the "
-                       "plane use a TransportOperator");
+    if (dim > 1 || !mesh.discretization().is_uniform())
+      throw InputError(
+        "",
+        "the kinetic model exists on equal cells in one dimension only; "
+        "elsewhere use a TransportOperator");
     require_within(
       "the number of velocities", n_velocities, 2, limits::velocities);
     require_within("the maximum speed", maximum_speed, 1e-100, 1e100);
@@ -189,4 +191,5 @@ namespace coalesce
 
   template class Distribution<1>;
   template class Distribution<2>;
+  template class Distribution<3>;
 } // namespace coalesce

@@ -1,5 +1,6 @@
 #include <coalesce/operators/face_field.h>
 
+#include "base/points.h"
 #include "base/reductions.h"
 #include "operators/arguments.h"
 #include "operators/field_data.h"
@@ -93,4 +94,5 @@ namespace coalesce
 
   template class FaceField<1>;
   template class FaceField<2>;
+  template class FaceField<3>;
 } // namespace coalesce

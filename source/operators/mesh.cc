@@ -16,8 +16,15 @@ namespace coalesce
   template <int dim>
   FiniteVolumeMesh<dim>::FiniteVolumeMesh(const DoFHandler<dim> &dof_handler,
                                           const Boundary         boundary)
+    : FiniteVolumeMesh(dof_handler, boundary, false)
+  {}
+
+  template <int dim>
+  FiniteVolumeMesh<dim>::FiniteVolumeMesh(const DoFHandler<dim> &dof_handler,
+                                          const Boundary         boundary,
+                                          const bool must_be_uniform)
     : numbering(std::make_shared<Numbering>(
-        Numbering{match_mesh(dof_handler, boundary)}))
+        Numbering{match_mesh(dof_handler, boundary, must_be_uniform)}))
   {
     shared_discretization = numbering->discretization;
 
@@ -87,4 +94,5 @@ namespace coalesce
 
   template class FiniteVolumeMesh<1>;
   template class FiniteVolumeMesh<2>;
+  template class FiniteVolumeMesh<3>;
 } // namespace coalesce

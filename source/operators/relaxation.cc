@@ -239,4 +239,5 @@ namespace coalesce
 
   template class RelaxationOperator<1>;
   template class RelaxationOperator<2>;
+  template class RelaxationOperator<3>;
 } // namespace coalesce

@@ -66,4 +66,5 @@ namespace coalesce
 
   template class StreamingOperator<1>;
   template class StreamingOperator<2>;
+  template class StreamingOperator<3>;
 } // namespace coalesce

@@ -75,7 +75,9 @@ namespace coalesce
         field.data()->is_known_valid && dt <= safe_limit * (1 + step_slack);
       const FieldRange range =
         is_safe ? symmetric_range(bound) : prepare_for(field);
-      const double limit = is_safe ? safe_limit : scheme->step_limit(range);
+      const double limit =
+        is_safe ? safe_limit :
+                  scheme->step_limit_in(*field.data()->values, range, 0);
       if (!(dt <= limit * (1 + step_slack)))
         return {};
       return TransportScheme::Step{std::min(dt, limit * below_limit),
@@ -152,7 +154,7 @@ namespace coalesce
   TransportOperator<dim>::step_limit(const FaceField<dim> &field)
   {
     const FieldRange range = data->prepare_for(field);
-    return data->scheme->step_limit(range);
+    return data->scheme->step_limit_in(*field.data()->values, range, 0);
   }
 
   template <int dim>
@@ -237,4 +239,5 @@ namespace coalesce
 
   template class TransportOperator<1>;
   template class TransportOperator<2>;
+  template class TransportOperator<3>;
 } // namespace coalesce

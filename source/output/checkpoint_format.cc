@@ -1,5 +1,7 @@
 #include "output/checkpoint_format.h"
 
+#include "base/text.h"
+
 #include <boost/endian/conversion.hpp>
 
 namespace coalesce
@@ -35,6 +37,21 @@ namespace coalesce
       return boost::endian::endian_load<Number, sizeof(Number), little>(
         reinterpret_cast<const unsigned char *>(
           &bytes[index * sizeof(Number)]));
+    }
+
+    /// Version 1 had no such column, and one mesh for the whole run.
+    std::string
+    with_column_of_cells(const std::string &table, const std::size_t n_cells)
+    {
+      std::string result;
+      std::string entry = ",cells";
+      for (const char c : table)
+        {
+          if (c == '\n')
+            result += std::exchange(entry, "," + to_text(n_cells));
+          result += c;
+        }
+      return result;
     }
 
     void
@@ -138,8 +155,8 @@ namespace coalesce
         if (checksum.checksum() != decode<std::uint32_t>(get(end, 4)))
           throw DamagedCheckpoint("its checksum is wrong");
       }
-    if (const auto version = decode<std::uint32_t>(get(magic.size(), 4));
-        version > checkpoint_version)
+    version = decode<std::uint32_t>(get(magic.size(), 4));
+    if (version > checkpoint_version)
       throw InputError("Output/Directory",
                        "the checkpoint has format version " +
                          std::to_string(version) +
@@ -184,6 +201,8 @@ namespace coalesce
   CheckpointReader::text(const std::string &name, std::string &value)
   {
     value = get(find(name).offset, find(name).size);
+    if (version == 1 && name == "statistics.csv")
+      value = with_column_of_cells(value, cells.total);
   }
 
   void

@@ -13,7 +13,7 @@
 // The bytes of a checkpoint; doc/checkpoints.md describes them.
 namespace coalesce
 {
-  constexpr std::uint32_t checkpoint_version = 1;
+  constexpr std::uint32_t checkpoint_version = 2;
 
   /// The cells of a rank among all.
   struct CellRange
@@ -106,6 +106,7 @@ namespace coalesce
 
     std::istream                 &stream;
     CellRange                     cells;
+    std::uint32_t                 version = 0;
     std::map<std::string, Record> index;
   };
 } // namespace coalesce

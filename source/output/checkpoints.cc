@@ -27,8 +27,10 @@ namespace coalesce
     bool
     may_change(const std::string &path)
     {
-      return path == "Plugins" || path == "Particles/Tolerance" ||
-             starts_with(path, "Time/") || starts_with(path, "Checkpoint/") ||
+      return path == "Plugins" || path == "Mesh/File/Name" ||
+             path == "Mesh/Adaptivity/Tolerance" ||
+             path == "Particles/Tolerance" || starts_with(path, "Time/") ||
+             starts_with(path, "Checkpoint/") ||
              (starts_with(path, "Output/") && path != "Output/Formats");
     }
 
@@ -43,8 +45,8 @@ namespace coalesce
   Checkpoints::Checkpoints(const Discretization &mesh,
                            const Path           &folder,
                            Parameters            parameters)
-    : communicator(mesh.communicator)
-    , cells{mesh.first_cell, mesh.n_local_cells, mesh.n_cells}
+    : mesh(mesh)
+    , communicator(mesh.communicator)
     , newest(folder / "checkpoint.bin")
     , previous(folder / "checkpoint-previous.bin")
     , parameters(std::move(parameters))
@@ -53,7 +55,7 @@ namespace coalesce
   void
   Checkpoints::save(const Serialize &serialize) const
   {
-    CheckpointWriter writer(communicator, cells, newest);
+    CheckpointWriter writer(communicator, cells(), newest);
     std::string      used_values = parameters.used_values;
     writer.text("parameters", used_values);
     serialize(writer);
@@ -130,17 +132,19 @@ namespace coalesce
             "; restore that to resume, or start again with --overwrite");
   }
 
-  bool
-  Checkpoints::load(const Serialize          &serialize,
-                    const FindDamage         &find_damage,
+  std::string
+  Checkpoints::find(const FindDamage         &find_damage,
                     std::vector<std::string> &warnings) const
   {
     std::string file;
     communicator.on_root([&] { file = choose(find_damage, warnings); });
     communicator.broadcast(file);
-    if (file.empty())
-      return false;
+    return file;
+  }
 
+  void
+  Checkpoints::read(const std::string &file, const Serialize &serialize) const
+  {
     communicator.together([&] {
       std::ifstream stream(file, std::ios::binary);
       if (!stream)
@@ -148,15 +152,17 @@ namespace coalesce
                          "rank " + std::to_string(communicator.rank()) +
                            " cannot read " + in_quotes(file) +
                            "; choose a folder that all ranks share");
-      CheckpointReader reader(stream, cells, false);
+      CheckpointReader reader(stream, cells(), false);
       serialize(reader);
     });
+  }
 
-    // The next save must not put a damaged file in the place of this one.
+  void
+  Checkpoints::continue_from(const std::string &file) const
+  {
     communicator.on_root([&] {
       if (file == previous.string())
         fs::remove(newest);
     });
-    return true;
   }
 } // namespace coalesce

@@ -31,26 +31,40 @@ namespace coalesce
     void
     save(const Serialize &serialize) const;
 
-    /// Load the newest checkpoint that is whole, with its frames, and return
-    /// whether there is any. Throws an InputError if all are damaged, or if it
-    /// belongs to another problem.
-    bool
-    load(const Serialize          &serialize,
-         const FindDamage         &find_damage,
+    /// The newest checkpoint that is whole, with its frames; empty if there is
+    /// none. Throws an InputError if all are damaged, or if it belongs to
+    /// another problem.
+    std::string
+    find(const FindDamage         &find_damage,
          std::vector<std::string> &warnings) const;
 
+    /// Load from that @p file, for the mesh's present cells.
+    void
+    read(const std::string &file, const Serialize &serialize) const;
+
+    /// Drop a damaged newer file, lest the next save put it in the place of
+    /// this one.
+    void
+    continue_from(const std::string &file) const;
+
   private:
-    /// The file to load; empty if there is none.
+    /// find(), on the root.
     std::string
     choose(const FindDamage         &find_damage,
            std::vector<std::string> &warnings) const;
     void
     compare_parameters(const std::string &saved_values) const;
 
-    Communicator communicator;
-    CellRange    cells;
-    Path         newest;
-    Path         previous;
-    Parameters   parameters;
+    CellRange
+    cells() const
+    {
+      return {mesh.first_cell, mesh.n_local_cells, mesh.n_cells};
+    }
+
+    const Discretization &mesh;
+    Communicator          communicator;
+    Path                  newest;
+    Path                  previous;
+    Parameters            parameters;
   };
 } // namespace coalesce

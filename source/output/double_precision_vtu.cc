@@ -92,42 +92,57 @@ namespace coalesce
     }
 
     std::string
-    point_data(const VtuArray   &array,
-               const std::size_t n_points,
-               const std::size_t vertices_per_cell)
+    points(const VtuCells &cells)
     {
-      std::vector<double> values(n_points * width_of(array));
-      for (std::size_t c = 0; c < array.components.size(); ++c)
-        for (std::size_t point = 0; point < n_points; ++point)
-          values[point * width_of(array) + c] =
-            array.components[c][point / vertices_per_cell];
+      std::vector<double> coordinates;
+      for (std::size_t cell = 0; cell < cells.count; ++cell)
+        for (unsigned int v = 0; v < cells.n_vertices(cell); ++v)
+          {
+            const Position vertex = cells.vertex(cell, v);
+            coordinates.insert(coordinates.end(),
+                               {vertex.x, vertex.y, vertex.z});
+          }
+      return data_array("Float64", "Points", 3, coordinates);
+    }
+
+    std::string
+    point_data(const VtuArray &array, const VtuCells &cells)
+    {
+      std::vector<double> values;
+      for (std::size_t cell = 0; cell < cells.count; ++cell)
+        for (unsigned int v = 0; v < cells.n_vertices(cell); ++v)
+          for (std::size_t c = 0; c < width_of(array); ++c)
+            values.push_back(
+              c < array.components.size() ? array.components[c][cell] : 0);
       return data_array("Float64", array.name, width_of(array), values);
     }
 
     std::string
-    topology(const std::size_t n_cells, const std::size_t vertices_per_cell)
+    topology(const VtuCells &cells)
     {
-      // VTK goes round a quadrilateral, where deal.II goes row by row.
-      constexpr std::array<std::int64_t, 4> order         = {0, 1, 3, 2};
-      constexpr std::uint8_t                line          = 3;
-      constexpr std::uint8_t                quadrilateral = 9;
+      // VTK goes round a quadrilateral, where deal.II goes row by row. Its
+      // types are by dimension.
+      constexpr std::array<std::int64_t, 8> round_order = {
+        0, 1, 3, 2, 4, 5, 7, 6};
+      constexpr std::array<std::uint8_t, 4> cube_types    = {1, 3, 9, 12};
+      constexpr std::array<std::uint8_t, 4> simplex_types = {1, 3, 5, 10};
 
       std::vector<std::int64_t> connectivity;
       std::vector<std::int64_t> offsets;
-      for (std::size_t cell = 0; cell < n_cells; ++cell)
+      std::vector<std::uint8_t> types;
+      for (std::size_t cell = 0; cell < cells.count; ++cell)
         {
-          for (std::size_t v = 0; v < vertices_per_cell; ++v)
-            connectivity.push_back(cell * vertices_per_cell + order[v]);
+          const bool is_simplex = cells.n_vertices(cell) == cells.dimension + 1;
+          const auto first = static_cast<std::int64_t>(connectivity.size());
+          for (unsigned int v = 0; v < cells.n_vertices(cell); ++v)
+            connectivity.push_back(first + (is_simplex ? v : round_order[v]));
           offsets.push_back(connectivity.size());
+          types.push_back(
+            (is_simplex ? simplex_types : cube_types)[cells.dimension]);
         }
       return data_array("Int64", "connectivity", 1, connectivity) +
              data_array("Int64", "offsets", 1, offsets) +
-             data_array("UInt8",
-                        "types",
-                        1,
-                        std::vector<std::uint8_t>(
-                          n_cells,
-                          vertices_per_cell == 2 ? line : quadrilateral));
+             data_array("UInt8", "types", 1, types);
     }
 
     std::string
@@ -150,13 +165,13 @@ namespace coalesce
                        const std::vector<VtuArray> &arrays,
                        const double                 time)
   {
-    const std::size_t vertices_per_cell = std::size_t{1} << cells.dimension;
-    const std::size_t n_points          = cells.coordinates.size() / 3;
-    const std::size_t n_cells           = n_points / vertices_per_cell;
+    std::size_t n_points = 0;
+    for (std::size_t cell = 0; cell < cells.count; ++cell)
+      n_points += cells.n_vertices(cell);
 
     std::string values;
     for (const VtuArray &array : arrays)
-      values += point_data(array, n_points, vertices_per_cell);
+      values += point_data(array, cells);
 
     const std::string time_array =
       element("DataArray",
@@ -166,11 +181,9 @@ namespace coalesce
     const std::string piece =
       element("Piece",
               attribute("NumberOfPoints", std::to_string(n_points)) +
-                attribute("NumberOfCells", std::to_string(n_cells)),
-              element("Points",
-                      "",
-                      data_array("Float64", "Points", 3, cells.coordinates)) +
-                element("Cells", "", topology(n_cells, vertices_per_cell)) +
+                attribute("NumberOfCells", std::to_string(cells.count)),
+              element("Points", "", points(cells)) +
+                element("Cells", "", topology(cells)) +
                 element("PointData", "", values));
     return vtk_file("UnstructuredGrid",
                     element("FieldData", "", time_array) + piece);

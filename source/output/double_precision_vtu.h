@@ -1,5 +1,8 @@
 #pragma once
 
+#include <coalesce/base/position.h>
+
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -13,12 +16,13 @@ namespace coalesce
     std::vector<const double *> components;
   };
 
-  /// Lines or quadrilaterals, each with vertices of its own in deal.II's order.
+  /// Cells of any shape, each with vertices of its own in deal.II's order.
   struct VtuCells
   {
-    unsigned int dimension;
-    /// Three for each vertex.
-    std::vector<double> coordinates;
+    unsigned int                                       dimension;
+    std::size_t                                        count;
+    std::function<unsigned int(std::size_t)>           n_vertices;
+    std::function<Position(std::size_t, unsigned int)> vertex;
   };
 
   /// The arrays are point data, as in deal.II's files.

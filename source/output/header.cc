@@ -38,6 +38,30 @@ namespace coalesce
     }
 
     std::string
+    describe_mesh(const Settings::Mesh &settings, const Discretization &mesh)
+    {
+      std::vector<std::string> cells;
+      std::vector<std::string> ranges;
+      for (const Axis &axis : mesh.bounding_box)
+        {
+          cells.push_back(std::to_string(axis.cells));
+          ranges.push_back("[" + axis.text_of(axis.lower) + ", " +
+                           axis.text_of(axis.upper) + "]");
+        }
+      const std::string boundary =
+        mesh.boundary == Boundary::periodic ? "periodic" :
+        mesh.boundary == Boundary::walls    ? "walls" :
+                                              "free space";
+      if (mesh.is_uniform())
+        return join(cells, " x ") + " cells on " + join(ranges, " x ") + ", " +
+               boundary;
+      return std::to_string(mesh.n_cells) +
+             (settings.adaptivity.levels > 0 ? " adaptive" : "") +
+             " cells that fill " + rounded(mesh.volume) + " of " +
+             join(ranges, " x ") + ", " + boundary;
+    }
+
+    std::string
     name_of(const Plugin &plugin)
     {
       return registered_name(plugin).empty() ? "your own" :
@@ -52,20 +76,8 @@ namespace coalesce
              const FunctionTable  &law,
              const std::string    &method)
   {
-    const std::vector<Axis> &box = mesh.bounding_box;
-    std::vector<std::string> cells;
-    std::vector<std::string> ranges;
-    for (const Axis &axis : box)
-      {
-        cells.push_back(std::to_string(axis.cells));
-        ranges.push_back("[" + axis.text_of(axis.lower) + ", " +
-                         axis.text_of(axis.upper) + "]");
-      }
-    const std::string boundary =
-      mesh.boundary == Boundary::periodic ? "periodic" :
-      mesh.boundary == Boundary::walls    ? "walls" :
-                                            "free space";
-    const bool uses_law = settings.model != Model::kinetic ||
+    const std::vector<Axis> &box      = mesh.bounding_box;
+    const bool               uses_law = settings.model != Model::kinetic ||
                           is_linear_response(*settings.kinetic.equilibrium);
 
     const std::vector<std::string> failed =
@@ -78,7 +90,10 @@ namespace coalesce
            equation(settings) + "\n" + "  Interaction  " +
            (box.size() == 1 ?
               describe_interaction<1>(settings, law, {box[0]}) :
-              describe_interaction<2>(settings, law, {box[0], box[1]})) +
+            box.size() == 2 ?
+              describe_interaction<2>(settings, law, {box[0], box[1]}) :
+              describe_interaction<3>(
+                settings, law, {box[0], box[1], box[2]})) +
            " (W: " + name_of(*settings.potential) +
            (uses_law ? ", a: " + name_of(*settings.velocity_law) :
                        ", E: " + name_of(*settings.kinetic.equilibrium)) +
@@ -86,8 +101,8 @@ namespace coalesce
            "  Sign         mass moves along +a(u): W = -|x|/2 with a = u "
            "attracts\n" +
            "  Mass         " + rounded(mass, 8) + "\n" + "  Mesh         " +
-           join(cells, " x ") + " cells on " + join(ranges, " x ") + ", " +
-           boundary + "; until t = " + rounded(settings.time.end_time) + "\n" +
+           describe_mesh(settings.mesh, mesh) +
+           "; until t = " + rounded(settings.time.end_time) + "\n" +
            "  Method       " + method + "\n" + "  Hypotheses   " +
            (failed.empty() ?
               "those of James and Vauchelet hold" :

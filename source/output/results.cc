@@ -96,6 +96,7 @@ namespace coalesce
     if (space_time)
       space_time->add(snapshot.time(), snapshot.density().data());
     snapshot_times.push_back(snapshot.time());
+    snapshot_cells.push_back(mesh.n_cells);
 
     // The lists come last, so that they never name a frame that is missing.
     mesh.communicator.on_root([&] {
@@ -201,8 +202,18 @@ namespace coalesce
   {
     std::vector<double> times;
     archive.numbers("snapshot times", times);
+    std::vector<double> counts(times.size(), mesh.n_cells);
+    if (!mesh.is_uniform())
+      archive.numbers("snapshot cells", counts);
+
+    // The number of a frame follows the dash in its name.
+    const auto n_cells_of = [&](const Path &frame) {
+      const std::string name  = frame.filename().string();
+      const std::size_t index = std::stoul(name.substr(name.find('-') + 1));
+      return index < counts.size() ? counts[index] : 0;
+    };
     for (const Path &frame : frames_before(folder, times.size()))
-      if (!is_whole(frame, mesh.n_cells))
+      if (!is_whole(frame, n_cells_of(frame)))
         return frame;
     return {};
   }
@@ -237,6 +248,8 @@ namespace coalesce
   Results::serialize(Archive &archive)
   {
     archive.numbers("snapshot times", snapshot_times);
+    if (!mesh.is_uniform())
+      archive.numbers("snapshot cells", snapshot_cells);
     for (GrowingTable &table : tables)
       {
         const std::string header = first_line(table.text);

@@ -85,6 +85,7 @@ namespace coalesce
     std::optional<SpaceTime> space_time;
 
     std::vector<double> snapshot_times;
+    std::vector<double> snapshot_cells;
     std::size_t         n_collected = 0;
 
     /// What this rank has written since synchronize().

@@ -13,9 +13,39 @@ namespace coalesce
 
   SpaceTime::SpaceTime(const Discretization &mesh)
     : mesh(mesh)
-    , cells_per_column((mesh.n_cells + most_columns - 1) / most_columns)
-    , n_columns((mesh.n_cells + cells_per_column - 1) / cells_per_column)
+    , line(Axis::whole(mesh.bounding_box[0].lower,
+                       mesh.bounding_box[0].upper,
+                       mesh.is_uniform() ? mesh.n_cells : most_columns))
+    , cells_per_column((line.cells + most_columns - 1) / most_columns)
+    , n_columns((line.cells + cells_per_column - 1) / cells_per_column)
   {}
+
+  std::vector<double>
+  SpaceTime::own_part_of_row(const double *const density) const
+  {
+    std::vector<double> row(n_columns);
+    for (std::size_t i = 0; i < mesh.n_local_cells; ++i)
+      if (mesh.is_uniform())
+        {
+          const std::size_t column = (mesh.first_cell + i) / cells_per_column;
+          row[column] +=
+            density[i] / std::min(cells_per_column,
+                                  mesh.n_cells - column * cells_per_column);
+        }
+      else
+        {
+          const double from =
+            (mesh.cell_vertex(i, 0).x - line.lower) / line.spacing();
+          const double to =
+            (mesh.cell_vertex(i, 1).x - line.lower) / line.spacing();
+          for (std::size_t column = from;
+               column < std::min<double>(to, n_columns);
+               ++column)
+            row[column] += density[i] * (std::min<double>(to, column + 1) -
+                                         std::max<double>(from, column));
+        }
+    return row;
+  }
 
   void
   SpaceTime::add(const double time, const double *const density)
@@ -37,14 +67,7 @@ namespace coalesce
         stride *= 2;
       }
 
-    std::vector<double> row(n_columns);
-    for (std::size_t i = 0; i < mesh.n_local_cells; ++i)
-      {
-        const std::size_t column = (mesh.first_cell + i) / cells_per_column;
-        row[column] +=
-          density[i] /
-          std::min(cells_per_column, mesh.n_cells - column * cells_per_column);
-      }
+    std::vector<double> row = own_part_of_row(density);
     MPI::sum(row, mesh.communicator.get(), row);
     rows.resize(times.size() * n_columns);
     rows.insert(rows.end(), row.begin(), row.end());
@@ -56,8 +79,8 @@ namespace coalesce
   {
     std::vector<double> x_edges;
     for (std::size_t column = 0; column <= n_columns; ++column)
-      x_edges.push_back(mesh.bounding_box[0].face(
-        std::min(column * cells_per_column, mesh.n_cells)));
+      x_edges.push_back(
+        line.face(std::min(column * cells_per_column, line.cells)));
     // Each row reaches halfway to its neighbours.
     std::vector<double> t_edges = {times.front()};
     for (std::size_t k = 0; k < times.size(); ++k)

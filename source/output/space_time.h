@@ -24,9 +24,15 @@ namespace coalesce
     serialize(Archive &archive);
 
   private:
+    std::vector<double>
+    own_part_of_row(const double *density) const;
+
     const Discretization &mesh;
-    std::size_t           cells_per_column;
-    std::size_t           n_columns;
+
+    /// The mesh, or equal cells in its place.
+    Axis        line;
+    std::size_t cells_per_column;
+    std::size_t n_columns;
 
     std::size_t n_offered = 0;
     std::size_t stride    = 1;

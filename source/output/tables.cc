@@ -44,8 +44,9 @@ namespace coalesce
   csv_of_cells(const Discretization             &mesh,
                const std::vector<Report::Field> &fields)
   {
-    std::vector<std::string> names = {"x", "y", "z"};
-    names.resize(mesh.dimension);
+    std::vector<std::string> names = axis_names(mesh.dimension);
+    if (!mesh.is_uniform())
+      names.emplace_back("volume");
     std::vector<const double *> columns;
     for (const Report::Field &field : fields)
       for (std::size_t c = 0; c < field.components.size(); ++c)
@@ -63,6 +64,8 @@ namespace coalesce
         const Position center = mesh.cell_center(cell);
         for (unsigned int d = 0; d < mesh.dimension; ++d)
           append_entry(table, coordinate(center, d));
+        if (!mesh.is_uniform())
+          append_entry(table, mesh.cell_volume(cell));
         for (const double *const column : columns)
           append_entry(table, column[cell]);
         table.back() = '\n';

@@ -13,8 +13,8 @@ namespace coalesce
   std::string
   csv_rows(const std::vector<std::vector<double>> &rows);
 
-  /// A row for each of this rank's cells, with its centre and the @p fields.
-  /// The root's starts with the header.
+  /// A row for each of this rank's cells, with its centroid, its volume unless
+  /// all have the same, and the @p fields. The root's starts with the header.
   std::string
   csv_of_cells(const Discretization             &mesh,
                const std::vector<Report::Field> &fields);

@@ -1,10 +1,11 @@
 #include "output/vtu_piece.h"
 
 #include "base/deal_ii_versions.h"
+#include "base/points.h"
 #include "base/reductions.h"
 
 #include <sstream>
-#include <variant>
+
 
 namespace coalesce
 {
@@ -12,29 +13,12 @@ namespace coalesce
 
   namespace
   {
+    /// For a @p range of the cells.
     template <int dim>
-    using PatchList = std::vector<DataOutBase::Patch<dim, dim>>;
-
-    /// With the corners `vertex(cell, v)`.
-    template <int dim, typename Vertex>
-    PatchList<dim>
-    make_patches(const std::size_t n_cells, const Vertex &vertex)
-    {
-      PatchList<dim> patches(n_cells);
-      for (std::size_t cell = 0; cell < n_cells; ++cell)
-        {
-          patches[cell].patch_index    = cell;
-          patches[cell].reference_cell = ReferenceCells::get_hypercube<dim>();
-          for (const unsigned int v : GeometryInfo<dim>::vertex_indices())
-            for (int d = 0; d < dim; ++d)
-              patches[cell].vertices[v][d] = coordinate(vertex(cell, v), d);
-        }
-      return patches;
-    }
-
-    template <int dim>
-    void
-    set_values(const std::vector<VtuArray> &arrays, PatchList<dim> &patches)
+    std::vector<DataOutBase::Patch<dim, dim>>
+    make_patches(const VtuCells              &cells,
+                 const Interval               range,
+                 const std::vector<VtuArray> &arrays)
     {
       std::vector<const double *> components;
       for (const VtuArray &array : arrays)
@@ -42,29 +26,23 @@ namespace coalesce
                           array.components.begin(),
                           array.components.end());
 
-      constexpr unsigned int n_vertices = GeometryInfo<dim>::vertices_per_cell;
-      for (std::size_t cell = 0; cell < patches.size(); ++cell)
+      std::vector<DataOutBase::Patch<dim, dim>> patches(range.size());
+      for (std::size_t cell = range.begin; cell < range.end; ++cell)
         {
-          Table<2, float> &values = patches[cell].data;
-          if (values.n_rows() != components.size())
-            values.reinit(components.size(), n_vertices);
+          auto              &patch      = patches[cell - range.begin];
+          const unsigned int n_vertices = cells.n_vertices(cell);
+          patch.patch_index             = cell - range.begin;
+          patch.reference_cell =
+            ReferenceCell::n_vertices_to_type(dim, n_vertices);
+          for (unsigned int v = 0; v < n_vertices; ++v)
+            patch.vertices[v] = to_point<dim>(cells.vertex(cell, v));
+          patch.data.reinit(components.size(), n_vertices);
           for (std::size_t c = 0; c < components.size(); ++c)
-            std::fill_n(&values(c, 0),
+            std::fill_n(&patch.data(c, 0),
                         n_vertices,
                         static_cast<float>(components[c][cell]));
         }
-    }
-
-    template <int dim>
-    VtuCells
-    cells_of(const PatchList<dim> &patches)
-    {
-      VtuCells cells = {dim, {}};
-      for (const auto &patch : patches)
-        for (const unsigned int v : GeometryInfo<dim>::vertex_indices())
-          for (int d = 0; d < 3; ++d)
-            cells.coordinates.push_back(d < dim ? patch.vertices[v][d] : 0);
-      return cells;
+      return patches;
     }
 
     /// Whether single precision holds numbers of this size, with all its
@@ -77,20 +55,27 @@ namespace coalesce
 
     /// Single precision is off by 6e-8 of a coordinate; a hundredth of a cell
     /// will do.
-    template <int dim>
     bool
-    are_below_single_precision(const PatchList<dim> &patches)
+    are_below_single_precision(const VtuCells &cells)
     {
-      for (const auto &patch : patches)
-        for (int d = 0; d < dim; ++d)
-          {
-            const double upper =
-              patch.vertices[GeometryInfo<dim>::vertices_per_cell - 1][d];
-            const double width = upper - patch.vertices[0][d];
-            if (width < 6e-6 * std::abs(upper) || !is_in_single_range(width) ||
-                std::abs(upper) > 1e38)
-              return true;
-          }
+      for (std::size_t cell = 0; cell < cells.count; ++cell)
+        {
+          std::array<kernels::Extrema, 3> box;
+          for (unsigned int v = 0; v < cells.n_vertices(cell); ++v)
+            {
+              const Position vertex = cells.vertex(cell, v);
+              for (unsigned int d = 0; d < cells.dimension; ++d)
+                box[d] = {std::min(box[d].lowest, coordinate(vertex, d)),
+                          std::max(box[d].highest, coordinate(vertex, d))};
+            }
+          for (unsigned int d = 0; d < cells.dimension; ++d)
+            {
+              const double width = box[d].highest - box[d].lowest;
+              if (width < 6e-6 * std::abs(box[d].highest) ||
+                  !is_in_single_range(width) || std::abs(box[d].highest) > 1e38)
+                return true;
+            }
+        }
       return false;
     }
 
@@ -130,14 +115,38 @@ namespace coalesce
       return stream;
     }
 
-    DataOutBase::VtkFlags
-    flags_for(const double time)
+    /// A patch takes 500 bytes and more, so a large mesh is written as several
+    /// pieces of one file.
+    template <int dim>
+    std::string
+    single_precision_vtu(const VtuCells              &cells,
+                         const std::vector<VtuArray> &arrays,
+                         const double                 time)
     {
       DataOutBase::VtkFlags flags;
       flags.time                = time;
       flags.print_date_and_time = false;
       flags.compression_level   = fastest_compression;
-      return flags;
+
+      const ComponentNames components(arrays);
+      std::ostringstream   stream = exact_stream();
+      DataOutBase::write_vtu_header(stream, flags);
+      for (std::size_t first = 0; first == 0 || first < cells.count;
+           first += cells_per_vtu_piece)
+        {
+          DataOutBase::write_vtu_main(
+            make_patches<dim>(
+              cells,
+              {first, std::min(first + cells_per_vtu_piece, cells.count)},
+              arrays),
+            components.names,
+            components.vectors,
+            flags,
+            stream);
+          flags.time = DataOutBase::VtkFlags().time;
+        }
+      DataOutBase::write_vtu_footer(stream);
+      return stream.str();
     }
 
     /// Equal runs give equal files, and no flag keeps the date out of the
@@ -152,40 +161,28 @@ namespace coalesce
     }
   } // namespace
 
-  struct VtuPiece::Patches
-  {
-    std::variant<PatchList<1>, PatchList<2>> list;
-  };
-
   VtuPiece::VtuPiece(const Discretization &mesh)
-    : patches(std::make_unique<Patches>())
-    , n_cells(mesh.n_local_cells)
-  {
-    const auto vertex = [&](const std::size_t cell, const unsigned int v) {
-      return mesh.cell_vertex(cell, v);
-    };
-    if (mesh.dimension == 1)
-      patches->list = make_patches<1>(n_cells, vertex);
-    else
-      patches->list = make_patches<2>(n_cells, vertex);
-  }
+    : cells{mesh.dimension,
+            mesh.n_local_cells,
+            [&mesh](const std::size_t cell) { return mesh.n_vertices(cell); },
+            [&mesh](const std::size_t cell, const unsigned int v) {
+              return mesh.cell_vertex(cell, v);
+            }}
+  {}
 
   VtuPiece::VtuPiece(const std::vector<double> &x_edges,
                      const std::vector<double> &y_edges)
-    : patches(std::make_unique<Patches>())
-    , n_cells((x_edges.size() - 1) * (y_edges.size() - 1))
-  {
-    const std::size_t width = x_edges.size() - 1;
-    patches->list =
-      make_patches<2>(n_cells,
-                      [&](const std::size_t cell, const unsigned int v) {
-                        return Position{x_edges[cell % width + v % 2],
-                                        y_edges[cell / width + v / 2],
-                                        2};
-                      });
-  }
-
-  VtuPiece::~VtuPiece() = default;
+    : cells{
+        2,
+        (x_edges.size() - 1) * (y_edges.size() - 1),
+        [](std::size_t /*cell*/) { return 4; },
+        [x_edges, y_edges, width = x_edges.size() - 1](const std::size_t  cell,
+                                                       const unsigned int v) {
+          return Position{x_edges[cell % width + v % 2],
+                          y_edges[cell / width + v / 2],
+                          2};
+        }}
+  {}
 
   bool
   VtuPiece::needs_double_precision(const std::vector<VtuArray> &arrays,
@@ -197,38 +194,27 @@ namespace coalesce
       {
         kernels::Extrema range = {0, 0};
         for (const double *const component : array.components)
-          range = kernels::extrema(component, n_cells, range);
+          range = kernels::extrema(component, cells.count, range);
         sizes.push_back(std::max(-range.lowest, range.highest));
       }
     MPI::max(sizes, communicator.get(), sizes);
 
-    const bool loses_cells = std::visit(
-      [](const auto &list) { return are_below_single_precision(list); },
-      patches->list);
-    return MPI::logical_or(loses_cells || !std::all_of(sizes.begin(),
-                                                       sizes.end(),
-                                                       is_in_single_range),
-                           communicator.get());
+    return MPI::logical_or(
+      are_below_single_precision(cells) ||
+        !std::all_of(sizes.begin(), sizes.end(), is_in_single_range),
+      communicator.get());
   }
 
   std::string
   VtuPiece::vtu_text(const std::vector<VtuArray> &arrays,
                      const double                 time,
-                     const bool                   in_double_precision)
+                     const bool                   in_double_precision) const
   {
-    return std::visit(
-      [&](auto &list) {
-        if (in_double_precision)
-          return double_precision_vtu(cells_of(list), arrays, time);
-
-        set_values(arrays, list);
-        const ComponentNames components(arrays);
-        std::ostringstream   stream = exact_stream();
-        DataOutBase::write_vtu(
-          list, components.names, components.vectors, flags_for(time), stream);
-        return stream.str();
-      },
-      patches->list);
+    const auto write = in_double_precision  ? double_precision_vtu :
+                       cells.dimension == 1 ? single_precision_vtu<1> :
+                       cells.dimension == 2 ? single_precision_vtu<2> :
+                                              single_precision_vtu<3>;
+    return write(cells, arrays, time);
   }
 
   std::string

@@ -5,6 +5,8 @@
 
 namespace coalesce
 {
+  constexpr std::size_t cells_per_vtu_piece = 1 << 19;
+
   /// One rank's cells of a VTU file, on each of which the values are constant.
   ///
   /// deal.II writes the files. It has single precision only, which cannot hold
@@ -13,14 +15,15 @@ namespace coalesce
   class VtuPiece
   {
   public:
-    /// This rank's cells of the @p mesh.
+    /// This rank's present cells of the @p mesh, which must outlive this
+    /// object.
     explicit VtuPiece(const Discretization &mesh);
 
     /// The rectangles of a lattice, x ascending fastest.
     VtuPiece(const std::vector<double> &x_edges,
              const std::vector<double> &y_edges);
 
-    ~VtuPiece();
+
 
     /// Whether single precision would lose a cell, the @p time or one of the @p
     /// arrays, on any rank. Collective.
@@ -32,12 +35,10 @@ namespace coalesce
     std::string
     vtu_text(const std::vector<VtuArray> &arrays,
              double                       time,
-             bool                         in_double_precision);
+             bool                         in_double_precision) const;
 
   private:
-    struct Patches;
-    std::unique_ptr<Patches> patches;
-    std::size_t              n_cells;
+    VtuCells cells;
   };
 
   /// The PVTU file that joins the ranks' @p pieces.

@@ -10,7 +10,7 @@ namespace coalesce
   VtuSeries::VtuSeries(const Discretization &mesh, Path folder)
     : mesh(mesh)
     , folder(std::move(folder))
-    , cells(mesh)
+
   {}
 
   void
@@ -26,15 +26,18 @@ namespace coalesce
         for (const std::vector<double> &component : field.components)
           arrays.back().components.push_back(component.data());
       }
-    write_frame(
-      frame_name("solution", index), cells, arrays, snapshot.time(), written);
+    write_frame(frame_name("solution", index),
+                VtuPiece(mesh),
+                arrays,
+                snapshot.time(),
+                written);
     if (!snapshot.velocity_nodes().empty())
       write_distribution(snapshot, index, written);
   }
 
   void
   VtuSeries::write_frame(const std::string           &frame,
-                         VtuPiece                    &piece,
+                         const VtuPiece              &piece,
                          const std::vector<VtuArray> &arrays,
                          const double                 time,
                          std::vector<Path>           &written) const

@@ -31,7 +31,7 @@ namespace coalesce
   private:
     void
     write_frame(const std::string           &frame,
-                VtuPiece                    &piece,
+                const VtuPiece              &piece,
                 const std::vector<VtuArray> &arrays,
                 double                       time,
                 std::vector<Path>           &written) const;
@@ -41,9 +41,9 @@ namespace coalesce
                        std::size_t        index,
                        std::vector<Path> &written);
 
-    const Discretization   &mesh;
-    Path                    folder;
-    VtuPiece                cells;
+    const Discretization &mesh;
+    Path                  folder;
+
     std::optional<VtuPiece> phase_plane;
   };
 } // namespace coalesce

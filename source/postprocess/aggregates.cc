@@ -64,9 +64,11 @@ namespace coalesce
     const kernels::FlushSubnormals flush;
     const double *const            density = snapshot.density().data();
     const double                   mass =
-      MPI::sum(kernels::scan_totals(density, snapshot.n_cells(), 0).forward,
-               snapshot.communicator()) *
-      line.spacing();
+      !mesh.is_uniform() ?
+                          mesh.integral(density) :
+                          MPI::sum(kernels::scan_totals(density, snapshot.n_cells(), 0).forward,
+                 snapshot.communicator()) *
+          line.spacing();
     tracker.update(snapshot.time(),
                    find_aggregates(mesh, density, mass),
                    line,

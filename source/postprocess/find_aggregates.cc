@@ -30,13 +30,24 @@ namespace coalesce
                     const double *const   density,
                     const double          least_peak)
         : n_cells(mesh.n_cells)
+        , is_uniform(mesh.is_uniform())
+        , axis(mesh.bounding_box[0])
         , periodic(mesh.boundary == Boundary::periodic)
       {
-        const double dx      = mesh.bounding_box[0].spacing();
-        const auto   n       = static_cast<long>(mesh.n_local_cells);
-        const auto   mass_in = [&](const long begin, const long end) {
-          return kernels::scan_totals(density + begin, end - begin, 0).forward *
-                 dx;
+        const double dx    = mesh.bounding_box[0].spacing();
+        const auto   n     = static_cast<long>(mesh.n_local_cells);
+        const auto   width = [&](const long i) {
+          return mesh.is_uniform() ? dx : mesh.cell_volume(i);
+        };
+        const auto mass_in = [&](const long begin, const long end) {
+          if (mesh.is_uniform())
+            return kernels::scan_totals(density + begin, end - begin, 0)
+                     .forward *
+                   dx;
+          double sum = 0;
+          for (long i = begin; i < end; ++i)
+            sum += density[i] * width(i);
+          return sum;
         };
 
         std::vector<double> list;
@@ -46,31 +57,35 @@ namespace coalesce
           const long begin = std::max(listed, i - reach);
           before += mass_in(listed, begin);
           for (listed = begin; listed < std::min(i + reach + 1, n);
-               before += density[listed++] * dx)
+               before += density[listed] * width(listed), ++listed)
             list.insert(list.end(),
                         {static_cast<double>(mesh.first_cell + listed),
                          density[listed] * dx,
-                         before});
+                         before,
+                         width(listed) / dx,
+                         mesh.cell_center(listed).x});
         };
         // A peak beyond an end may need the cells at that end.
         add_around(0);
         for (long first = 1; first < n - 1; first += 256)
           if (const long end = std::min(first + 256, n - 1);
+              !mesh.is_uniform() ||
               kernels::extrema(density + first, end - first).highest * dx >=
-              least_peak)
+                least_peak)
             for (long i = first; i < end; ++i)
-              if (density[i] * dx >= least_peak &&
+              if (density[i] * width(i) >= least_peak &&
                   density[i] > density[i - 1] && density[i] >= density[i + 1])
                 add_around(i);
         add_around(n - 1);
 
         list = mesh.communicator.concatenate(std::move(list));
-        for (std::size_t k = 0; k < list.size(); k += 3)
-          cells.emplace_hint(cells.end(),
-                             static_cast<long>(list[k]),
-                             Cell{list[k + 1], list[k + 2]});
+        for (std::size_t k = 0; k < list.size(); k += 5)
+          cells.emplace_hint(
+            cells.end(),
+            static_cast<long>(list[k]),
+            Cell{list[k + 1], list[k + 2], list[k + 3], list[k + 4]});
         for (const auto &[i, cell] : cells)
-          if (cell.mass >= least_peak && cell.mass > mass(i - 1) &&
+          if (cell.mass * cell.width >= least_peak && cell.mass > mass(i - 1) &&
               cell.mass >= mass(i + 1) && is_surrounded(i))
             peaks.push_back(i);
         std::stable_sort(peaks.begin(),
@@ -92,11 +107,49 @@ namespace coalesce
         return periodic || (0 <= i && i < n_cells);
       }
 
+      /// What a cell of the bounding box would hold at the density of cell @p
+      /// i.
       double
       mass(const long i) const
       {
         const auto cell = cells.find(wrapped(i));
         return cell == cells.end() ? 0 : cell->second.mass;
+      }
+
+      /// The width of cell @p i, in those of the bounding box.
+      double
+      width(const long i) const
+      {
+        return is_uniform ? 1 : cells.at(i).width;
+      }
+
+      /// How many of those lie between the centres of @p peak and the cell @p k
+      /// further.
+      double
+      distance(const long peak, const long k) const
+      {
+        return is_uniform ?
+                 k :
+                 (cells.at(peak + k).center - cells.at(peak).center) /
+                   axis.spacing();
+      }
+
+      /// The place at such a distance.
+      double
+      place(const long peak, const double distance) const
+      {
+        const double x = is_uniform ?
+                           axis.center(peak + distance) :
+                           cells.at(peak).center + distance * axis.spacing();
+        return x + (x < axis.lower ? axis.length() :
+                    x > axis.upper ? -axis.length() :
+                                     0);
+      }
+
+      bool
+      has(const long i) const
+      {
+        return cells.count(wrapped(i)) > 0;
       }
 
       double
@@ -114,15 +167,19 @@ namespace coalesce
       {
         double mass;
         double before;
+        double width;
+        double center;
       };
 
       bool
       is_surrounded(const long i) const
       {
-        return (!is_cell(i - 1) || cells.count(wrapped(i - 1)) > 0) &&
-               (!is_cell(i + 1) || cells.count(wrapped(i + 1)) > 0);
+        return (!is_cell(i - 1) || has(i - 1)) &&
+               (!is_cell(i + 1) || has(i + 1));
       }
 
+      bool                 is_uniform;
+      Axis                 axis;
       bool                 periodic;
       std::map<long, Cell> cells;
     };
@@ -164,10 +221,7 @@ namespace coalesce
     };
 
     std::optional<Aggregate>
-    examine(const Neighborhoods &cells,
-            std::set<long>      &taken,
-            const long           peak,
-            const Axis          &axis)
+    examine(const Neighborhoods &cells, std::set<long> &taken, const long peak)
     {
       Flank left(cells, taken, peak, -1);
       Flank right(cells, taken, peak, 1);
@@ -193,22 +247,23 @@ namespace coalesce
             cells.is_cell(peak + k) ? mass : cells.mass(peak - k);
           in_reach += seen;
           in_core += std::abs(k) <= core ? seen : 0;
-          excess += mass - background;
-          moment += k * (mass - background);
+          if (mass == background || !cells.has(peak + k))
+            continue;
+          const double surplus = (mass - background) * cells.width(peak + k);
+          excess += surplus;
+          moment += cells.distance(peak, k) * surplus;
         }
       if (in_core < core_share * in_reach || !(excess > 0))
         return {};
 
       for (long k = -left.width; k <= right.width; ++k)
         taken.insert(cells.wrapped(peak + k));
-      double position = axis.center(peak + moment / excess);
-      position += position < axis.lower ? axis.length() :
-                  position > axis.upper ? -axis.length() :
-                                          0;
       double before = cells.mass_before(peak);
       for (long k = 1; k <= left.width; ++k)
-        before -= cells.mass(peak - k) - left.background;
-      return Aggregate{position, excess, before};
+        if (cells.has(peak - k))
+          before -=
+            (cells.mass(peak - k) - left.background) * cells.width(peak - k);
+      return Aggregate{cells.place(peak, moment / excess), excess, before};
     }
   } // namespace
 
@@ -223,8 +278,7 @@ namespace coalesce
     std::set<long>         taken;
     for (const long peak : cells.peaks)
       if (taken.count(peak) == 0)
-        if (const auto aggregate =
-              examine(cells, taken, peak, mesh.bounding_box[0]);
+        if (const auto aggregate = examine(cells, taken, peak);
             aggregate && aggregate->mass >= least_share * total_mass)
           aggregates.push_back(*aggregate);
     std::sort(aggregates.begin(),

@@ -23,8 +23,8 @@ namespace coalesce
   };
 
   /// The peaks that hold a thousandth of the @p total_mass and are too narrow
-  /// for the mesh to resolve, from left to right. The mesh is a line of equal
-  /// cells. Collective.
+  /// for the mesh to resolve, from left to right. The mesh is a line.
+  /// Collective.
   std::vector<Aggregate>
   find_aggregates(const Discretization &mesh,
                   const double         *density,

@@ -42,6 +42,13 @@ namespace coalesce
       }
 
       void
+      cell_values(const std::string &name, std::vector<double> &values) override
+      {
+        guard.check_in();
+        archive.cell_values(prefix + name, values);
+      }
+
+      void
       cell_array(const std::string &name,
                  double *const      values,
                  const std::size_t  count) override
@@ -83,7 +90,7 @@ namespace coalesce
             !fault.empty())
           return fault;
 
-      taken = {"x", "y", "z"};
+      taken = {"x", "y", "z", "volume"};
       for (const Report::Field &field : report.fields)
         {
           const std::size_t n_components = field.components.size();

@@ -80,5 +80,6 @@ namespace coalesce
     add("energy", statistics.energy);
     add("min_density", statistics.min_density);
     add("max_density", statistics.max_density);
+    add("cells", MPI::sum(snapshot.n_cells(), snapshot.communicator()));
   }
 } // namespace coalesce

@@ -2,6 +2,7 @@
 #include <coalesce/version.h>
 
 #include "base/text.h"
+#include "geometry/box.h"
 #include "output/console.h"
 #include "output/folder.h"
 #include "program/command_line.h"
@@ -46,10 +47,12 @@ namespace coalesce
              const CommandLine   &command,
              Console             &console)
     {
-      require_memory(file.settings,
-                     *make_discretization(file.settings,
-                                          Communicator(MPI_COMM_WORLD)),
-                     true);
+      // A box costs nothing to make, and its output may be most of its memory.
+      if (is_uniform_box(file.settings.mesh))
+        require_memory(file.settings,
+                       *make_discretization(file.settings,
+                                            Communicator(MPI_COMM_WORLD)),
+                       true);
       Simulation<dim> simulation(file.settings);
       if (command.action == CommandLine::Action::run)
         return simulation.run(command.options);
@@ -91,7 +94,9 @@ namespace coalesce
           if (file->study.parameter.empty())
             is_finished = file->settings.dimension == 1 ?
                             simulate<1>(*file, command, console) :
-                            simulate<2>(*file, command, console);
+                          file->settings.dimension == 2 ?
+                            simulate<2>(*file, command, console) :
+                            simulate<3>(*file, command, console);
           else if (Study study(*file, world); is_run)
             is_finished = study.run(command.options);
           if (!is_finished)

@@ -123,8 +123,14 @@ namespace coalesce
                        "particles cannot be the reference with " + obstacle +
                          "; set Reference = last");
 
-    settings.model       = Model::particles;
-    settings.mesh.cells  = Settings().mesh.cells;
+    settings.model  = Model::particles;
+    const Axis line = make_discretization(settings, Communicator(MPI_COMM_SELF))
+                        ->bounding_box[0];
+    settings.mesh = {{line.lower},
+                     {line.upper},
+                     Settings().mesh.cells,
+                     settings.mesh.boundary};
+
     settings.time        = {settings.time.end_time};
     settings.output      = {};
     settings.postprocess = {};
@@ -173,8 +179,13 @@ namespace coalesce
         const bool is_count = study.parameter == "Mesh/Cells" ||
                               study.parameter == "Particles/Count" ||
                               study.parameter == "Kinetic/Velocities";
-        const double ratio = to_number(plain(row.value)).value_or(0) /
-                             to_number(plain(rows.back().value)).value_or(0);
+        const double value = to_number(plain(row.value)).value_or(0);
+        const double last_value =
+          to_number(plain(rows.back().value)).value_or(0);
+        const bool is_level = study.parameter == "Mesh/Refinements" ||
+                              study.parameter == "Mesh/Adaptivity/Levels";
+        const double ratio =
+          is_level ? std::exp2(last_value - value) : value / last_value;
         const double order = std::log(row.w1 / rows.back().w1) /
                              std::log(ratio) * (is_count ? -1 : 1);
         if (std::isfinite(order) && std::isfinite(std::log(ratio)))

@@ -11,8 +11,8 @@ namespace coalesce
   ExportedVectors<dim>::get(const std::string &name)
   {
     const std::vector<double> values = present_values(name);
-    DistributedVector        &vector = vectors[name];
-    if (vector.size() == 0)
+    auto &[vector, revision]         = vectors[name];
+    if (std::exchange(revision, mesh.revision) != mesh.revision)
       vector.reinit(locally_owned_cells(mesh),
                     ghost_cells(),
                     mesh.communicator.get());
@@ -55,14 +55,21 @@ namespace coalesce
   dealii::IndexSet
   ExportedVectors<dim>::ghost_cells() const
   {
-    dealii::IndexSet ghosts(mesh.n_cells);
+    dealii::IndexSet                             ghosts(mesh.n_cells);
+    std::vector<dealii::types::global_dof_index> dof(1);
     if (mesh.communicator.size() > 1)
-      for (const auto &cell : mesh.get_dof_handler().active_cell_iterators())
+      for (const auto &cell : dynamic_cast<const Triangulated<dim> &>(mesh)
+                                .get_dof_handler()
+                                .active_cell_iterators())
         if (cell->is_ghost())
-          ghosts.add_index(cell->dof_index(0));
+          {
+            cell->get_dof_indices(dof);
+            ghosts.add_index(dof[0]);
+          }
     return ghosts;
   }
 
   template class ExportedVectors<1>;
   template class ExportedVectors<2>;
+  template class ExportedVectors<3>;
 } // namespace coalesce

@@ -13,7 +13,7 @@ namespace coalesce
   {
   public:
     /// Both must outlive this object.
-    ExportedVectors(const Triangulated<dim> &mesh, const Snapshot &snapshot)
+    ExportedVectors(const Discretization &mesh, const Snapshot &snapshot)
       : mesh(mesh)
       , snapshot(snapshot)
     {}
@@ -33,8 +33,16 @@ namespace coalesce
     dealii::IndexSet
     ghost_cells() const;
 
-    const Triangulated<dim>                 &mesh;
-    const Snapshot                          &snapshot;
-    std::map<std::string, DistributedVector> vectors;
+    struct Export
+    {
+      DistributedVector vector;
+
+      /// Of the mesh for which it is sized.
+      unsigned int revision = 0;
+    };
+
+    const Discretization         &mesh;
+    const Snapshot               &snapshot;
+    std::map<std::string, Export> vectors;
   };
 } // namespace coalesce

@@ -1,5 +1,6 @@
 #include "simulator/models.h"
 
+#include "geometry/box.h"
 #include "particles/particle_stepper.h"
 #include "time_stepping/kinetic.h"
 #include "time_stepping/macroscopic.h"
@@ -20,11 +21,26 @@ namespace coalesce
       mesh.discretization().project(
         settings.initial_density, initial_table, density.begin(), warnings);
 
-      auto stepper = std::make_unique<Stepper>(settings, mesh, density);
+      auto stepper = std::make_unique<Stepper>(settings,
+                                               mesh,
+                                               density,
+                                               mesh.discretization().integral(
+                                                 density.begin()));
       stepper->warnings.insert(stepper->warnings.begin(),
                                warnings.begin(),
                                warnings.end());
       return stepper;
+    }
+
+    template <int dim>
+    std::unique_ptr<TimeStepper>
+    make_macroscopic(const Settings                              &settings,
+                     const std::shared_ptr<const Discretization> &mesh,
+                     const DistributedVector                     &density,
+                     const double                                 mass)
+    {
+      return std::make_unique<MacroscopicStepper<dim>>(
+        settings, FiniteVolumeMesh<dim>(mesh), density, mass);
     }
   } // namespace
 
@@ -40,8 +56,12 @@ namespace coalesce
     const bool is_macroscopic = settings.model == Model::macroscopic;
     require(is_macroscopic || settings.dimension == 1,
             "Model",
-            "the kinetic and particle models exist in one dimension only; in "
-            "2D choose macroscopic");
+            "the kinetic and particle models exist in one dimension only; "
+            "beyond it choose macroscopic");
+    require(is_macroscopic || is_uniform_box(settings.mesh),
+            "Model",
+            "the kinetic and particle models need a line of equal cells; "
+            "choose macroscopic, or Geometry = box with no Adaptivity");
     require(is_macroscopic || settings.diffusion.coefficient == 0,
             "Diffusion/Coefficient",
             "only the macroscopic model has diffusion; set it to 0, or Model "
@@ -76,6 +96,10 @@ namespace coalesce
                     const std::shared_ptr<const Discretization> &mesh,
                     const std::string_view                       initial_table)
   {
+    if (mesh->dimension == 3)
+      return make_mesh_stepper<MacroscopicStepper<3>>(settings,
+                                                      FiniteVolumeMesh<3>(mesh),
+                                                      initial_table);
     if (mesh->dimension == 2)
       return make_mesh_stepper<MacroscopicStepper<2>>(settings,
                                                       FiniteVolumeMesh<2>(mesh),
@@ -89,5 +113,20 @@ namespace coalesce
     return make_mesh_stepper<MacroscopicStepper<1>>(settings,
                                                     line,
                                                     initial_table);
+  }
+
+  std::unique_ptr<TimeStepper>
+  continue_on(const std::shared_ptr<const Discretization> &mesh,
+              const Settings                              &settings,
+              const std::vector<double>                   &density,
+              const double                                 mass)
+  {
+    DistributedVector vector;
+    initialize_vector(*mesh, vector);
+    std::copy(density.begin(), density.end(), vector.begin());
+    const auto make = mesh->dimension == 1 ? make_macroscopic<1> :
+                      mesh->dimension == 2 ? make_macroscopic<2> :
+                                             make_macroscopic<3>;
+    return make(settings, mesh, vector, mass);
   }
 } // namespace coalesce

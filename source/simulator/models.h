@@ -17,4 +17,12 @@ namespace coalesce
   make_time_stepper(const Settings                              &settings,
                     const std::shared_ptr<const Discretization> &mesh,
                     std::string_view initial_table = {});
+
+  /// The macroscopic model with this @p density, after its mesh has changed.
+  /// Its bounds are for the @p mass with which it began.
+  std::unique_ptr<TimeStepper>
+  continue_on(const std::shared_ptr<const Discretization> &mesh,
+              const Settings                              &settings,
+              const std::vector<double>                   &density,
+              double                                       mass);
 } // namespace coalesce

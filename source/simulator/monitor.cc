@@ -3,7 +3,7 @@
 #include "base/reductions.h"
 #include "base/text.h"
 #include "kernels/processor.h"
-#include "kernels/scans.h"
+
 
 namespace coalesce
 {
@@ -33,16 +33,14 @@ namespace coalesce
   Monitor::is_at_edge(const double *const density) const
   {
     const kernels::FlushSubnormals flush;
-    const double                   sum =
-      MPI::sum(kernels::scan_totals(density, mesh.n_local_cells, 0).forward,
-               mesh.communicator.get());
-    if (!std::isfinite(sum))
+    const double                   mass = mesh.integral(density);
+    if (!std::isfinite(mass))
       throw RunError("the density is no longer finite");
 
     // Gaussian tails are everywhere; a ten-thousandth of the mean density is
     // not.
     return MPI::max(mesh.largest_at_boundary(density),
-                    mesh.communicator.get()) > 1e-4 * sum / mesh.n_cells;
+                    mesh.communicator.get()) > 1e-4 * mass / mesh.volume;
   }
 
   void

@@ -94,18 +94,22 @@ namespace coalesce
   bool
   Run::load_checkpoint()
   {
-    std::vector<std::string> &warnings = simulator.stepper->warnings;
-    const bool                is_loaded =
-      checkpoints->load([this](Archive &archive) { serialize(archive); },
-                        [this](Archive &archive) {
-                          return results->find_damaged_frame(archive);
-                        },
-                        warnings);
-    if (!is_loaded)
+    const std::string file = checkpoints->find(
+      [this](Archive &archive) { return results->find_damaged_frame(archive); },
+      simulator.stepper->warnings);
+    if (file.empty())
       return false;
 
+    std::vector<double> levels;
+    checkpoints->read(file, [&](Archive &archive) {
+      levels = simulator.read_mesh(archive);
+    });
+    simulator.restore_mesh(levels);
+    checkpoints->read(file, [this](Archive &archive) { serialize(archive); });
+    checkpoints->continue_from(file);
+
     first_report.reset();
-    results->warn_of_missing_frames(warnings);
+    results->warn_of_missing_frames(simulator.stepper->warnings);
     require_reachable_snapshots();
     return true;
   }

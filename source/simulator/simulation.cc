@@ -15,6 +15,23 @@ namespace coalesce
       settings.dimension = dimension;
       return settings;
     }
+
+    Measure
+    measure_of_cells(const Discretization &line, const double *const density)
+    {
+      std::vector<double> numbers;
+      for (std::size_t cell = 0; cell < line.n_local_cells; ++cell)
+        numbers.insert(numbers.end(),
+                       {line.cell_vertex(cell, 0).x,
+                        line.cell_vertex(cell, 1).x,
+                        density[cell] * line.cell_volume(cell)});
+      numbers = line.communicator.concatenate(std::move(numbers));
+
+      std::vector<Measure::Piece> pieces;
+      for (std::size_t k = 0; k < numbers.size(); k += 3)
+        pieces.push_back({numbers[k], numbers[k + 1], numbers[k + 2]});
+      return Measure(pieces);
+    }
   } // namespace
 
   template <int dim>
@@ -24,7 +41,7 @@ namespace coalesce
 
     const Triangulated<dim> &triangulated =
       dynamic_cast<const Triangulated<dim> &>(*mesh);
-    ExportedVectors<dim> vectors{triangulated, *snapshot};
+    ExportedVectors<dim> vectors{*mesh, *snapshot};
   };
 
   template <int dim>
@@ -145,12 +162,15 @@ namespace coalesce
     if (dim > 1)
       throw InputError("Dimension",
                        "Wasserstein distances are computed on the line only; "
-                       "use density() in the plane");
+                       "beyond it use density()");
     state->guard.check_in();
     if (const Clusters *const particles = state->snapshot->particles())
       return Measure::from_particles(particles->positions, particles->masses);
 
-    const Axis &line = state->mesh->bounding_box[0];
+    const Discretization &mesh = *state->mesh;
+    if (!mesh.is_uniform())
+      return measure_of_cells(mesh, state->stepper->density());
+    const Axis &line = mesh.bounding_box[0];
     return Measure::from_cell_averages(
       line.lower, line.upper, state->communicator.concatenate(density()));
   }
@@ -166,4 +186,5 @@ namespace coalesce
 
   template class Simulation<1>;
   template class Simulation<2>;
+  template class Simulation<3>;
 } // namespace coalesce

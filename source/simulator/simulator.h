@@ -29,6 +29,15 @@ namespace coalesce
     void
     advance(double target);
 
+    /// What a checkpoint says of the mesh: the levels of all its cells, if it
+    /// adapts. Throws an InputError if it is another. Not collective.
+    std::vector<double>
+    read_mesh(Archive &archive) const;
+
+    /// Go to the mesh with those @p levels, before the state is loaded.
+    void
+    restore_mesh(const std::vector<double> &levels);
+
     void
     serialize(Archive &archive);
 
@@ -45,11 +54,11 @@ namespace coalesce
     /// The bytes of `Initial density/File`.
     std::string initial_table;
 
-    std::shared_ptr<const Discretization> mesh;
-    std::unique_ptr<TimeStepper>          stepper;
-    Clock                                 clock;
-    std::optional<StepperSnapshot>        snapshot;
-    std::optional<Postprocessors>         postprocessors;
+    std::shared_ptr<Discretization> mesh;
+    std::unique_ptr<TimeStepper>    stepper;
+    Clock                           clock;
+    std::optional<StepperSnapshot>  snapshot;
+    std::optional<Postprocessors>   postprocessors;
 
     /// The seconds spent on set-up and in runs, before a restart too.
     double wall_time = 0;
@@ -59,12 +68,27 @@ namespace coalesce
     make_grid();
     void
     read_initial_table();
+    std::vector<double>
+    initial_density() const;
+
+    void
+    refine_initial_mesh();
+
     void
     setup_system();
+
+    /// Follow the density with the mesh, if that is due.
+    void
+    refine_mesh();
+
+    /// Make the stepper anew for the present mesh.
+    void
+    continue_with(const std::vector<double> &density);
     void
     setup_postprocessing();
 
     const Solution        &solution;
+    double                 initial_mass = 0;
     std::optional<Monitor> monitor;
     bool                   are_observers_introduced = false;
   };

@@ -9,7 +9,7 @@ namespace coalesce
                                    const Clock          &clock,
                                    PluginGuard          &guard)
     : mesh(mesh)
-    , stepper(stepper)
+    , stepper(&stepper)
     , clock(clock)
     , guard(guard)
   {
@@ -54,7 +54,7 @@ namespace coalesce
     if (!known.energy)
       {
         guard.check_in();
-        known.energy = stepper.energy();
+        known.energy = stepper->energy();
       }
     return *known.energy;
   }
@@ -97,11 +97,11 @@ namespace coalesce
       return;
 
     guard.check_in();
-    const FaceVector &u = stepper.field();
+    const FaceVector &u = stepper->field();
     for (unsigned int axis = 0; axis < dimension(); ++axis)
       {
         u.cell_means(axis, known.field.emplace_back(n_cells()).data());
-        u.volpert_means(stepper.velocity_law(),
+        u.volpert_means(stepper->velocity_law(),
                         axis,
                         known.velocity.emplace_back(n_cells()).data());
       }
@@ -117,7 +117,7 @@ namespace coalesce
     if (known.distribution == nullptr)
       {
         guard.check_in();
-        known.distribution = stepper.distribution();
+        known.distribution = stepper->distribution();
       }
     return *known.distribution;
   }

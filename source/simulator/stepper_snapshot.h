@@ -19,6 +19,14 @@ namespace coalesce
                     const Clock          &clock,
                     PluginGuard          &guard);
 
+    /// From now on, show @p another stepper on the same Discretization.
+    void
+    show(TimeStepper &another)
+    {
+      stepper = &another;
+      forget();
+    }
+
     /// Call whenever the state has changed.
     void
     forget()
@@ -64,7 +72,7 @@ namespace coalesce
     CellValues
     density() const override
     {
-      return {stepper.density(), n_cells()};
+      return {stepper->density(), n_cells()};
     }
     const std::vector<VelocityNode> &
     velocity_nodes() const override
@@ -74,7 +82,7 @@ namespace coalesce
     const Clusters *
     particles() const override
     {
-      return stepper.particles();
+      return stepper->particles();
     }
 
     double
@@ -99,7 +107,7 @@ namespace coalesce
     kinetic_values() const;
 
     const Discretization     &mesh;
-    TimeStepper              &stepper;
+    TimeStepper              *stepper;
     const Clock              &clock;
     PluginGuard              &guard;
     std::vector<VelocityNode> nodes;

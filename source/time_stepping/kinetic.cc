@@ -31,10 +31,9 @@ namespace coalesce
 
   KineticStepper::KineticStepper(const Settings            &settings,
                                  const FiniteVolumeMesh<1> &mesh,
-                                 const DistributedVector   &initial_density)
-    : MeshStepper<1>(settings,
-                     mesh,
-                     mesh.discretization().integral(initial_density.begin()))
+                                 const DistributedVector   &initial_density,
+                                 const double               mass)
+    : MeshStepper<1>(settings, mesh, mass)
     , splitting(settings.kinetic.splitting)
     , scheme_name(name_scheme(settings.kinetic.transport,
                               settings.kinetic.velocity_discretization))

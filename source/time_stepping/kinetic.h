@@ -15,7 +15,8 @@ namespace coalesce
   public:
     KineticStepper(const Settings            &settings,
                    const FiniteVolumeMesh<1> &mesh,
-                   const DistributedVector   &initial_density);
+                   const DistributedVector   &initial_density,
+                   double                     mass);
 
     double
     advance(double time, double time_left) override;

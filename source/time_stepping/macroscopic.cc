@@ -11,10 +11,9 @@ namespace coalesce
   MacroscopicStepper<dim>::MacroscopicStepper(
     const Settings              &settings,
     const FiniteVolumeMesh<dim> &mesh,
-    const DistributedVector     &initial_density)
-    : MeshStepper<dim>(settings,
-                       mesh,
-                       mesh.discretization().integral(initial_density.begin()))
+    const DistributedVector     &initial_density,
+    const double                 mass)
+    : MeshStepper<dim>(settings, mesh, mass)
     , transport(mesh,
                 settings.velocity_law,
                 settings.macroscopic,
@@ -26,7 +25,8 @@ namespace coalesce
                           settings.macroscopic.velocity_discretization))
     , safe_limit(transport.scheme().step_limit(
         symmetric_range(interaction.field_bound(mass))))
-    , adapts_step(transport.scheme().step_limit(symmetric_range(
+    , adapts_step(!mesh.discretization().is_uniform() ||
+                  transport.scheme().step_limit(symmetric_range(
                     interaction.typical_field(mass))) > 1.5 * safe_limit)
   {
     initialize_vector(mesh.discretization(), rho);
@@ -44,9 +44,8 @@ namespace coalesce
 
     this->compute_field(rho);
     check_time_step(time_settings,
-                    time_settings.time_step > 0 ?
-                      transport.step_limit(u) :
-                      transport.scheme().step_limit(anticipated_range()));
+                    time_settings.time_step > 0 ? transport.step_limit(u) :
+                                                  anticipated_limit().first);
   }
 
   template <int dim>
@@ -117,9 +116,7 @@ namespace coalesce
   double
   MacroscopicStepper<dim>::automatic_step(const double time_left)
   {
-    const FieldRange range = anticipated_range();
-    double           limit =
-      adapts_step ? transport.scheme().step_limit(range) : safe_limit;
+    auto [limit, range] = anticipated_limit();
     require_progress(time_settings.cfl_number * limit, time_left);
 
     // Diffusion may start with absurdly short steps, but they grow quickly.
@@ -143,19 +140,19 @@ namespace coalesce
   /// stability at an equilibrium, and for the field that this mass typically
   /// makes, which keeps the step proportional to the cell.
   template <int dim>
-  FieldRange
-  MacroscopicStepper<dim>::anticipated_range() const
+  std::pair<double, FieldRange>
+  MacroscopicStepper<dim>::anticipated_limit() const
   {
     const double bound = interaction.field_bound(mass);
     if (!adapts_step)
-      return symmetric_range(bound);
+      return {safe_limit, symmetric_range(bound)};
 
     const double heaviest =
       mesh.discretization().largest_cell_mass(rho.begin(),
                                               this->visited_cells());
-    FieldRange range =
-      u.data()->values->range(this->visited_cells(),
-                              2 * interaction.nearby_field(heaviest));
+    const double      margin = 2 * interaction.nearby_field(heaviest);
+    const FaceVector &field  = *u.data()->values;
+    FieldRange        range  = field.range(this->visited_cells(), margin);
 
     const double typical = interaction.typical_field(mass);
     const auto   limited = [&](const double end) {
@@ -163,7 +160,18 @@ namespace coalesce
     };
     for (int d = 0; d < dim; ++d)
       range[d] = {-limited(-range[d].lowest), limited(range[d].highest)};
-    return range;
+    return {transport.scheme().step_limit_in(
+              field, range, std::min(std::max(margin, typical), bound)),
+            range};
+  }
+
+  template <int dim>
+  void
+  MacroscopicStepper<dim>::serialize(Archive &archive)
+  {
+    MeshStepper<dim>::serialize(archive);
+    if (diffusion)
+      diffusion->stages().serialize(archive);
   }
 
   template <int dim>
@@ -184,4 +192,5 @@ namespace coalesce
 
   template class MacroscopicStepper<1>;
   template class MacroscopicStepper<2>;
+  template class MacroscopicStepper<3>;
 } // namespace coalesce

@@ -12,9 +12,11 @@ namespace coalesce
   class MacroscopicStepper final : public MeshStepper<dim>
   {
   public:
+    /// The density has the total @p mass.
     MacroscopicStepper(const Settings              &settings,
                        const FiniteVolumeMesh<dim> &mesh,
-                       const DistributedVector     &initial_density);
+                       const DistributedVector     &initial_density,
+                       double                       mass);
 
     double
     advance(double time, double time_left) override;
@@ -24,6 +26,9 @@ namespace coalesce
     {
       return {{"density", &rho}};
     }
+
+    void
+    serialize(Archive &archive) override;
 
     double
     energy() override;
@@ -73,9 +78,9 @@ namespace coalesce
     double
     automatic_step(double time_left);
 
-    /// The range of fields for which automatic steps are chosen.
-    FieldRange
-    anticipated_range() const;
+    /// The limit for the fields that a step may meet, and their range.
+    std::pair<double, FieldRange>
+    anticipated_limit() const;
 
     DistributedVector                     rho;
     TransportOperator<dim>                transport;

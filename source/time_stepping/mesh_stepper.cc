@@ -102,4 +102,5 @@ namespace coalesce
 
   template class MeshStepper<1>;
   template class MeshStepper<2>;
+  template class MeshStepper<3>;
 } // namespace coalesce

@@ -18,6 +18,7 @@ import numpy as np
 
 PRM = Path(__file__).resolve().parents[2] / "prm"
 CHEMOTAXIS = PRM / "paper/chemotaxis-three-bumps.prm"
+ADAPTIVE = PRM / "applications/keller-segel-adaptive.prm"
 THREE_BUMPS = "exp(-10*(x-1.25)^2) + 0.8*exp(-20*x^2) + exp(-10*(x+1)^2)"
 DENSITY = "Initial density/Function expression"
 FINAL_TABLE = {"Time/End time": 2, "Output/Snapshots": 1, "Output/Formats": "csv"}
@@ -126,7 +127,8 @@ def examples():
         print(f"{file.stem}: {result.seconds:.2f} s (target 2), output "
               f"{result.section('output') / result.seconds:.0%} (target 33%)")
     for file in sorted(PRM.glob("applications/*.prm")):
-        print(f"{file.stem}: {run({}, file).seconds:.1f} s (target 60)")
+        if file != ADAPTIVE:
+            print(f"{file.stem}: {run({}, file).seconds:.1f} s (target 60)")
 
 
 def set_up():
@@ -138,8 +140,24 @@ def set_up():
           f"{large.seconds:.1f} s, {large.seconds / small.seconds:.1f} times 100,000 (target 12)")
 
 
+def blow_up():
+    """The example, with snapshots close enough to time its peak."""
+    end = float(re.search(r"End time = (\S+)", ADAPTIVE.read_text())[1])
+    times = "0.1, 0.15, 0.1665, 0.171, " + ", ".join(
+        f"{time:.7f}" for time in np.arange(end - 3e-5, end - 5e-7, 1e-6))
+    with tempfile.TemporaryDirectory() as folder:
+        result = run({"Output/Times": times, "Output/Formats": ""}, ADAPTIVE, keep=folder)
+        table = np.genfromtxt(f"{folder}/statistics.csv", delimiter=",", names=True)
+    passing = np.interp(np.log(1e8), np.log(table["max_density"]), table["time"], right=np.nan)
+    print(f"adaptive Keller-Segel: the peak passes 1e8 at t = {passing:.5f} (0.17126, target 0.5%),"
+          f" with {table['cells'].max():.0f} cells, in {result.seconds:.0f} s (target 120)")
+
+
 def two_ranks():
     full = {DENSITY: THREE_BUMPS + " + 0.02", "Mesh/Boundary": "walls"}
+    disc = {"Dimension": 2, "Mesh/Geometry": "ball", "Mesh/Refinements": 8,
+            "Mesh/Boundary": "walls", DENSITY: "exp(x - r^2)", "Velocity law/Name": "linear",
+            "Time/Time step": 0.0005, "Time/End time": 0.01}
     for name, target, settings in (
             ("chemotaxis, 200,000 cells", 1.7,
              {**full, "Mesh/Cells": 200000, "Time/End time": 0.06}),
@@ -148,7 +166,10 @@ def two_ranks():
               "Kinetic/Velocities": 65, "Kinetic/Maximum speed": 3}),
             ("2D, 1024^2 cells", 1.5,
              {"Dimension": 2, "Mesh/Cells": 1024, DENSITY: "exp(-r^2)", "Mesh/Boundary": "walls",
-              "Velocity law/Name": "linear", "Time/Time step": 0.001, "Time/End time": 0.06})):
+              "Velocity law/Name": "linear", "Time/Time step": 0.001, "Time/End time": 0.06}),
+            ("a disc, 327,680 cells, elliptic and diffusion", 1.6,
+             {**disc, "Potential/Name": "elliptic", "Diffusion/Coefficient": 0.1}),
+            ("a disc, 327,680 cells, a kernel", 1.6, {**disc, "Time/End time": 0.002})):
         settings = {**settings, "Output/Snapshots": 1, "Output/Formats": ""}
         rounds = []
         for _ in range(5):
@@ -204,6 +225,7 @@ def main():
     time_to_accuracy(exact)
     examples()
     set_up()
+    blow_up()
     two_ranks()
 
 

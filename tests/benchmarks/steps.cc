@@ -1,8 +1,10 @@
 // The cost of a step, as a ratio to a yardstick timed in the same run.
 
+#include <coalesce/model/geometry.h>
+
 #include "accuracy/problems.h"
 #include "base/text.h"
-#include "discretization/uniform/plane_convolution.h"
+#include "discretization/uniform/layer_convolution.h"
 #include "simulator/models.h"
 #include "time_stepping/mesh_stepper.h"
 #include "yardsticks.h"
@@ -202,10 +204,10 @@ namespace
           const auto partition =
             std::make_shared<Partition<2>>(settings.mesh,
                                            Communicator(MPI_COMM_SELF));
-          const auto convolution = std::make_shared<PlaneConvolution>(
+          const auto convolution = std::make_shared<LayerConvolution<2>>(
             *partition,
             std::array<std::size_t, 2>{1024, 1024},
-            [](long /*i*/, long /*j*/) { return 1.; });
+            [](const auto & /*lag*/) { return 1.; });
           return [partition,
                   convolution,
                   density = std::vector<double>(partition->n_cells(), 1.)] {
@@ -217,6 +219,47 @@ namespace
                  2 * 512 * 512,
                  5);
     comparisons.push_back({"stage on 512^2", "bare row and column FFTs", 0});
+  }
+
+  /// A field on 10,240 and on 102,400 cells of a ring, in all of which there is
+  /// mass.
+  void
+  add_scattered_kernels()
+  {
+    for (const auto &[name, potential] :
+         {std::pair{"newtonian", Potentials::newtonian()},
+          {"morse", Potentials::morse()}})
+      for (const bool is_large : {false, true})
+        {
+          Settings settings;
+          settings.dimension = 2;
+          settings.mesh.geometry =
+            Geometries::shell({0}, is_large ? 0.775 : 0.5);
+          settings.mesh.refinements = is_large ? 6 : 5;
+          const std::string small   = std::string(name) + ", 10,240 scattered";
+          add(is_large ? Comparison{std::string(name) + ", 102,400 scattered",
+                                    small,
+                                    1.5} :
+                         Comparison{small, "floor", 0},
+              is_large ? 102400 : 10240,
+              2,
+              [settings, potential = potential] {
+                const auto mesh =
+                  make_discretization(settings, Communicator(MPI_COMM_SELF));
+                const std::shared_ptr<InteractionScheme> interaction =
+                  mesh->make_interaction(*potential);
+                const std::shared_ptr<FaceVector> field =
+                  mesh->make_face_vector();
+                return [mesh, interaction, field, time = 0.]() mutable {
+                  time += 1;
+                  std::vector<double> density(mesh->n_cells);
+                  for (std::size_t cell = 0; cell < density.size(); ++cell)
+                    density[cell] =
+                      2 + std::sin(time * mesh->cell_center(cell).x);
+                  interaction->compute(density.data(), mesh->all_cells, *field);
+                };
+              });
+        }
   }
 
   /// Until all mass is in one aggregate at t = 3, and for the next 0.2.
@@ -278,6 +321,7 @@ main(int argc, char **argv)
   add_yardsticks();
   add_line();
   add_plane();
+  add_scattered_kernels();
   Collector collector;
   benchmark::RunSpecifiedBenchmarks(&collector);
 

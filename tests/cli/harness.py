@@ -117,7 +117,7 @@ def read_collection(path):
 def read_vtk(path):
     """A .vtu or .pvtu file through VTK's own reader, as {name: cell values}.
 
-    "center" and "size" hold the middle and the length or area of each cell.
+    "center" and "size" hold the middle and the length, area or volume of each cell.
     """
     # Imported here, so that tests of tables alone do not need VTK.
     from vtkmodules import vtkIOXML
@@ -137,13 +137,14 @@ def read_vtk(path):
         raise AssertionError(f"VTK cannot read {path}")
 
     corners = vtk_to_numpy(grid.GetCells().GetConnectivityArray())
-    corners = corners.reshape(grid.GetNumberOfCells(), -1)
+    starts = vtk_to_numpy(grid.GetCells().GetOffsetsArray())
     data = grid.GetPointData()
     arrays = {data.GetArrayName(k): data.GetArray(k) for k in range(data.GetNumberOfArrays())}
     arrays["center"] = grid.GetPoints().GetData()
-    cells = {name: vtk_to_numpy(array).astype(float)[corners].mean(axis=1)
+    cells = {name: (np.add.reduceat(vtk_to_numpy(array).astype(float)[corners], starts[:-1]).T
+                    / np.diff(starts)).T
              for name, array in arrays.items()}
-    measure = "Length" if corners.shape[1] == 2 else "Area"
+    measure = ["Length", "Area", "Volume"][grid.GetCell(0).GetCellDimension() - 1]
     return {**cells, "size": vtk_to_numpy(grid.GetCellData().GetArray(measure)).copy()}
 
 

@@ -78,6 +78,12 @@ class Architecture(unittest.TestCase):
         self.assertTrue(lines_with(layout, code_in(UNIFORM)))
         self.assertEqual(lines_with(layout, outside), [])
 
+    def test_stencils_stay_in_their_folder(self):
+        outside = [path for path in self.files + self.public if path.parent.name != "general"]
+        self.assertEqual(lines_with(r'"discretization/general/', outside),
+                         ['source/discretization/discretization.cc: '
+                          '#include "discretization/general/general_mesh.h"'])
+
     def test_no_solver_reads_an_output_setting(self):
         setting = r"(\.|->)(output|checkpoint|postprocess)\b|Settings::(Output|Checkpoint|Postp)"
         self.assertTrue(lines_with(setting, code_in(SOURCE / "simulator")))

@@ -210,8 +210,8 @@ class UnsupportedCombinations(InputTest):
         self.assert_value_refused("Macroscopic/Viscosity speed", 2,
                                   "lax-friedrichs")
 
-    def test_three_dimensions(self):
-        self.assert_value_refused("Dimension", 3, "at most 2")
+    def test_four_dimensions(self):
+        self.assert_value_refused("Dimension", 4, "at most 3")
 
     def test_a_typed_potential_that_is_not_chosen_warns(self):
         # The run then solves another equation than the one that was typed.

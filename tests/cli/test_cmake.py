@@ -14,7 +14,7 @@ SOURCE = Path(__file__).resolve().parents[2]
 COMMON = """
 set(DEAL_II_PATH ${CMAKE_CURRENT_LIST_DIR})
 set(DEAL_II_BUILD_TYPE DebugRelease)
-foreach(feature MPI TRILINOS ZLIB)
+foreach(feature MPI P4EST TRILINOS ZLIB)
   set(DEAL_II_WITH_${feature} ON)
 endforeach()
 set(DEAL_II_CXX_FLAGS "-g -Wshadow -DBY_FLAG")

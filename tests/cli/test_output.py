@@ -21,7 +21,7 @@ DENSITY = "Initial density/Function expression"
 DIRACS = "Initial density/Dirac masses"
 PLANE = {"Dimension": 2, "Mesh/Cells": "25, 20", "Mesh/Boundary": "walls",
          "Velocity law/Name": "linear", DENSITY: "exp(-10*(x-0.3)^2 - 10*(y+0.5)^2)"}
-STATISTICS = "step time mass center_x variance energy min_density max_density".split()
+STATISTICS = "step time mass center_x variance energy min_density max_density cells".split()
 SINGLE_PRECISION = 1e-5
 
 

@@ -194,6 +194,12 @@ class Package(unittest.TestCase):
             self.assertAlmostEqual(row[3], 1, delta=0.15)
         self.assertLess(rows[-1][2], 2 * 4 / 4096)
 
+    def test_step_7(self):
+        rows = numbers_after("peak", self.run_step("step-7"))
+        self.assertEqual(len({row[2] for row in rows}), 1)
+        self.assertAlmostEqual(rows[2][3], 158.2, delta=3)
+        self.assertAlmostEqual(rows[3][3], 1100, delta=70)
+
     def test_step_6(self):
         self.build(self.prefix / "share/doc/coalesce/doc/steps/step-6")
         command = self.program, "step-6.prm", "--set", "Plugins=build/libstep-6.so"

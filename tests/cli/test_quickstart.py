@@ -22,11 +22,11 @@ RUN = {
     "python3-numpy": "modules/numpy", "python3-matplotlib": "modules/matplotlib"}
 TEST = RUN | {
     "libgtest-dev": "include/gtest/gtest.h", "libbenchmark-dev": "include/benchmark/benchmark.h",
-    "python3-vtk9": "modules/vtkmodules",
+    "python3-vtk9": "modules/vtkmodules", "gmsh": "bin/gmsh",
     "openmpi-bin": "bin/mpirun", "doxygen": "bin/doxygen", "git": "bin/git",
     "dpkg-dev": "bin/dpkg-shlibdeps", "file": "bin/file", "strace": "bin/strace"}
 LINT = TEST | {tool: f"bin/{tool}" for tool in
-               ("clang-format", "clang-tidy", "shellcheck", "flake8", "mypy", "ccache")}
+               ("clang-format", "clang-tidy", "shellcheck", "flake8", "mypy")}
 PYTHON = 'shift 2; for module; do [ -e "${0%/*}/../modules/$module" ] || exit 1; done'
 
 
@@ -185,7 +185,7 @@ class Quickstart(unittest.TestCase):
             ["--build", "build", "--parallel", "1"]])
         self.assertEqual(self.calls("ctest", self.project),
                          [["--test-dir", "build", "--output-on-failure", "--parallel", "1",
-                           "--label-exclude", "package"]])
+                           "--label-exclude", "long"]])
 
     @unittest.skipUnless(Path("/proc/meminfo").exists(), "needs Linux")
     def test_memory_bounds_the_jobs(self) -> None:

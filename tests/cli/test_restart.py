@@ -18,7 +18,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from harness import (COALESCE, TWO_BUMPS, ProgramTest, file_bytes, file_size_limit,
                      last_snapshot, read_collection, read_table, snapshot_tables, w1)
 
-KEPT = Path(__file__).resolve().parent / "checkpoints" / "version-1"
+KEPT = Path(__file__).resolve().parent / "checkpoints"
 MODELS = ("macroscopic", "kinetic", "particles")
 # Mass keeps moving under this law, so that a wrong restart cannot hide in a steady state.
 RESTLESS = {"Velocity law/Name": "function", "Mesh/Boundary": "walls", "Particles/Count": 300,
@@ -355,24 +355,32 @@ class Format(RestartTest):
     def test_python_reads_a_checkpoint(self):
         self.solve({})
         version, records = read_checkpoint(self.newest)
-        self.assertEqual(version, 1)
+        self.assertEqual(version, 2)
         self.assertIn(b"Mesh/Cells = 101\n", records["parameters"])
         assert_array_equal(np.frombuffer(records["time"], "<f8"), [1])
         assert_array_equal(np.frombuffer(records["density"], "<f8"),
                            last_snapshot(self.output)["density"])
         self.assertEqual(records["statistics.csv"], (self.output / "statistics.csv").read_bytes())
 
-    def test_kept_checkpoints_of_version_1_still_resume(self):
-        for model in MODELS:
-            with self.subTest(model):
-                self.assertEqual(read_checkpoint(KEPT / f"{model}.bin")[0], 1)
+    def test_kept_checkpoints_of_each_version_still_resume(self):
+        files = sorted(KEPT.glob("version-*/*.bin"))
+        self.assertEqual(len(files), 7)
+        for file in files:
+            with self.subTest(file):
+                version, kept = read_checkpoint(file)
+                self.assertEqual(file.parent.name, f"version-{version}")
+                if version == 1:
+                    cells = re.search(rb"Mesh/Cells = (\d+)", kept["parameters"])[1]
+                    header, rows = kept["statistics.csv"].split(b"\n", 1)
+                    kept["statistics.csv"] = (header + b",cells\n"
+                                              + rows.replace(b"\n", b"," + cells + b"\n"))
+
                 shutil.rmtree(self.output, ignore_errors=True)
-                self.write(self.newest, (KEPT / f"{model}.bin").read_bytes())
-                self.prm = KEPT / f"{model}.prm"
+                self.write(self.newest, file.read_bytes())
+                self.prm = file.with_suffix(".prm")
                 # With nothing left to do, the run saves the state that it has loaded.
                 self.solve({}, "--resume")
-                kept, saved = (read_checkpoint(file)[1]
-                               for file in (KEPT / f"{model}.bin", self.newest))
+                saved = read_checkpoint(self.newest)[1]
                 self.assertEqual([name for name in kept if kept[name] != saved[name]
                                   and name not in ("parameters", "wall time")], [])
 
@@ -382,7 +390,13 @@ class Format(RestartTest):
                 self.solve(longer, "--output", "straight")
                 resumed, straight = (last_snapshot(self.folder / name)
                                      for name in ("output", "straight"))
-                self.assertLess(w1(resumed, straight), (resumed["x"][1] - resumed["x"][0]) / 100)
+                if "y" in resumed:
+                    moments = [table["density"] * table["volume"] @ np.hypot(table["x"], table["y"])
+                               for table in (resumed, straight)]
+                    self.assertAlmostEqual(moments[0] / moments[1], 1, delta=1e-3)
+                else:
+                    self.assertLess(w1(resumed, straight),
+                                    (resumed["x"][1] - resumed["x"][0]) / 100)
 
 
 if __name__ == "__main__":

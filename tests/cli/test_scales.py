@@ -63,7 +63,7 @@ class Scales(ProgramTest):
     def test_pictures_count_for_the_memory_and_are_named_as_the_cause(self):
         def limit():
             resource.setrlimit(resource.RLIMIT_AS, (4 << 30, 4 << 30))
-        result = self.solve({"Mesh/Cells": 10 ** 7}, "--validate", status=2, preexec_fn=limit)
+        result = self.solve({"Mesh/Cells": 2 * 10 ** 7}, "--validate", status=2, preexec_fn=limit)
         self.assertIn("Output/Formats = csv", self.the_error(result))
 
 

@@ -11,6 +11,7 @@ LLVMFuzzerTestOneInput(const std::uint8_t *const data, const std::size_t size)
   static const std::map<std::string, void (*)(const std::string &)> readers = {
     {"prm", fuzz::parameter_file},
     {"csv", fuzz::density_table},
+    {"msh", fuzz::mesh_file},
     {"checkpoint", fuzz::checkpoint}};
   const char *const name = std::getenv("COALESCE_READER");
   readers.at(name != nullptr ? name : "prm")(std::string(data, data + size));

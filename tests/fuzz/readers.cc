@@ -2,6 +2,7 @@
 
 #include <coalesce/base/expression.h>
 
+#include "geometry/gmsh.h"
 #include "input/statements.h"
 #include "model/sampled_density.h"
 #include "output/checkpoint_format.h"
@@ -88,6 +89,20 @@ fuzz::density_table(const std::string &bytes)
 {
   may_refuse([&] { read_table<1>(bytes); });
   may_refuse([&] { read_table<2>(bytes); });
+}
+
+void
+fuzz::mesh_file(const std::string &bytes)
+{
+  for (const unsigned int dimension : {1, 2, 3})
+    may_refuse([&] {
+      const GmshMesh mesh = parse_gmsh(bytes, "a.msh", dimension);
+      for (const std::vector<unsigned int> &cell : mesh.cells)
+        require(cell.size() > dimension &&
+                  *std::max_element(cell.begin(), cell.end()) <
+                    mesh.vertices.size(),
+                "cells have vertices that exist");
+    });
 }
 
 void

@@ -14,5 +14,8 @@ namespace fuzz
   density_table(const std::string &bytes);
 
   void
+  mesh_file(const std::string &bytes);
+
+  void
   checkpoint(const std::string &bytes);
 } // namespace fuzz

@@ -141,7 +141,8 @@ TEST(UsersHandler, ReadsTheExamplesAsWeDo)
   EXPECT_EQ(to_parameter_file(CoupledHandler().parse("")),
             to_parameter_file({}));
 
-  unsigned int n_read = 0;
+  const std::filesystem::path start  = std::filesystem::current_path();
+  unsigned int                n_read = 0;
   for (const auto &entry :
        std::filesystem::recursive_directory_iterator(COALESCE_EXAMPLES))
     if (entry.path().extension() == ".prm")
@@ -150,11 +151,14 @@ TEST(UsersHandler, ReadsTheExamplesAsWeDo)
         const std::string text(std::istreambuf_iterator<char>(file), {});
         if (mentions(text, "subsection Study"))
           continue;
+        // Only we know the folder in which a relative path starts.
+        std::filesystem::current_path(entry.path().parent_path());
         EXPECT_EQ(to_parameter_file(CoupledHandler().parse(text)),
                   to_parameter_file(read_parameter_file(entry.path())))
           << entry.path();
         ++n_read;
       }
+  std::filesystem::current_path(start);
   EXPECT_GT(n_read, 20U);
 }
 
@@ -167,8 +171,8 @@ TEST(UsersHandler, HasPatternsAndDocumentation)
         "subsection Time\nset End time = soon\nend",
         "subsection Mesh\nset Cells = 10, 1\nend",
         "subsection Output\nset Formats = csv, png\nend",
-        "subsection Potential\nsubsection Morse\nset Attraction length = "
-        "0\nend\nend"})
+        ("subsection Potential\nsubsection Morse\nset Attraction length = "
+         "0\nend\nend")})
     EXPECT_THROW(CoupledHandler().parse(text),
                  ParameterHandler::ExcInvalidEntryForPattern)
       << text;

@@ -3,6 +3,7 @@
 #include "kernels/arrays.h"
 #include "kernels/kinetic.h"
 #include "kernels/means.h"
+#include "kernels/pair_sums.h"
 #include "kernels/peaks.h"
 #include "kernels/processor.h"
 #include "kernels/scans.h"
@@ -421,6 +422,46 @@ TEST(Kernels, Arrays)
       {
         EXPECT_NEAR(product[i], x[i] * y[i] - x[i + 1] * y[i + 1], 1e-15);
         EXPECT_NEAR(product[i + 1], x[i] * y[i + 1] + x[i + 1] * y[i], 1e-15);
+      }
+  });
+}
+
+TEST(Kernels, PairSumsMatchPlainLoops)
+{
+  for_every_target([](const std::size_t n, const auto &random) {
+    const Array x = random(-1, 1), y = random(-1, 1), z = random(-1, 1),
+                m = random(0, 1);
+
+    // A matrix of n/7 rows and 7 columns.
+    Array product = z;
+    kernels::add_product(x.data(), n / 7, 7, y.data(), product.data());
+    for (std::size_t i = 0; i <= n / 7; ++i)
+      {
+        double sum = z[i];
+        for (std::size_t j = 0; j < 7 && i < n / 7; ++j)
+          sum += x[j * (n / 7) + i] * y[j];
+        EXPECT_NEAR(product[i], sum, 1e-14);
+      }
+
+    // The target is one of the sources.
+    const std::size_t count     = (n + 7) / 8 * 8;
+    const double      target[3] = {x[0], y[0], z[0]};
+    for (const int dimension : {2, 3})
+      {
+        double field[3] = {};
+        kernels::newtonian_field(
+          dimension,
+          {{x.data(), y.data(), z.data()}, m.data(), count},
+          target,
+          field);
+        const Array &last = dimension == 2 ? y : z;
+        double       sum  = 0;
+        for (std::size_t j = 0; j < count; ++j)
+          if (const double r = std::hypot(
+                x[0] - x[j], y[0] - y[j], (dimension - 2) * (z[0] - z[j]));
+              r > 0)
+            sum += m[j] * (last[0] - last[j]) / std::pow(r, dimension);
+        EXPECT_NEAR(field[dimension - 1], sum, 1e-11);
       }
   });
 }

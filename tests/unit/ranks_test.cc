@@ -1,7 +1,7 @@
 // What must hold however many ranks there are. CTest also runs these on three.
 #include "accuracy/problems.h"
 #include "base/communicator.h"
-#include "simulator/memory.h"
+#include "base/memory.h"
 
 #include <gtest/gtest.h>
 

@@ -304,6 +304,12 @@ TEST(Readers, ReadOrRefuseDamagedFiles)
                                      random)));
       EXPECT_NO_THROW(fuzz::density_table(
         mutated("# t\nx;y;density\n0;0;1,5\n1;0;2\n0;1;3\n1;1;4\n", random)));
+      EXPECT_NO_THROW(fuzz::mesh_file(mutated(
+        "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$Nodes\n1 3 1 3\n2 1 0 "
+        "3\n1\n2\n3\n"
+        "0 0 0\n1 0 0\n0 1 0\n$EndNodes\n$Elements\n1 1 1 1\n2 1 2 1\n1 1 2 3\n"
+        "$EndElements\n",
+        random)));
       EXPECT_NO_THROW(fuzz::checkpoint(mutated(checkpoint, random)));
     }
 }

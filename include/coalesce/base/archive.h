@@ -45,8 +45,9 @@ namespace coalesce
     }
 
     /// One value for each of this rank's cells. @p values must have that size,
-    /// also for loading.
-    void
+    /// also for loading. When the mesh adapts, they are saved, moved to the new
+    /// cells as cell averages, and loaded with their new size.
+    virtual void
     cell_values(const std::string &name, std::vector<double> &values)
     {
       cell_array(name, values.data(), values.size());

@@ -42,11 +42,11 @@ namespace coalesce
     virtual std::uint64_t
     step() const = 0;
 
-    /// The averages over this rank's cells, x ascending fastest.
+    /// The averages over this rank's cells; on a uniform box x ascends fastest.
     virtual std::vector<double>
     density() const = 0;
 
-    /// The centres of the same cells.
+    /// The centroids of the same cells.
     virtual std::vector<Position>
     cell_centers() const = 0;
 

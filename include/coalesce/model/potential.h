@@ -11,7 +11,7 @@ namespace coalesce
 {
   /// The kernel -newtonian |x|/2 + sum of weight exp(-|x|/length). On the line
   /// its field takes O(N) operations. In the plane, -|x|/2 stands for
-  /// -ln|x|/(2 pi).
+  /// -ln|x|/(2 pi), and in space for 1/(4 pi |x|).
   struct ExponentialSum
   {
     /// One exponential.
@@ -76,7 +76,8 @@ namespace coalesce
   /// The built-in potentials.
   namespace Potentials
   {
-    /// W = -strength |x|/2, and -strength ln|x|/(2 pi) in the plane.
+    /// W = -strength |x|/2; in the plane -strength ln|x|/(2 pi), and in space
+    /// strength/(4 pi |x|).
     std::shared_ptr<Potential>
     newtonian(double strength = 1);
 
@@ -95,7 +96,7 @@ namespace coalesce
     std::shared_ptr<Potential>
     elliptic(const EllipticEquation &equation = {});
 
-    /// W typed in `x` and `y`, or in `r` = |x|.
+    /// W typed in `x`, `y` and `z`, or in `r` = |x|.
     std::shared_ptr<Potential>
     function(const Expression &expression);
   } // namespace Potentials

@@ -17,6 +17,7 @@ namespace dealii
 
 namespace coalesce
 {
+  class Geometry;
   class Observer;
   class Postprocessor;
 
@@ -70,6 +71,16 @@ namespace coalesce
   /// defaults. Later versions add members, so set them by name.
   struct Settings
   {
+    /// The subsection `Mesh/Adaptivity`.
+    struct Adaptivity
+    {
+      unsigned int levels =
+        0; ///< Further halvings allowed; zero for a fixed mesh.
+
+      /// The share of the mass that a cell may misplace.
+      double tolerance = 1e-4;
+    };
+
     /// The subsection `Mesh`. A list has one value for all axes or one for
     /// each.
     struct Mesh
@@ -80,6 +91,12 @@ namespace coalesce
       std::vector<unsigned int> cells = {1000}; ///< Along each axis.
 
       Boundary boundary = Boundary::free_space; ///< At all ends.
+
+      /// Null for the box between the corners.
+      std::shared_ptr<Geometry> geometry = nullptr;
+
+      unsigned int refinements = 0;  ///< Halvings of every cell.
+      Adaptivity   adaptivity  = {}; ///< Halvings where they are needed.
     };
 
     /// The subsection `Time`.
@@ -100,7 +117,7 @@ namespace coalesce
     /// The subsection `Initial density`. Its sources add up.
     struct InitialData
     {
-      Expression             expression;   ///< Of `x`, `y` and `r`.
+      Expression             expression;   ///< Of `x`, `y`, `z` and `r`.
       std::vector<DiracMass> dirac_masses; ///< Inside the mesh.
       std::string            file;         ///< A CSV table.
       std::vector<std::shared_ptr<InitialDensity>> sources; ///< Plugins.
@@ -174,7 +191,7 @@ namespace coalesce
     Mesh                       mesh; ///< The domain.
     Time                       time; ///< The steps.
     std::shared_ptr<Potential> potential = Potentials::exponential(); ///< W.
-    Expression external_potential        = "0"; ///< U of `x`, `y` and `r`.
+    Expression external_potential        = "0"; ///< U of `x`, `y`, `z` and `r`.
     std::shared_ptr<VelocityLaw> velocity_law = VelocityLaws::linear(); ///< a.
     Diffusion                    diffusion; ///< For the macroscopic model.
     InitialData initial_density;            ///< At least one source is needed.

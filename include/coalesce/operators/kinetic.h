@@ -18,7 +18,7 @@ namespace coalesce
   {
   public:
     /// Zero, for @p n_velocities >= 2 velocities up to V = @p maximum_speed.
-    /// Throws an InputError unless `dim` is 1.
+    /// Throws an InputError unless the mesh is a line of equal cells.
     explicit Distribution(const FiniteVolumeMesh<dim> &mesh,
                           unsigned int                 n_velocities  = 2,
                           double                       maximum_speed = 1);

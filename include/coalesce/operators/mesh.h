@@ -29,9 +29,10 @@ namespace coalesce
   class FiniteVolumeMesh
   {
   public:
-    /// Throws an InputError unless @p dof_handler has FE_DGQ(0) on equal
-    /// rectangles that fill a box. Their order and partition are free. Make a
-    /// new object after refining or renumbering.
+    /// @p dof_handler must have FE_DGQ(0), or FE_SimplexDGP(0) on simplices.
+    /// The cells may be distorted or locally refined, in any order and
+    /// partition. Equal rectangles that fill a box get faster schemes, and only
+    /// they can be periodic. Make a new object after refining or renumbering.
     explicit FiniteVolumeMesh(const dealii::DoFHandler<dim> &dof_handler,
                               Boundary boundary = Boundary::walls);
 
@@ -101,6 +102,12 @@ namespace coalesce
     }
     /// @endcond
 
+  protected:
+    /// For UniformMesh.
+    FiniteVolumeMesh(const dealii::DoFHandler<dim> &dof_handler,
+                     Boundary                       boundary,
+                     bool                           must_be_uniform);
+
   private:
     const std::vector<dealii::types::global_dof_index> &
     owned_dofs(std::size_t vector_size) const;
@@ -122,7 +129,7 @@ namespace coalesce
     /// Throws an InputError for any other mesh.
     explicit UniformMesh(const dealii::DoFHandler<dim> &dof_handler,
                          const Boundary boundary = Boundary::walls)
-      : FiniteVolumeMesh<dim>(dof_handler, boundary)
+      : FiniteVolumeMesh<dim>(dof_handler, boundary, true)
     {}
   };
 } // namespace coalesce

@@ -20,7 +20,7 @@ namespace coalesce
   {
   public:
     /// The @p law is tabulated for the fields that come, with a quarter to
-    /// spare; in the plane it must be linear. The @p scheme is upwind or of
+    /// spare; beyond the line it must be linear. The @p scheme is upwind or of
     /// second order.
     TransportOperator(const FiniteVolumeMesh<dim>       &mesh,
                       std::shared_ptr<const VelocityLaw> law,

@@ -13,36 +13,33 @@ namespace coalesce
   {
     template <int dim>
     std::unique_ptr<InteractionScheme>
-    choose_method(const Discretization &mesh,
-                  const Partition<dim> &partition,
-                  const Potential      &potential)
+    choose_method(const Partition<dim> &partition, const Potential &potential)
     {
       std::optional<ExponentialSum> sum = potential.exponential_sum();
       if (const std::optional<EllipticEquation> equation =
             potential.elliptic_equation())
         {
+          require_condition_for(*equation, dim);
           const bool is_transparent =
             equation->condition == EllipticEquation::Condition::transparent;
-          if (is_transparent && dim > 1)
-            throw InputError("Potential/Elliptic/Boundary condition",
-                             "transparent exists in one dimension only; choose "
-                             "neumann or dirichlet");
           if (partition.is_periodic() &&
               equation->condition != EllipticEquation::Condition::neumann)
             throw InputError("Potential/Elliptic/Boundary condition",
                              "a periodic mesh has no boundary for it; leave it "
                              "at neumann, or set Mesh/Boundary = walls");
           if (!is_transparent || equation->decay > 0)
-            return std::make_unique<EllipticField<dim>>(mesh,
-                                                        partition,
-                                                        *equation);
+            return std::make_unique<EllipticField<dim>>(partition, *equation);
           // Without decay S grows at infinity: it is the Newtonian potential.
           sum = ExponentialSum{1 / equation->diffusivity, {}};
         }
       if constexpr (dim == 1)
-        if (sum)
-          return std::make_unique<RunningSums>(partition, *sum);
-      return make_convolution_field(partition, potential);
+        {
+          if (sum)
+            return std::make_unique<RunningSums>(partition, *sum);
+          return make_line_field(partition, potential);
+        }
+      else
+        return make_layered_field(partition, potential);
     }
 
     template <int dim>
@@ -51,9 +48,9 @@ namespace coalesce
                       InteractionScheme    &interaction)
     {
       std::vector<double> density(partition.n_local_cells());
-      const std::size_t   middle =
-        partition.axes[dim - 1].cells / 2 * partition.layer_size() +
-        partition.layer_size() / 2;
+      std::size_t         middle = 0;
+      for (int d = 0; d < dim; ++d)
+        middle += partition.axes[d].cells / 2 * partition.stride(d);
       if (middle - partition.first_cell() < density.size())
         density[middle - partition.first_cell()] = 1 / partition.cell_volume();
       FaceValues<dim> field(partition);
@@ -77,24 +74,22 @@ namespace coalesce
 
   template <int dim>
   std::unique_ptr<InteractionScheme>
-  make_box_interaction(const Discretization &mesh,
-                       const Partition<dim> &partition,
+  make_box_interaction(const Partition<dim> &partition,
                        const Potential      &potential)
   {
     std::unique_ptr<InteractionScheme> interaction =
-      choose_method(mesh, partition, potential);
+      choose_method(partition, potential);
     measure_unit_mass(partition, *interaction);
     return interaction;
   }
 
   template std::unique_ptr<InteractionScheme>
-  make_box_interaction(const Discretization &,
-                       const Partition<1> &,
-                       const Potential &);
+  make_box_interaction(const Partition<1> &, const Potential &);
   template std::unique_ptr<InteractionScheme>
-  make_box_interaction(const Discretization &,
-                       const Partition<2> &,
-                       const Potential &);
+  make_box_interaction(const Partition<2> &, const Potential &);
+
+  template std::unique_ptr<InteractionScheme>
+  make_box_interaction(const Partition<3> &, const Potential &);
 
   double
   energy_on_line(const Partition<1>                &partition,

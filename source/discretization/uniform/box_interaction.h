@@ -12,8 +12,7 @@ namespace coalesce
   /// elliptic solve.
   template <int dim>
   std::unique_ptr<InteractionScheme>
-  make_box_interaction(const Discretization &mesh,
-                       const Partition<dim> &partition,
+  make_box_interaction(const Partition<dim> &partition,
                        const Potential      &potential);
 
   /// The energy on a line. The field is the difference quotient of W * rho, so

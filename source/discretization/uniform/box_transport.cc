@@ -8,29 +8,6 @@
 
 namespace coalesce
 {
-  namespace
-  {
-    void
-    require_scheme_for_plane(const FunctionTable         &law,
-                             const Settings::Macroscopic &settings)
-    {
-      if (settings.scheme == Scheme::lax_friedrichs)
-        throw InputError("Macroscopic/Scheme",
-                         "lax-friedrichs exists in one dimension only; choose "
-                         "upwind or second order");
-      if (settings.velocity_discretization != VelocityDiscretization::volpert)
-        throw InputError(
-          "Macroscopic/Velocity discretization",
-          "pointwise exists in one dimension only; choose volpert");
-      // The law acts on each component of the field, which is independent of
-      // the axes only if it is linear.
-      if (!law.as_line() ||
-          std::abs(law.as_line()->offset) > 1e-10 * law.largest())
-        throw InputError("Velocity law/Name",
-                         "in two dimensions the velocity law must be linear; "
-                         "choose linear, or set Dimension = 1");
-    }
-  } // namespace
 
   template <int dim>
   BoxTransport<dim>::BoxTransport(const Partition<dim>       &partition,
@@ -42,7 +19,7 @@ namespace coalesce
     , whole_line(1)
   {
     if (dim > 1)
-      require_scheme_for_plane(law, settings);
+      require_scheme_beyond_line(law, settings);
     if (settings.viscosity_speed == 0)
       settings.viscosity_speed = law.largest();
     if (settings.viscosity_speed < law.largest() * (1 - 1e-9))
@@ -54,7 +31,7 @@ namespace coalesce
 
     for (int d = 0; d < dim; ++d)
       {
-        const std::size_t stride = d == 0 ? 1 : partition.layer_size();
+        const std::size_t stride = partition.stride(d);
         lines.emplace_back(partition.neighbors(d),
                            stride * partition.axes[d].count,
                            stride,
@@ -128,19 +105,22 @@ namespace coalesce
                             const double *const    base,
                             double *const          result)
   {
+    double total_rate = 0;
+    for (int d = 0; d < dim && dim > 1; ++d)
+      total_rate += rate(step.range, d);
+
     for (int d = 0; d < dim; ++d)
       {
         // The axes share what may leave a cell as they share the step's limit.
         double largest_courant =
           share * below_limit * (settings.scheme == Scheme::upwind ? 1 : 0.5);
-        if (dim > 1 && rate(step.range, 1 - d) > 0)
-          largest_courant *=
-            rate(step.range, d) / (rate(step.range, 0) + rate(step.range, 1));
+        if (total_rate > 0)
+          largest_courant *= rate(step.range, d) / total_rate;
 
         whole_line[0] = {0, field.line_length(d)};
         for (std::size_t k = 0; k < field.n_lines(d); ++k)
           {
-            // The second axis adds to what the first has left.
+            // Each further axis adds to what the last has left.
             const std::size_t offset = k * field.line_length(d);
             lines[d].apply({source + offset,
                             field.line(d, k),
@@ -159,4 +139,5 @@ namespace coalesce
 
   template class BoxTransport<1>;
   template class BoxTransport<2>;
+  template class BoxTransport<3>;
 } // namespace coalesce

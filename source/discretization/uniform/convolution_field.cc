@@ -3,8 +3,8 @@
 #include "base/line_convolution.h"
 #include "base/reductions.h"
 #include "base/sum.h"
+#include "discretization/uniform/layer_convolution.h"
 #include "discretization/uniform/mesh_kernel.h"
-#include "discretization/uniform/plane_convolution.h"
 #include "kernels/arrays.h"
 #include "model/exponential_potential.h"
 
@@ -88,25 +88,30 @@ namespace coalesce
       double                         steepest = 0;
     };
 
-    class PlaneField : public InteractionScheme
+
+    template <int dim>
+    class LayeredField : public InteractionScheme
     {
     public:
-      PlaneField(const Partition<2> &partition, const Potential &potential)
+      using Lag = typename LayerConvolution<dim>::Lag;
+
+      LayeredField(const Partition<dim> &partition, const Potential &potential)
         : partition(partition)
       {
         std::optional<ExponentialSum> sum = potential.exponential_sum();
 
-        // A periodic logarithm has no sum over images, but a known transform.
+        // A periodic Newtonian kernel has no sum over images, but a known
+        // transform.
         const double newtonian = sum && partition.is_periodic() ?
                                    std::exchange(sum->newtonian, 0.) :
                                    0;
 
         // Of an exponential that is longer than the mesh, only the fall from
         // its top is kept in full precision.
-        const double length =
-          std::max(partition.axes[0].length(), partition.axes[1].length());
-        std::optional<MeshKernel<2>> kernel;
-        std::array<std::size_t, 2>   sizes = {};
+        const double length = longest_length(partition.axes);
+
+        std::optional<MeshKernel<dim>> kernel;
+        std::array<std::size_t, dim>   sizes = {};
         partition.communicator.together([&] {
           kernel.emplace(
             partition,
@@ -116,17 +121,19 @@ namespace coalesce
             },
             warnings);
           constant = kernel->constant() + (sum ? long_tops(*sum, length) : 0);
-          mean_slopes = {kernel->mean_slope(0), kernel->mean_slope(1)};
-          sizes = {transform_size(*kernel, 0), transform_size(*kernel, 1)};
+          for (int d = 0; d < dim; ++d)
+            {
+              mean_slopes[d] = kernel->mean_slope(d);
+              sizes[d]       = transform_size(*kernel, d);
+            }
         });
-        convolution.emplace(partition, sizes, [&](const long i, const long j) {
-          return (*kernel)(i, j) * partition.cell_volume();
+
+        convolution.emplace(partition, sizes, [&](const Lag &lag) {
+          return (*kernel)(lag[0], lag[1], lag[2]) * partition.cell_volume();
         });
         if (newtonian != 0)
-          convolution->add_symbol([&](const long k, const long l) {
-            return k == 0 && l == 0 ?
-                     0 :
-                     newtonian / (eigenvalue(0, k) + eigenvalue(1, l));
+          convolution->add_symbol([&](const Lag &wave) {
+            return wave == Lag{} ? 0 : newtonian / eigenvalue(wave);
           });
         find_steepest();
       }
@@ -136,30 +143,39 @@ namespace coalesce
               const Support & /*support*/,
               FaceVector &faces) final
       {
-        FaceValues<2> &field = FaceValues<2>::of(faces);
+        FaceValues<dim> &field = FaceValues<dim>::of(faces);
         convolution->apply(density);
-        const std::size_t width  = partition.layer_size();
-        const auto        n_rows = static_cast<long>(partition.axes[1].count);
-        const double      per_dx = 1 / partition.axes[0].spacing();
-        const double      per_dy = 1 / partition.axes[1].spacing();
-        for (long j = 0; j <= n_rows; ++j)
-          {
-            const double *const row = convolution->row(j);
-            if (j < n_rows)
-              kernels::combine(
-                per_dx, row, -per_dx, row - 1, width + 1, field.line(0, j));
-            kernels::combine(per_dy,
-                             row,
-                             -per_dy,
-                             convolution->row(j - 1),
-                             width,
-                             field.line(1) + j * width);
-          }
 
-        if (mean_slopes[0] != 0 || mean_slopes[1] != 0)
+        // Each row of cells sets its lower faces, and the last along an axis
+        // its upper ones too.
+        const std::size_t width = partition.axes[0].cells;
+        for (std::size_t cell = 0; cell < partition.n_local_cells();
+             cell += width)
+          for (int d = 0; d < dim; ++d)
+            {
+              const Axis         &axis      = partition.axes[d];
+              const double *const row       = convolution->row_of(cell);
+              const std::size_t   step      = convolution->stride(d);
+              const auto          set_faces = [&](const int         side,
+                                         const std::size_t count) {
+                const double *const above = row + side * step;
+                kernels::combine(1 / axis.spacing(),
+                                 above,
+                                 -1 / axis.spacing(),
+                                 above - step,
+                                 count,
+                                 &field.of_cell(d, cell, side));
+              };
+              set_faces(0, d == 0 ? width + 1 : width);
+              if (d > 0 &&
+                  partition.index(cell, d) + 1 == axis.first + axis.count)
+                set_faces(1, width);
+            }
+
+        if (mean_slopes != std::array<double, dim>{})
           {
             const double mass = partition.integral(density);
-            for (int d = 0; d < 2; ++d)
+            for (int d = 0; d < dim; ++d)
               for (std::size_t face = 0; face < field.n_faces(d); ++face)
                 field.line(d)[face] += mean_slopes[d] * mass;
           }
@@ -169,11 +185,15 @@ namespace coalesce
       energy(const double *const density,
              const FaceVector & /*field*/) const override
       {
-        const std::size_t width = partition.layer_size();
+        const std::size_t width = partition.axes[0].cells;
         Sum               sum;
-        for (std::size_t j = 0; j < partition.axes[1].count; ++j)
-          for (std::size_t i = 0; i < width; ++i)
-            sum += density[j * width + i] * convolution->row(j)[i];
+        for (std::size_t cell = 0; cell < partition.n_local_cells();
+             cell += width)
+          {
+            const double *const row = convolution->row_of(cell);
+            for (std::size_t i = 0; i < width; ++i)
+              sum += density[cell + i] * row[i];
+          }
         return -(MPI::sum(sum.value(), partition.communicator.get()) *
                    partition.cell_volume() +
                  constant * std::pow(partition.integral(density), 2)) /
@@ -193,80 +213,96 @@ namespace coalesce
       }
 
     private:
-      /// Lags reach from -n to n. The two ends may share a place if the
-      /// kernel is the same at both.
+      /// Lags reach from -n to n. The two ends may share a place if the kernel
+      /// is the same at both.
       std::size_t
-      transform_size(const MeshKernel<2> &kernel, const int d) const
+      transform_size(const MeshKernel<dim> &kernel, const int d) const
       {
         const auto n = static_cast<long>(partition.axes[d].cells);
         if (partition.is_periodic())
           return n;
-        const auto across = static_cast<long>(partition.axes[1 - d].cells);
-        for (long k = -across; k <= across; ++k)
-          if (d == 0 ? kernel(n, k) != kernel(-n, k) :
-                       kernel(k, n) != kernel(k, -n))
-            return fftw::fast_size(2 * n + 1);
+
+        const int  second = (d + 1) % dim;
+        const int  third  = dim == 2 ? 2 : (d + 2) % dim;
+        const auto across = static_cast<long>(partition.axes[second].cells);
+        const auto depth =
+          static_cast<long>(dim == 2 ? 0 : partition.axes[third % dim].cells);
+        Lag        lag    = {};
+        const auto at_end = [&](const long end) {
+          lag[d] = end;
+          return kernel(lag[0], lag[1], lag[2]);
+        };
+        for (lag[third] = -depth; lag[third] <= depth; ++lag[third])
+          for (lag[second] = -across; lag[second] <= across; ++lag[second])
+            if (const double upper = at_end(n);
+                std::abs(upper - at_end(-n)) > 1e-14 * std::abs(upper))
+              return fftw::fast_size(2 * n + 1);
         return fftw::fast_size(2 * n);
       }
 
-      /// Of the negative second difference along an axis.
+      /// Of the negative Laplacian by second differences.
       double
-      eigenvalue(const int d, const long wave_number) const
+      eigenvalue(const Lag &wave) const
       {
-        return std::pow(
-          2 * std::sin(M_PI * wave_number / partition.axes[d].cells) /
-            partition.axes[d].spacing(),
-          2);
+        double sum = 0;
+        for (int d = 0; d < dim; ++d)
+          sum +=
+            std::pow(2 * std::sin(M_PI * wave[d] / partition.axes[d].cells) /
+                       partition.axes[d].spacing(),
+                     2);
+        return sum;
       }
 
-      /// Masses in the four corners meet every lag.
+      /// Masses in the corners meet every lag.
       void
       find_steepest()
       {
-        FaceValues<2>     field(partition);
-        const std::size_t width = partition.layer_size();
-        for (const std::size_t corner : {std::size_t{0},
-                                         width - 1,
-                                         partition.n_cells() - width,
-                                         partition.n_cells() - 1})
+        FaceValues<dim> field(partition);
+        const Support   all_cells(partition.n_local_cells());
+        for (unsigned int corner = 0; corner < 1U << dim; ++corner)
           {
+            std::size_t cell = 0;
+            for (int d = 0; d < dim; ++d)
+              cell += (corner >> d & 1) * (partition.axes[d].cells - 1) *
+                      partition.stride(d);
+
             std::vector<double> density(partition.n_local_cells());
-            if (corner - partition.first_cell() < density.size())
-              density[corner - partition.first_cell()] =
+            if (cell - partition.first_cell() < density.size())
+              density[cell - partition.first_cell()] =
                 1 / partition.cell_volume();
-            compute(density.data(), Support(density.size()), field);
-            for (int d = 0; d < 2; ++d)
-              {
-                const kernels::Extrema range =
-                  kernels::extrema(field.line(d), field.n_faces(d));
-                steepest = std::max({steepest, -range.lowest, range.highest});
-              }
+            compute(density.data(), all_cells, field);
+            steepest =
+              std::max(steepest, largest_magnitude(field.range(all_cells, 0)));
           }
-        steepest = MPI::max(steepest, partition.communicator.get());
       }
 
-      const Partition<2>             &partition;
-      std::optional<PlaneConvolution> convolution;
+      const Partition<dim>                &partition;
+      std::optional<LayerConvolution<dim>> convolution;
 
       /// What W has besides the convolution's kernel.
-      double                constant    = 0;
-      std::array<double, 2> mean_slopes = {};
+      double                  constant    = 0;
+      std::array<double, dim> mean_slopes = {};
 
       double steepest = 0;
     };
   } // namespace
 
   std::unique_ptr<InteractionScheme>
-  make_convolution_field(const Partition<1> &partition,
-                         const Potential    &potential)
+  make_line_field(const Partition<1> &partition, const Potential &potential)
   {
     return std::make_unique<LineField>(partition, potential);
   }
 
+  template <int dim>
   std::unique_ptr<InteractionScheme>
-  make_convolution_field(const Partition<2> &partition,
-                         const Potential    &potential)
+  make_layered_field(const Partition<dim> &partition,
+                     const Potential      &potential)
   {
-    return std::make_unique<PlaneField>(partition, potential);
+    return std::make_unique<LayeredField<dim>>(partition, potential);
   }
+
+  template std::unique_ptr<InteractionScheme>
+  make_layered_field(const Partition<2> &, const Potential &);
+  template std::unique_ptr<InteractionScheme>
+  make_layered_field(const Partition<3> &, const Potential &);
 } // namespace coalesce

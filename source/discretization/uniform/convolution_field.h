@@ -11,10 +11,11 @@ namespace coalesce
   /// The field of any kernel by FFT: the difference quotients of the sums
   /// S_i = sum_k W(x_i - x_k) m_k over the cells' masses.
   std::unique_ptr<InteractionScheme>
-  make_convolution_field(const Partition<1> &partition,
-                         const Potential    &potential);
+  make_line_field(const Partition<1> &partition, const Potential &potential);
 
+  /// The same in the plane and in space.
+  template <int dim>
   std::unique_ptr<InteractionScheme>
-  make_convolution_field(const Partition<2> &partition,
-                         const Potential    &potential);
+  make_layered_field(const Partition<dim> &partition,
+                     const Potential      &potential);
 } // namespace coalesce

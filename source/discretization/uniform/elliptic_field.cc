@@ -22,15 +22,14 @@ namespace coalesce
   }
 
   template <int dim>
-  EllipticField<dim>::EllipticField(const Discretization   &mesh,
-                                    const Partition<dim>   &partition,
+  EllipticField<dim>::EllipticField(const Partition<dim>   &partition,
                                     const EllipticEquation &equation)
     : partition(partition)
     , equation(equation)
     , ignores_constants(partition.is_periodic() ||
                         equation.condition ==
                           EllipticEquation::Condition::neumann)
-    , system(mesh, LaplaceSystem::Preconditioner::multigrid, 1e-10)
+    , system(partition, LaplaceSystem::Preconditioner::multigrid, 1e-10)
     , source(partition.n_local_cells())
     , potential(partition.n_local_cells())
   {
@@ -120,9 +119,10 @@ namespace coalesce
                 0.5 :
                 1) /
              equation.diffusivity;
-    return 1 /
-           (equation.diffusivity * std::min(partition.axes[0].spacing(),
-                                            partition.axes[dim - 1].spacing()));
+    double longest_side = 0;
+    for (const Axis &axis : partition.axes)
+      longest_side = std::max(longest_side, axis.spacing());
+    return longest_side / (equation.diffusivity * partition.cell_volume());
   }
 
   template <int dim>
@@ -134,4 +134,5 @@ namespace coalesce
 
   template class EllipticField<1>;
   template class EllipticField<2>;
+  template class EllipticField<3>;
 } // namespace coalesce

@@ -2,8 +2,8 @@
 
 #include <coalesce/model/potential.h>
 
-#include "discretization/laplace_system.h"
 #include "discretization/uniform/box_interaction.h"
+#include "discretization/uniform/laplace_system.h"
 
 namespace coalesce
 {
@@ -14,8 +14,7 @@ namespace coalesce
   class EllipticField : public InteractionScheme
   {
   public:
-    EllipticField(const Discretization   &mesh,
-                  const Partition<dim>   &partition,
+    EllipticField(const Partition<dim>   &partition,
                   const EllipticEquation &equation);
 
     void

@@ -234,9 +234,10 @@ namespace coalesce
           sum += (std::abs(line(d, k)[i]) * partition.axes[d].spacing() +
                   share * cell_values[k * n + i]) /
                  dim;
-    return sum;
+    return sum * partition.cell_volume();
   }
 
   template class FaceValues<1>;
   template class FaceValues<2>;
+  template class FaceValues<3>;
 } // namespace coalesce

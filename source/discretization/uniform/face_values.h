@@ -7,8 +7,8 @@
 namespace coalesce
 {
   /// The normal component of a vector field on the faces of this rank's cells.
-  /// Along each axis the cells form lines: the rows for x in the plane, and
-  /// otherwise one line through all layers. Within a line, the two faces of a
+  /// Along each axis the cells form lines: the runs of the numbering in which
+  /// the indices along later axes are fixed. Within a line, the two faces of a
   /// cell are one stride apart.
   template <int dim>
   class FaceValues final : public FaceVector
@@ -31,17 +31,17 @@ namespace coalesce
     std::size_t
     n_lines(const int axis) const
     {
-      return axis == dim - 1 ? 1 : partition.axes[dim - 1].count;
+      return partition.n_local_cells() / line_length(axis);
     }
     std::size_t
     line_length(const int axis) const
     {
-      return partition.n_local_cells() / n_lines(axis);
+      return stride(axis) * partition.axes[axis].count;
     }
     std::size_t
     stride(const int axis) const
     {
-      return axis == 0 ? 1 : partition.layer_size();
+      return partition.stride(axis);
     }
 
     /// The lower face of the first cell of a line.
@@ -92,7 +92,7 @@ namespace coalesce
     set_gradient(const std::function<double(const Position &)> &function,
                  const double *cell_values) override;
     void
-    divergence(double *cell_values) const override;
+    divergence(double *cell_values) const;
     void
     cell_means(unsigned int axis, double *means) const override;
     void
@@ -108,8 +108,9 @@ namespace coalesce
     range(const Support &support, double margin) const override;
     bool
     is_finite() const override;
+    /// For the gradient of @p cell_values: DiffusionScheme::variation().
     double
-    variation(const double *cell_values, double share) const override;
+    variation(const double *cell_values, double share) const;
 
   private:
     /// Call visit(first, count) for the runs of faces along @p axis that belong

@@ -17,9 +17,10 @@ namespace coalesce
     {
       throw InputError(
         "",
-        fault + "; the operators need FE_DGQ(0) on equal, axis-parallel cells "
-                "that fill a box, at least two along each axis, as "
-                "GridGenerator::subdivided_hyper_rectangle() makes them");
+        fault +
+          "; a UniformMesh and periodic boundaries need equal, axis-parallel "
+          "cells that fill a box, at least two along each axis. Take a "
+          "FiniteVolumeMesh with walls for any other");
     }
 
     /// The box around the mesh, divided by the widest cell.
@@ -84,13 +85,6 @@ namespace coalesce
   MatchedMesh
   match_uniform_box(const DoFHandler<dim> &dof_handler, const Boundary boundary)
   {
-    if (!dof_handler.has_active_dofs())
-      refuse("the DoFHandler has no degrees of freedom yet");
-    if (dof_handler.get_fe_collection().size() != 1 ||
-        dof_handler.get_fe().n_dofs_per_cell() != 1)
-      refuse("the DoFHandler has the element " +
-             dof_handler.get_fe().get_name());
-
     const Communicator communicator = Communicator::duplicate_of(
       communicator_of(dof_handler.get_triangulation()));
     MatchedMesh match = {
@@ -118,4 +112,6 @@ namespace coalesce
   match_uniform_box(const DoFHandler<1> &, Boundary);
   template MatchedMesh
   match_uniform_box(const DoFHandler<2> &, Boundary);
+  template MatchedMesh
+  match_uniform_box(const DoFHandler<3> &, Boundary);
 } // namespace coalesce

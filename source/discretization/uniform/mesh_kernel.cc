@@ -23,21 +23,6 @@ namespace coalesce
 
 
 
-  void
-  warn_if_unresolved(const double              sampling_error,
-                     std::vector<std::string> &warnings)
-  {
-    const std::string warning =
-      "W has a range of less than a cell. A smooth density gets the right "
-      "field, but "
-      "narrow peaks and Dirac masses do not; use more cells for those";
-    if (sampling_error > 0.05 &&
-        std::count(warnings.begin(), warnings.end(), warning) == 0)
-      warnings.push_back(warning);
-  }
-
-
-
   template <int dim>
   MeshKernel<dim>::MeshKernel(const Partition<dim>     &partition,
                               const KernelFunction     &function,
@@ -47,7 +32,7 @@ namespace coalesce
     , profile(function,
               dim,
               *std::min_element(sides.begin(), sides.end()) / 2,
-              std::max(axes[0].length(), axes[dim - 1].length()))
+              longest_length(axes))
     , means_share(choose_share_of_means(warnings))
   {
     if (profile.is_drowned() && means_share < 1)
@@ -151,13 +136,13 @@ namespace coalesce
 
   template <int dim>
   double
-  MeshKernel<dim>::operator()(const long i, const long j) const
+  MeshKernel<dim>::operator()(const long i, const long j, const long k) const
   {
     Position offset = {0, 0, dim};
     for (int d = 0; d < dim; ++d)
       {
         const auto n   = static_cast<long>(axes[d].cells);
-        const long lag = d == 0 ? i : j;
+        const long lag = d == 0 ? i : d == 1 ? j : k;
         coordinate(offset, d) =
           (images ? ((lag + n / 2) % n + n) % n - n / 2 : lag) * sides[d];
       }
@@ -168,4 +153,5 @@ namespace coalesce
 
   template class MeshKernel<1>;
   template class MeshKernel<2>;
+  template class MeshKernel<3>;
 } // namespace coalesce

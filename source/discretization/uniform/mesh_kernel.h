@@ -7,9 +7,7 @@
 
 namespace coalesce
 {
-  /// The warning for a kernel with this sampling_error(), if it deserves one.
-  void
-  warn_if_unresolved(double sampling_error, std::vector<std::string> &warnings);
+
 
   /// A kernel W at the offsets between cell centres. Its values stand for it
   /// where they can. Its means over the cells take their place if W(0) is not
@@ -27,10 +25,10 @@ namespace coalesce
     MeshKernel &
     operator=(const MeshKernel &) = delete;
 
-    /// W at @p i cells along x and @p j along y. On a periodic mesh this is the
-    /// periodic function of a PeriodicKernel.
+    /// W at @p i cells along x, @p j along y and @p k along z. On a periodic
+    /// mesh this is the periodic function of a PeriodicKernel.
     double
-    operator()(long i, long j = 0) const;
+    operator()(long i, long j = 0, long k = 0) const;
 
     /// The slope along @p axis that W has besides.
     double

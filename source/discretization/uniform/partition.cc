@@ -2,36 +2,17 @@
 
 #include <coalesce/base/exceptions.h>
 
-#include "base/limits.h"
+
 #include "base/reductions.h"
 #include "base/sum.h"
 #include "base/text.h"
+#include "geometry/box.h"
 
 #include <algorithm>
 #include <cmath>
 
 namespace coalesce
 {
-  namespace
-  {
-    template <typename Number>
-    Number
-    value_for(const int                  axis,
-              const int                  dim,
-              const std::vector<Number> &values,
-              const std::string         &name)
-    {
-      if (values.size() != 1 && values.size() != static_cast<std::size_t>(dim))
-        throw InputError("Mesh/" + name,
-                         std::to_string(values.size()) +
-                           " values for Dimension = " + std::to_string(dim) +
-                           "; give one, or one for each axis" +
-                           (values.empty() ?
-                              "" :
-                              ". If that is a decimal comma, type a point"));
-      return values[values.size() == 1 ? 0 : axis];
-    }
-  } // namespace
 
   void
   Neighbors::exchange(const std::array<const double *, 2> &edges,
@@ -75,40 +56,18 @@ namespace coalesce
     : communicator(communicator)
     , boundary(mesh.boundary)
   {
-    for (int d = 0; d < dim; ++d)
-      {
-        const Axis axis =
-          Axis::whole(value_for(d, dim, mesh.lower_corner, "Lower corner"),
-                      value_for(d, dim, mesh.upper_corner, "Upper corner"),
-                      value_for(d, dim, mesh.cells, "Cells"));
-        if (!(axis.lower < axis.upper))
-          throw InputError("Mesh/Upper corner",
-                           rounded(axis.upper) +
-                             " is not above the lower corner " +
-                             rounded(axis.lower) + "; raise it" +
-                             (mesh.upper_corner.size() > 1 ?
-                                ". If that is a decimal comma, type a point" :
-                                ""));
-        if (!(axis.length() < 1e100 && axis.spacing() > 1e-100 &&
-              axis.spacing() >
-                1e-12 * std::max(std::abs(axis.lower), std::abs(axis.upper))))
-          throw InputError("Mesh/Upper corner",
-                           "double precision cannot hold cells of width " +
-                             rounded(axis.spacing()) +
-                             " there; shift or rescale the domain");
-        axes[d] = axis;
-      }
-    if (static_cast<double>(layer_size()) * axes[dim - 1].cells > limits::cells)
-      throw InputError("Mesh/Cells",
-                       "more than " + to_text(limits::cells) +
-                         " cells in all; use fewer");
+    const std::vector<Axis> box = box_axes(mesh, dim);
+    std::copy(box.begin(), box.end(), axes.begin());
 
 
     Axis &cut = axes[dim - 1];
     if (cut.cells < 2 * static_cast<std::size_t>(communicator.size()))
       throw InputError(
         "Mesh/Cells",
-        std::to_string(cut.cells) + (dim == 1 ? " cells" : " rows of cells") +
+        std::to_string(cut.cells) +
+          (dim == 1 ? " cells" :
+           dim == 2 ? " rows of cells" :
+                      " layers of cells") +
           " cannot feed " + std::to_string(communicator.size()) +
           " ranks, which need two each; use more cells, or at most " +
           std::to_string(cut.cells / 2) + " ranks");
@@ -129,11 +88,11 @@ namespace coalesce
   {
     const int rank = communicator.rank();
     const int size = communicator.size();
-    if (axis < dim - 1)
+    if (dim > 1 && axis < dim - 1)
       return {communicator,
               {is_periodic() ? rank : Neighbors::wall,
                is_periodic() ? rank : Neighbors::wall},
-              axes[0].cells};
+              axes[axis].cells};
     return {
       communicator,
       {rank > 0 || is_periodic() ? (rank + size - 1) % size : Neighbors::wall,
@@ -164,4 +123,5 @@ namespace coalesce
 
   template class Partition<1>;
   template class Partition<2>;
+  template class Partition<3>;
 } // namespace coalesce

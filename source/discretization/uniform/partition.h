@@ -53,12 +53,21 @@ namespace coalesce
       return boundary == Boundary::periodic;
     }
 
-    /// The number of cells in a layer: the distance between neighbours along
-    /// the last axis.
+    /// The distance in the numbering between neighbours along @p axis.
+    std::size_t
+    stride(const int axis) const
+    {
+      std::size_t product = 1;
+      for (int d = 0; d < axis; ++d)
+        product *= axes[d].cells;
+      return product;
+    }
+
+    /// The number of cells with one index along the last axis.
     std::size_t
     layer_size() const
     {
-      return dim == 1 ? 1 : axes[0].cells;
+      return stride(dim - 1);
     }
 
     std::size_t
@@ -84,24 +93,28 @@ namespace coalesce
     double
     cell_volume() const
     {
-      return dim == 1 ? axes[0].spacing() :
-                        axes[0].spacing() * axes[dim - 1].spacing();
+      double volume = 1;
+      for (const Axis &axis : axes)
+        volume *= axis.spacing();
+      return volume;
     }
 
     /// The index along @p axis of a local cell.
     std::size_t
     index(const std::size_t cell, const int axis) const
     {
+      const std::size_t steps = cell / stride(axis);
       return axes[axis].first +
-             (axis == dim - 1 ? cell / layer_size() : cell % layer_size());
+             (dim == 1 || axis == dim - 1 ? steps : steps % axes[axis].cells);
     }
 
     Position
     cell_center(const std::size_t cell) const
     {
-      return {axes[0].center(index(cell, 0)),
-              dim == 1 ? 0 : axes[dim - 1].center(index(cell, dim - 1)),
-              dim};
+      Position center = {0, 0, dim};
+      for (int d = 0; d < dim; ++d)
+        coordinate(center, d) = axes[d].center(index(cell, d));
+      return center;
     }
 
     Neighbors

@@ -1,6 +1,5 @@
 #include "discretization/uniform/running_sums.h"
 
-#include "discretization/uniform/mesh_kernel.h"
 #include "kernels/scans.h"
 #include "model/exponential_potential.h"
 #include "model/kernel_means.h"

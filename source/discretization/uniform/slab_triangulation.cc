@@ -21,7 +21,12 @@ namespace coalesce
       const std::size_t begin = cut.first - (cut.first > 0 ? 1 : 0);
       const std::size_t end   = std::min(cut.first + cut.count + 1, cut.cells);
       const std::size_t width = partition.layer_size();
-      const std::size_t vertices_per_layer = dim == 1 ? 1 : width + 1;
+
+      // The distances in the numbering between neighbouring vertices.
+      std::array<std::size_t, dim> strides = {1};
+      for (int d = 1; d < dim; ++d)
+        strides[d] = strides[d - 1] * (partition.axes[d - 1].cells + 1);
+
 
       TriangulationDescription::Description<dim, dim> description;
       description.comm = partition.communicator.get();
@@ -31,10 +36,12 @@ namespace coalesce
       description.cell_infos.resize(1);
 
       for (std::size_t layer = begin; layer <= end; ++layer)
-        for (std::size_t i = 0; i < vertices_per_layer; ++i)
+        for (std::size_t i = 0; i < strides[dim - 1]; ++i)
           {
             Point<dim> vertex;
-            vertex[0]       = partition.axes[0].face(i);
+            for (int d = 0; d < dim - 1; ++d)
+              vertex[d] = partition.axes[d].face(i / strides[d] %
+                                                 (partition.axes[d].cells + 1));
             vertex[dim - 1] = cut.face(layer);
             description.coarse_cell_vertices.push_back(vertex);
           }
@@ -45,9 +52,14 @@ namespace coalesce
             CellData<dim> cell;
             for (unsigned int v = 0; v < GeometryInfo<dim>::vertices_per_cell;
                  ++v)
-              cell.vertices[v] =
-                (layer - begin + (v >> (dim - 1))) * vertices_per_layer + i +
-                (dim == 1 ? 0 : v % 2);
+              {
+                cell.vertices[v] = 0;
+                for (int d = 0; d < dim; ++d)
+                  cell.vertices[v] +=
+                    strides[d] *
+                    ((d == dim - 1 ? layer - begin : partition.index(i, d)) +
+                     (v >> d & 1));
+              }
             description.coarse_cells.push_back(cell);
 
             const types::coarse_cell_id id = layer * width + i;
@@ -97,4 +109,5 @@ namespace coalesce
 
   template class SlabTriangulation<1>;
   template class SlabTriangulation<2>;
+  template class SlabTriangulation<3>;
 } // namespace coalesce

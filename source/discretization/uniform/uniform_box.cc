@@ -1,5 +1,6 @@
 #include "discretization/uniform/uniform_box.h"
 
+#include "discretization/uniform/box_diffusion.h"
 #include "discretization/uniform/box_interaction.h"
 #include "discretization/uniform/box_transport.h"
 #include "discretization/uniform/line_streaming.h"
@@ -22,19 +23,26 @@ namespace coalesce
     }
 
     template <int dim>
-    class UniformBox final : public Triangulated<dim>
+    class UniformBox final : public Discretization, public Triangulated<dim>
     {
     public:
       explicit UniformBox(const Partition<dim> &partition)
-        : Triangulated<dim>(partition.communicator,
-                            partition.boundary,
-                            whole_axes(partition),
-                            partition.n_cells(),
-                            {partition.first_cell(),
-                             partition.first_cell() +
-                               partition.n_local_cells()})
+        : Discretization(partition.communicator, partition.boundary, dim)
         , partition(partition)
-      {}
+      {
+        set_cells(whole_axes(partition),
+                  partition.n_cells(),
+                  {partition.first_cell(),
+                   partition.first_cell() + partition.n_local_cells()});
+        volume = n_cells * partition.cell_volume();
+      }
+
+      bool
+      is_uniform() const override
+      {
+        return true;
+      }
+
 
       /// A million cells cost deal.II 225 MB and a second, and the schemes need
       /// no Triangulation.
@@ -50,6 +58,12 @@ namespace coalesce
       cell_center(const std::size_t cell) const override
       {
         return partition.cell_center(cell);
+      }
+
+      unsigned int
+      n_vertices(std::size_t /*cell*/) const override
+      {
+        return 1 << dim;
       }
 
       Position
@@ -95,16 +109,17 @@ namespace coalesce
       double
       largest_at_boundary(const double *const density) const override
       {
-        const std::size_t width = partition.layer_size();
-        const std::size_t n     = partition.n_local_cells();
-        kernels::Extrema  range = {0, 0};
-        for (int side = 0; side < 2; ++side)
-          if (partition.neighbors(dim - 1).is_wall(side))
-            range =
-              kernels::extrema(density + side * (n - width), width, range);
-        for (std::size_t row = 0; dim > 1 && row < n; row += width)
-          range.highest =
-            std::max({range.highest, density[row], density[row + width - 1]});
+        kernels::Extrema range = {0, 0};
+        for (int d = 0; d < dim; ++d)
+          {
+            const std::size_t stride = partition.stride(d);
+            const std::size_t length = stride * partition.axes[d].count;
+            for (int side = 0; side < 2; ++side)
+              if (partition.neighbors(d).is_wall(side))
+                for (std::size_t line = 0; line < n_local_cells; line += length)
+                  range = kernels::extrema(
+                    density + line + side * (length - stride), stride, range);
+          }
         return range.highest;
       }
 
@@ -141,27 +156,10 @@ namespace coalesce
         return std::make_unique<FaceValues<dim>>(partition);
       }
 
-      void
-      for_each_coupling(
-        const std::function<void(std::size_t, std::size_t, double)> &couple)
-        const override
+      std::unique_ptr<DiffusionScheme>
+      make_diffusion(const double tolerance) const override
       {
-        for (std::size_t cell = 0; cell < partition.n_local_cells(); ++cell)
-          for (int d = 0; d < dim; ++d)
-            {
-              const Axis       &axis   = partition.axes[d];
-              const std::size_t stride = d == 0 ? 1 : partition.layer_size();
-              const std::size_t index  = partition.index(cell, d);
-              const std::size_t row    = partition.first_cell() + cell;
-              // The neighbours' indices are one turn ahead, so that they are
-              // never negative.
-              for (const std::size_t other :
-                   {index + axis.cells - 1, index + axis.cells + 1})
-                if (partition.is_periodic() || other / axis.cells == 1)
-                  couple(row,
-                         row - index * stride + other % axis.cells * stride,
-                         1 / (axis.spacing() * axis.spacing()));
-            }
+        return std::make_unique<BoxDiffusion<dim>>(partition, tolerance);
       }
 
       std::unique_ptr<Support>
@@ -176,7 +174,7 @@ namespace coalesce
       std::unique_ptr<InteractionScheme>
       make_interaction(const Potential &potential) const override
       {
-        return make_box_interaction(*this, partition, potential);
+        return make_box_interaction(partition, potential);
       }
 
       std::unique_ptr<TransportScheme>
@@ -204,15 +202,17 @@ namespace coalesce
   } // namespace
 
   template <int dim>
-  std::shared_ptr<const Discretization>
+  std::shared_ptr<Discretization>
   make_uniform_box(const Settings::Mesh &mesh, const Communicator &communicator)
   {
     return std::make_shared<UniformBox<dim>>(
       Partition<dim>(mesh, communicator));
   }
 
-  template std::shared_ptr<const Discretization>
+  template std::shared_ptr<Discretization>
   make_uniform_box<1>(const Settings::Mesh &, const Communicator &);
-  template std::shared_ptr<const Discretization>
+  template std::shared_ptr<Discretization>
   make_uniform_box<2>(const Settings::Mesh &, const Communicator &);
+  template std::shared_ptr<Discretization>
+  make_uniform_box<3>(const Settings::Mesh &, const Communicator &);
 } // namespace coalesce

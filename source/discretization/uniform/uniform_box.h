@@ -7,11 +7,12 @@
 namespace coalesce
 {
   template <int dim>
-  std::shared_ptr<const Discretization>
+  std::shared_ptr<Discretization>
   make_uniform_box(const Settings::Mesh &mesh,
                    const Communicator   &communicator);
 
-  /// Throws an InputError unless @p dof_handler has FE_DGQ(0) on such a mesh.
+  /// For a @p dof_handler with one unknown in each cell. Throws an InputError
+  /// on all ranks unless it is on such a mesh.
   template <int dim>
   MatchedMesh
   match_uniform_box(const dealii::DoFHandler<dim> &dof_handler,

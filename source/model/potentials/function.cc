@@ -19,7 +19,7 @@ namespace coalesce
       {
         section.add_expression(expression,
                                spatial_variables(),
-                               "W of x (and y), or of r = |x|. It may be "
+                               "W of x, y, z, or of r = |x|. It may be "
                                "infinite at 0 if it is integrable.");
         kernel = SpatialExpression(expression, "Potential/Function");
       }

@@ -26,7 +26,8 @@ namespace coalesce
 
     const Registration<Newtonian>
       registration("newtonian",
-                   "W = -Strength |x|/2; in 2D -Strength ln|x|/(2 pi).");
+                   "W = -Strength |x|/2; in 2D -Strength ln|x|/(2 pi); in 3D "
+                   "Strength/(4 pi |x|).");
   } // namespace
 
   std::shared_ptr<Potential>

@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 
 from .curve_figures import cumulative_figure, profiles_figure
 from .errors import InputError
-from .plane_figures import density_comparison_figure, density_figure, distribution_figure
+from .plane_figures import (density_comparison_figure, density_figure, distribution_figure,
+                            mesh_figure, space_figure)
 from .run import Run
 from .spacetime_figures import spacetime_figure
 from .study import Study
@@ -19,7 +20,8 @@ PICTURES = """\
 pictures:
   a 1D run         spacetime.png, profiles.png, cumulative.png
   a kinetic run    the same, and distribution.png if the run wrote VTU files
-  a 2D run         density.png
+  a 2D run         density.png; and mesh.png if it wrote VTU files and has no uniform box
+  a 3D run         the same, with slices and projections
   a study          study.png
   several folders  comparison.png: runs side by side, or studies on the same axes
 """
@@ -59,12 +61,15 @@ def figures(folders: Sequence[Path], dpi: int) -> Iterator[tuple[str, Figure]]:
     runs = [Run(folder) for folder in folders]
     run = runs[0]
     if any(other.dimension != run.dimension for other in runs):
-        raise InputError("1D and 2D runs cannot be compared")
+        raise InputError(" and ".join(sorted({f"{other.dimension}D" for other in runs}))
+                         + " runs cannot be compared")
     if several:
         compare = spacetime_figure if run.dimension == 1 else density_comparison_figure
         yield "comparison.png", compare(runs, dpi)
-    elif run.dimension == 2:
-        yield "density.png", density_figure(run, dpi)
+    elif run.dimension > 1:
+        yield "density.png", (density_figure if run.dimension == 2 else space_figure)(run, dpi)
+        if run.has_shapes and not run.is_uniform:
+            yield "mesh.png", mesh_figure(run, dpi)
     else:
         yield "spacetime.png", spacetime_figure(runs, dpi)
         yield "profiles.png", profiles_figure(run, dpi)

@@ -30,6 +30,14 @@ class Grid:
         values = np.maximum.reduceat(self.values, columns[:-1], axis=1)
         return Grid(self.x[columns], self.y[rows], np.maximum.reduceat(values, rows[:-1], axis=0))
 
+    def resampled(self, x: Array) -> "Grid":
+        """On columns with the edges `x`, each the maximum of those that it meets."""
+        last = len(self.x) - 2
+        first = np.clip(np.searchsorted(self.x, x[:-1], side="right") - 1, 0, last)
+        final = np.clip(np.searchsorted(self.x, x[1:], side="left") - 1, 0, last)
+        values = np.maximum.reduceat(self.values, first, axis=1)
+        return Grid(x, self.y, np.maximum(values, self.values[:, final]))
+
 
 def spread(count: int, limit: int) -> Indices:
     """At most `limit` evenly spread indices below `count`, with the first and the last."""

@@ -1,29 +1,35 @@
 """The output folder of one run, finished or not."""
 
+from functools import cached_property
 from itertools import takewhile
 from pathlib import Path
-from typing import Callable, Iterable
+from typing import Callable, Generic, Iterable, TypeVar
 
 import numpy as np
 
+from .cells import Cells
 from .errors import InputError
 from .grids import Array, Grid, uniform_edges
 from .parameters import read_parameters
 from .tables import read_growing_table, read_header, read_table
-from .vtu import read_collection, read_grid
+from .vtu import read_cells, read_collection, read_grid
+
+Snapshot = TypeVar("Snapshot", Grid, Cells)
 
 
-class Series:
+class Series(Generic[Snapshot]):
     """Snapshots of one quantity. They are read on demand, since all may not fit in memory."""
 
-    def __init__(self, entries: Iterable[tuple[float, Path]], read: Callable[[Path], Grid],
-                 source: Path) -> None:
+    def __init__(self, entries: Iterable[tuple[float, Path]], read: Callable[[Path], Snapshot],
+                 source: Path, adapts: bool = False) -> None:
         present = list(takewhile(lambda entry: entry[1].is_file(), entries))
         if not present:
             raise InputError(f"{source} lists no snapshot that has been written")
-        self._read = read
+        self._read: Callable[[Path], Snapshot] = read
+        self._adapts = adapts
         self._files = [file for _, file in present]
-        self.first = self._last = read(self._files[0])
+        self.first: Snapshot = read(self._files[0])
+        self._last: Snapshot = self.first
         if len(self._files) > 1:
             try:
                 self._last = self._read_like_first(self._files[-1])
@@ -35,16 +41,16 @@ class Series:
         if not (np.diff(self.times) > 0).all():
             raise InputError(f"{source}: the times do not increase")
 
-    def __getitem__(self, index: int) -> Grid:
+    def __getitem__(self, index: int) -> Snapshot:
         if index == 0:
             return self.first
         if index == len(self._files) - 1:
             return self._last
         return self._read_like_first(self._files[index])
 
-    def _read_like_first(self, file: Path) -> Grid:
+    def _read_like_first(self, file: Path) -> Snapshot:
         grid = self._read(file)
-        if grid.values.shape != self.first.values.shape:
+        if not self._adapts and grid.values.shape != self.first.values.shape:
             raise InputError(f"{file} and {self._files[0].name} have different numbers of cells")
         return grid
 
@@ -53,9 +59,44 @@ class Run:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.parameters = read_parameters(folder)
-        self.density = _density_series(folder)
-        planar = "center_y" in read_header(folder / "statistics.csv")
-        self.dimension = 2 if planar or len(self.density.first.values) > 1 else 1
+        self._statistics = folder / "statistics.csv"
+        self._has_tables = (folder / "solution-00000.csv").is_file()
+        self.has_shapes = (folder / "solution.pvd").is_file()
+        if not self._has_tables and not self.has_shapes:
+            raise InputError(f"{folder} holds no snapshot: neither solution-00000.csv nor "
+                             "solution.pvd. Output/Formats must name csv or vtu")
+
+        names = read_header(folder / "solution-00000.csv") if self._has_tables else []
+        self.is_uniform = ("volume" not in names
+                           and self.parameters.get("Mesh/Geometry", "box") == "box"
+                           and self.parameters.get("Mesh/Adaptivity/Levels", "0") == "0")
+        names = read_header(self._statistics)
+        self.dimension = 3 if "center_z" in names else 2 if "center_y" in names else 1
+        if self.dimension == 1 and len(self.density.first.values) > 1:
+            self.dimension = 2
+
+    @property
+    def is_grid(self) -> bool:
+        """Whether the snapshots are read as `density`, and not as `cells`."""
+        return self.dimension == 1 or (self.dimension == 2 and self.is_uniform)
+
+    @cached_property
+    def density(self) -> Series[Grid]:
+        if self._has_tables:
+            return Series(self._tables(), _read_density, self._statistics, not self.is_uniform)
+        return _vtu_series(self.folder / "solution.pvd", "density", not self.is_uniform)
+
+    @cached_property
+    def cells(self) -> Series[Cells]:
+        if self._has_tables and (self.is_uniform or not self.has_shapes):
+            return Series(self._tables(), _read_boxes, self._statistics, not self.is_uniform)
+        collection = self.folder / "solution.pvd"
+        return Series(read_collection(collection),
+                      lambda file: read_cells(file, "density", self.dimension), collection, True)
+
+    def _tables(self) -> list[tuple[float, Path]]:
+        times = read_growing_table(self._statistics, ["time"])[0]
+        return [(time, self.folder / f"solution-{row:05}.csv") for row, time in enumerate(times)]
 
     def period(self) -> float:
         """The length of a periodic mesh, else infinity."""
@@ -72,24 +113,29 @@ class Run:
     def has_distribution(self) -> bool:
         return (self.folder / "distribution.pvd").is_file()
 
-    def distribution(self) -> Series:
+    def distribution(self) -> Series[Grid]:
         return _vtu_series(self.folder / "distribution.pvd", "f")
 
 
-def _density_series(folder: Path) -> Series:
-    statistics = folder / "statistics.csv"
-    if (folder / "solution-00000.csv").is_file():
-        times = read_growing_table(statistics, ["time"])[0]
-        entries = [(time, folder / f"solution-{row:05}.csv") for row, time in enumerate(times)]
-        return Series(entries, _read_density, statistics)
-    if (folder / "solution.pvd").is_file():
-        return _vtu_series(folder / "solution.pvd", "density")
-    raise InputError(f"{folder} holds no snapshot: neither solution-00000.csv nor solution.pvd. "
-                     "Output/Formats must name csv or vtu")
+def _vtu_series(collection: Path, name: str, adapts: bool = False) -> Series[Grid]:
+    return Series(read_collection(collection), lambda file: read_grid(file, name), collection,
+                  adapts)
 
 
-def _vtu_series(collection: Path, name: str) -> Series:
-    return Series(read_collection(collection), lambda file: read_grid(file, name), collection)
+def _read_boxes(path: Path) -> Cells:
+    """A table has no shapes. Cubes stand for uneven cells, a little larger to close the gaps."""
+    names = read_header(path)
+    axes = [axis for axis in "xyz" if axis in names]
+    density, *columns = read_table(path, ["density", *axes] + ["volume"] * ("volume" in names))
+    if len(density) == 0:
+        raise InputError(f"{path} has no rows")
+    centers = np.transpose(columns[:len(axes)])
+    if "volume" in names:
+        sides = np.repeat(1.3 * columns[-1][:, None] ** (1 / len(axes)), len(axes), axis=1)
+        return Cells.boxes(centers, sides, density, columns[-1])
+    widths = [np.diff(uniform_edges(np.unique(column)))[0] for column in columns]
+    sides = np.tile(widths, (len(density), 1))
+    return Cells.boxes(centers, sides, density, sides.prod(axis=1))
 
 
 def _read_density(path: Path) -> Grid:
@@ -97,6 +143,10 @@ def _read_density(path: Path) -> Grid:
     x, density, *rest = read_table(path, ["x", "density", "y"] if planar else ["x", "density"])
     if len(x) == 0:
         raise InputError(f"{path} has no rows")
+    if "volume" in read_header(path):
+        widths = read_table(path, ["volume"])[0]
+        edges = np.append(x - widths / 2, x[-1] + widths[-1] / 2)
+        return Grid(edges, np.array([0.0, 1.0]), density[None])
     y = rest[0] if planar else np.full(len(x), 0.5)
     # x ascends fastest, so the first row of cells ends where x falls back.
     columns = int(np.argmax(np.append(np.diff(x) <= 0, True))) + 1

@@ -41,7 +41,9 @@ def spacetime_figure(runs: Sequence[Run], dpi: int) -> Figure:
 
 def _history(run: Run, columns: int, rows: int) -> Grid:
     indices = spread(len(run.density.times), rows)
-    snapshots = [run.density[index].pooled(columns) for index in indices]
+    x = np.linspace(run.density.first.x[0], run.density.first.x[-1], columns + 1)
+    snapshots = [run.density[index].pooled(columns) if run.is_uniform
+                 else run.density[index].resampled(x) for index in indices]
     return Grid(snapshots[0].x, time_edges(run.density.times[indices]),
                 np.vstack([snapshot.values for snapshot in snapshots]))
 

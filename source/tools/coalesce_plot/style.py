@@ -1,19 +1,22 @@
 """What the pictures share: scales, labels and the choice of times."""
 
 from pathlib import Path
-from typing import Sequence
+from typing import Sequence, Union
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.collections import QuadMesh
+from matplotlib.collections import Collection, PolyCollection
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, StrMethodFormatter
 
+from .cells import Cells
 from .grids import Array, Grid
 from .run import Run
+
+Picture = Union[Grid, Cells]
 
 # Both are ratios to the mean density. Unlike the peak, it does not grow as the mesh is refined.
 PEAK_THAT_NEEDS_A_LOGARITHM = 20.0
@@ -31,7 +34,7 @@ def cells_that_fit(inches: float, dpi: int) -> int:
     return max(1, int(0.55 * inches * dpi))
 
 
-def shared_scale(grids: Sequence[Grid], means: Sequence[float]) -> Normalize:
+def shared_scale(grids: Sequence[Picture], means: Sequence[float]) -> Normalize:
     """Linear from zero for gentle data, logarithmic when peaks would hide the background."""
     peak = max(float(grid.values.max()) for grid in grids)
     background = min((mean for mean in means if mean > 0), default=np.inf)
@@ -40,15 +43,24 @@ def shared_scale(grids: Sequence[Grid], means: Sequence[float]) -> Normalize:
     return Normalize(0.0, peak if peak > 0 else 1.0)
 
 
-def draw_grid(axes: Axes, grid: Grid, scale: Normalize) -> QuadMesh:
+def draw_grid(axes: Axes, grid: Picture, scale: Normalize) -> Collection:
     # A logarithmic scale would leave empty cells blank instead of dark.
     values = np.maximum(grid.values, scale.vmin)
-    return axes.pcolormesh(grid.x, grid.y, values, norm=scale, cmap="magma")
+    if isinstance(grid, Grid):
+        return axes.pcolormesh(grid.x, grid.y, values, norm=scale, cmap="magma")
+    # The densest cells come last, and a thin outline keeps those below a pixel in sight.
+    order = values.argsort()
+    polygons = PolyCollection(grid.corners[order], array=values[order], norm=scale, cmap="magma",
+                              edgecolors="face", linewidths=0.3, antialiased=False)
+    axes.add_collection(polygons)
+    axes.set(xlim=grid.x, ylim=grid.y)
+    return polygons
 
 
-def add_colorbar(figure: Figure, mesh: QuadMesh, label: str) -> None:
+def add_colorbar(figure: Figure, mesh: Collection, label: str,
+                 panels: Sequence[Axes] = ()) -> None:
     logarithmic = isinstance(mesh.norm, LogNorm)
-    bar = figure.colorbar(mesh, ax=figure.axes, label=label, aspect=30, pad=0.02,
+    bar = figure.colorbar(mesh, ax=panels or figure.axes, label=label, aspect=30, pad=0.02,
                           extend="min" if logarithmic else "neither")
     if logarithmic:
         label_logarithmic_axis(bar.ax.yaxis)
@@ -100,8 +112,10 @@ def folder_names(folders: Sequence[Path]) -> list[str]:
 def describe(run: Run) -> str:
     """The model, and the settings that matter most to its picture."""
     model = run.parameters.get("Model", "")
-    rows, columns = run.density.first.values.shape
-    resolution = f"{columns} × {rows} cells" if run.dimension == 2 else f"{columns} cells"
+    shape = (run.density.first.values if run.is_grid else run.cells.first.values).shape
+    resolution = " × ".join(map(str, shape[::-1][:run.dimension])) + " cells"
+    if run.parameters.get("Mesh/Adaptivity/Levels", "0") != "0":
+        resolution = "adaptive"
     parts = [model]
     if model == "kinetic" and "Kinetic/Relaxation time" in run.parameters:
         parts.append(f"ε = {run.parameters['Kinetic/Relaxation time']}")

@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from .cells import Cells
 from .errors import InputError
 from .grids import Array, Grid, Indices
 
@@ -23,13 +24,10 @@ def read_collection(path: Path) -> list[tuple[float, Path]]:
 
 def read_grid(path: Path, name: str) -> Grid:
     """The array `name` of a .vtu or .pvtu whose lines or quads fill a tensor grid."""
-    try:
-        pieces = _read_pieces(path, name)
-        lower, upper, values = (np.concatenate(parts) for parts in zip(*pieces))
-        x, columns = _edges(lower[:, 0], upper[:, 0])
-        y, rows = _edges(lower[:, 1], upper[:, 1])
-    except (KeyError, IndexError, TypeError, ValueError, zlib.error) as error:
-        raise InputError(f"{path}: cannot read '{name}' ({error})") from error
+    corners, values = _read_corners(path, name)
+    lower, upper = corners.min(axis=1), corners.max(axis=1)
+    x, columns = _edges(lower[:, 0], upper[:, 0])
+    y, rows = _edges(lower[:, 1], upper[:, 1])
     shape = (len(y) - 1, len(x) - 1)
     if len(values) == shape[0] * shape[1]:
         table = np.full(shape, np.nan)
@@ -39,6 +37,25 @@ def read_grid(path: Path, name: str) -> Grid:
     raise InputError(f"{path}: '{name}' is not finite on every cell of a rectangular grid")
 
 
+def read_cells(path: Path, name: str, dimension: int) -> Cells:
+    """The array `name` of a .vtu or .pvtu with any cells, in the plane or in space."""
+    corners, values = _read_corners(path, name)
+    if not np.isfinite(values).all():
+        raise InputError(f"{path}: '{name}' is not finite on every cell")
+    return Cells.from_corners(corners[..., :dimension], values)
+
+
+def _read_corners(path: Path, name: str) -> tuple[Array, Array]:
+    try:
+        pieces = _read_pieces(path, name)
+        vertices = max(corners.shape[1] for corners, _ in pieces)
+        padded = [np.pad(corners, ((0, 0), (0, vertices - corners.shape[1]), (0, 0)), "edge")
+                  for corners, _ in pieces]
+        return np.concatenate(padded), np.concatenate([values for _, values in pieces])
+    except (KeyError, IndexError, TypeError, ValueError, zlib.error) as error:
+        raise InputError(f"{path}: cannot read '{name}' ({error})") from error
+
+
 def _parse(path: Path) -> Element:
     try:
         return ElementTree.parse(path).getroot()
@@ -46,33 +63,35 @@ def _parse(path: Path) -> Element:
         raise InputError(f"{path} is not complete XML ({error})") from error
 
 
-def _read_pieces(path: Path, name: str) -> list[tuple[Array, Array, Array]]:
-    """The lower corners, upper corners and values of the cells of each piece."""
+def _read_pieces(path: Path, name: str) -> list[tuple[Array, Array]]:
+    """The corners and the values of the cells of each piece."""
     root = _parse(path)
     roots = [root]
     if root.get("type") == "PUnstructuredGrid":
         roots = [_parse(path.parent / piece.attrib["Source"]) for piece in root.iter("Piece")]
-    return [_read_cells(piece, name, compressed="compressor" in part.attrib)
+    return [_read_piece(piece, name, compressed="compressor" in part.attrib)
             for part in roots for piece in part.iter("Piece")
             if int(piece.attrib["NumberOfCells"]) > 0]
 
 
-def _read_cells(piece: Element, name: str, compressed: bool) -> tuple[Array, Array, Array]:
+def _read_piece(piece: Element, name: str, compressed: bool) -> tuple[Array, Array]:
     def array(location: str) -> Array:
         element = piece.find(location)
         if element is None:
             raise ValueError(f"there is no {location}")
         return _decode(element, compressed)
 
-    vertices = array("Cells/DataArray[@Name='connectivity']").astype(np.intp)
-    vertices = vertices.reshape(int(piece.attrib["NumberOfCells"]), -1).T
-    corners = array("Points/DataArray").reshape(-1, 3)[vertices, :2]
+    ends = array("Cells/DataArray[@Name='offsets']").astype(np.intp)
+    counts = np.diff(ends, prepend=0)
+    places = np.minimum((ends - counts)[:, None] + np.arange(counts.max()), ends[:, None] - 1)
+    vertices = array("Cells/DataArray[@Name='connectivity']").astype(np.intp)[places]
+    corners = array("Points/DataArray").reshape(-1, 3)[vertices]
     cell_data = f"CellData/DataArray[@Name='{name}']"
     if piece.find(cell_data) is not None:
         values = array(cell_data)
     else:
-        values = array(f"PointData/DataArray[@Name='{name}']")[vertices].mean(axis=0)
-    return corners.min(axis=0), corners.max(axis=0), values
+        values = array(f"PointData/DataArray[@Name='{name}']")[vertices].mean(axis=1)
+    return corners, values
 
 
 def _decode(element: Element, compressed: bool) -> Array:

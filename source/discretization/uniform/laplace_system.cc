@@ -1,4 +1,4 @@
-#include "discretization/laplace_system.h"
+#include "discretization/uniform/laplace_system.h"
 
 #include <coalesce/base/exceptions.h>
 
@@ -37,8 +37,33 @@ namespace coalesce
       for (std::size_t k = 0; k < rows.size(); ++k)
         values[k] = vector(rows[k]);
     }
-  } // namespace
 
+    /// Call couple(row, column, weight) for each cell of this rank and each of
+    /// its neighbours, by their numbers in the whole mesh. The Laplacian in a
+    /// cell is the sum of weight (x[column] - x[row]).
+    template <int dim, typename Couple>
+    void
+    for_each_coupling(const Partition<dim> &partition, const Couple &couple)
+    {
+      for (std::size_t cell = 0; cell < partition.n_local_cells(); ++cell)
+        for (int d = 0; d < dim; ++d)
+          {
+            const Axis       &axis   = partition.axes[d];
+            const std::size_t stride = partition.stride(d);
+            const std::size_t index  = partition.index(cell, d);
+            const std::size_t row    = partition.first_cell() + cell;
+
+            // The neighbours' indices are one turn ahead, so that they are
+            // never negative.
+            for (const std::size_t other :
+                 {index + axis.cells - 1, index + axis.cells + 1})
+              if (partition.is_periodic() || other / axis.cells == 1)
+                couple(row,
+                       row - index * stride + other % axis.cells * stride,
+                       1 / (axis.spacing() * axis.spacing()));
+          }
+    }
+  } // namespace
 
   struct LaplaceSystem::Trilinos
   {
@@ -53,40 +78,43 @@ namespace coalesce
   };
 
 
-  LaplaceSystem::LaplaceSystem(const Discretization &mesh,
+  template <int dim>
+  LaplaceSystem::LaplaceSystem(const Partition<dim> &partition,
                                const Preconditioner  preconditioner,
                                const double          tolerance)
-    : mesh(mesh)
+    : is_factored(dim == 1 && partition.communicator.size() == 1)
     , preconditioner(preconditioner)
     , tolerance(tolerance)
     , trilinos(std::make_unique<Trilinos>())
   {
-    IndexSet owned(mesh.n_cells);
-    owned.add_range(mesh.first_cell, mesh.first_cell + mesh.n_local_cells);
+    IndexSet owned(partition.n_cells());
+    owned.add_range(partition.first_cell(),
+                    partition.first_cell() + partition.n_local_cells());
 
     TrilinosWrappers::SparsityPattern pattern(owned,
-                                              mesh.communicator.get(),
-                                              2 * mesh.dimension + 1);
+                                              partition.communicator.get(),
+                                              2 * dim + 1);
     for (const types::global_dof_index row : owned)
       pattern.add(row, row);
-    mesh.for_each_coupling(
-      [&](const std::size_t row, const std::size_t column, double /*weight*/) {
-        pattern.add(row, column);
-      });
+    for_each_coupling(partition,
+                      [&](const std::size_t row,
+                          const std::size_t column,
+                          double /*weight*/) { pattern.add(row, column); });
     pattern.compress();
 
     trilinos->matrix.reinit(pattern);
     trilinos->rows.assign(owned.begin(), owned.end());
-    trilinos->laplace_diagonal.resize(mesh.n_local_cells);
-    mesh.for_each_coupling([&](const std::size_t row,
-                               const std::size_t column,
-                               const double      weight) {
-      trilinos->matrix.add(row, column, -weight);
-      trilinos->laplace_diagonal[row - mesh.first_cell] += weight;
-    });
+    trilinos->laplace_diagonal.resize(partition.n_local_cells());
+    for_each_coupling(
+      partition,
+      [&](
+        const std::size_t row, const std::size_t column, const double weight) {
+        trilinos->matrix.add(row, column, -weight);
+        trilinos->laplace_diagonal[row - partition.first_cell()] += weight;
+      });
     trilinos->matrix.compress(VectorOperation::add);
-    trilinos->solution.reinit(owned, mesh.communicator.get());
-    trilinos->right_hand_side.reinit(owned, mesh.communicator.get());
+    trilinos->solution.reinit(owned, partition.communicator.get());
+    trilinos->right_hand_side.reinit(owned, partition.communicator.get());
   }
 
 
@@ -97,14 +125,14 @@ namespace coalesce
   LaplaceSystem::set_coefficient(const double *const coefficient)
   {
     TrilinosWrappers::SparseMatrix &matrix = trilinos->matrix;
-    for (std::size_t cell = 0; cell < mesh.n_local_cells; ++cell)
-      matrix.set(mesh.first_cell + cell,
-                 mesh.first_cell + cell,
+    for (std::size_t cell = 0; cell < trilinos->rows.size(); ++cell)
+      matrix.set(trilinos->rows[cell],
+                 trilinos->rows[cell],
                  trilinos->laplace_diagonal[cell] + coefficient[cell]);
     matrix.compress(VectorOperation::insert);
 
     // The direct solver would collect the whole matrix on one rank.
-    if (mesh.dimension == 1 && mesh.communicator.size() == 1)
+    if (is_factored)
       {
         trilinos->direct_solver =
           std::make_unique<TrilinosWrappers::SolverDirect>(
@@ -162,4 +190,14 @@ namespace coalesce
   }
 
 
+
+  template LaplaceSystem::LaplaceSystem(const Partition<1> &,
+                                        Preconditioner,
+                                        double);
+  template LaplaceSystem::LaplaceSystem(const Partition<2> &,
+                                        Preconditioner,
+                                        double);
+  template LaplaceSystem::LaplaceSystem(const Partition<3> &,
+                                        Preconditioner,
+                                        double);
 } // namespace coalesce

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/discretization.h"
+#include "discretization/uniform/partition.h"
 
 #include <memory>
 
@@ -21,7 +21,8 @@ namespace coalesce
     };
 
     /// @p tolerance is relative to the right-hand side.
-    LaplaceSystem(const Discretization &mesh,
+    template <int dim>
+    LaplaceSystem(const Partition<dim> &partition,
                   Preconditioner        preconditioner,
                   double                tolerance);
     ~LaplaceSystem();
@@ -36,7 +37,7 @@ namespace coalesce
 
   private:
     struct Trilinos;
-    const Discretization     &mesh;
+    bool                      is_factored;
     Preconditioner            preconditioner;
     double                    tolerance;
     std::unique_ptr<Trilinos> trilinos;

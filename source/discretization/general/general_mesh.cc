@@ -1,0 +1,219 @@
+#include "discretization/general/general_mesh.h"
+
+#include "base/deal_ii_versions.h"
+#include "base/reductions.h"
+#include "discretization/general/cell_transfer.h"
+#include "discretization/general/refinement.h"
+#include "discretization/general/stencil_mesh.h"
+
+#include <deal.II/dofs/dof_accessor.h>
+#include <deal.II/fe/fe_dgq.h>
+#include <deal.II/fe/fe_simplex_p.h>
+#include <deal.II/hp/fe_collection.h>
+
+namespace coalesce
+{
+  using namespace dealii;
+
+  namespace
+  {
+    /// A StencilMesh on a Forest of its own.
+    template <int dim>
+    class GeneralMesh final : public StencilMesh<dim>,
+                              public Triangulated<dim>,
+                              public AdaptiveMesh
+    {
+    public:
+      GeneralMesh(std::unique_ptr<Forest<dim>> given,
+                  const Settings::Mesh        &settings,
+                  const Communicator          &communicator)
+        : StencilMesh<dim>({*given->triangulation, given->cells, communicator},
+                           settings.boundary)
+        , forest(std::move(given))
+        , settings(settings)
+      {}
+
+      AdaptiveMesh *
+      adaptive() override
+      {
+        return settings.adaptivity.levels > 0 ? this : nullptr;
+      }
+
+      double
+      fingerprint() const override
+      {
+        return forest->fingerprint;
+      }
+
+      const DoFHandler<dim> &
+      get_dof_handler() const override
+      {
+        if (!dof_handler)
+          distribute_dofs(dof_handler.emplace(*forest->triangulation));
+        return *dof_handler;
+      }
+
+      std::optional<std::vector<int>>
+      wanted_changes(const double *const density,
+                     const bool          is_eager) const override
+      {
+        return choose_changes(
+          this->stencil, levels(), settings, density, is_eager);
+      }
+
+      void
+      change_levels(const std::vector<int>           &changes,
+                    std::vector<std::vector<double>> &arrays) override
+      {
+        const double n_halved =
+          MPI::sum<double>(std::count(changes.begin(), changes.end(), 1),
+                           this->communicator.get());
+        forest->require_memory(this->n_cells + ((1 << dim) - 1) * n_halved,
+                               "Mesh/Adaptivity/Tolerance");
+
+        std::vector<CellTransfer<dim>> transfers;
+        transfers.reserve(arrays.size());
+        for (const std::vector<double> &values : arrays)
+          transfers.emplace_back(this->stencil, forest->keys, values);
+        forest->change_levels(changes);
+        follow_forest();
+        for (std::size_t k = 0; k < arrays.size(); ++k)
+          arrays[k] = transfers[k].values_on(this->stencil, forest->keys);
+      }
+
+      std::vector<double>
+      levels() const override
+      {
+        std::vector<double> result;
+        result.reserve(forest->cells.size());
+        for (const auto &cell : forest->cells)
+          result.push_back(cell->level());
+        return result;
+      }
+
+      void
+      restore(const std::vector<double> &all_levels) override
+      {
+        forest->require_memory(all_levels.size(), "Mesh/Adaptivity/Tolerance");
+        forest->restore(all_levels);
+        follow_forest();
+      }
+
+    private:
+      void
+      follow_forest()
+      {
+        this->stencil = Stencil<dim>(*forest->triangulation,
+                                     forest->cells,
+                                     this->communicator);
+        this->take_cells_from_stencil();
+        if (dof_handler)
+          distribute_dofs(*dof_handler);
+      }
+
+      void
+      distribute_dofs(DoFHandler<dim> &handler) const
+      {
+        hp::FECollection<dim>             elements;
+        const std::vector<ReferenceCell> &shapes =
+          forest->triangulation->get_reference_cells();
+        for (const ReferenceCell &shape : shapes)
+          if (shape.is_hyper_cube())
+            elements.push_back(FE_DGQ<dim>(0));
+          else
+            elements.push_back(FE_SimplexDGP<dim>(0));
+
+        const auto with_dofs = [&](const auto &cell) {
+          return typename DoFHandler<dim>::active_cell_iterator(
+            forest->triangulation.get(),
+            cell->level(),
+            cell->index(),
+            &handler);
+        };
+        if (shapes.size() > 1)
+          for (const auto &cell : forest->cells)
+            with_dofs(cell)->set_active_fe_index(
+              cell->reference_cell() == shapes[0] ? 0 : 1);
+        handler.distribute_dofs(elements);
+
+        std::vector<types::global_dof_index> numbers(forest->cells.size());
+        std::vector<types::global_dof_index> dof(1);
+        for (std::size_t k = 0; k < numbers.size(); ++k)
+          {
+            with_dofs(forest->cells[k])->get_dof_indices(dof);
+            numbers[handler.locally_owned_dofs().index_within_set(dof[0])] =
+              this->first_cell + k;
+          }
+        handler.renumber_dofs(numbers);
+      }
+
+      std::unique_ptr<Forest<dim>>           forest;
+      Settings::Mesh                         settings;
+      mutable std::optional<DoFHandler<dim>> dof_handler;
+    };
+  } // namespace
+
+  template <int dim>
+  std::shared_ptr<Discretization>
+  make_general_mesh(const Settings::Mesh &mesh,
+                    const Communicator   &communicator)
+  {
+    if (mesh.boundary == Boundary::periodic)
+      throw InputError("Mesh/Boundary",
+                       "only a box of equal cells can be periodic; choose "
+                       "walls, or Geometry = box with no Adaptivity");
+    return std::make_shared<GeneralMesh<dim>>(
+      std::make_unique<Forest<dim>>(mesh, communicator), mesh, communicator);
+  }
+
+  template <int dim>
+  MatchedMesh
+  match_general_mesh(const DoFHandler<dim> &dof_handler,
+                     const Boundary         boundary)
+  {
+    const Triangulation<dim> &triangulation = dof_handler.get_triangulation();
+    MatchedMesh               match;
+    std::vector<typename Triangulation<dim>::active_cell_iterator> cells;
+    std::vector<types::global_dof_index>                           dof(1);
+    bool is_supported = true;
+    for (const auto &cell : dof_handler.active_cell_iterators())
+      if (cell->is_locally_owned())
+        {
+          cells.emplace_back(&triangulation, cell->level(), cell->index());
+          cell->get_dof_indices(dof);
+          match.dofs.push_back(dof[0]);
+          is_supported =
+            is_supported &&
+            (cell->n_vertices() == dim + 1 || cell->n_vertices() == 1U
+                                                                      << dim) &&
+            (cell->level() == 0 || cell->parent()->n_children() == 1U << dim);
+        }
+
+    const Communicator communicator =
+      Communicator::duplicate_of(communicator_of(triangulation));
+    if (MPI::logical_or(!is_supported, communicator.get()))
+      throw InputError(
+        "",
+        "the mesh has wedges, pyramids or cells that were halved along some "
+        "axes only; use other cells, and refine them isotropically");
+
+    match.discretization = std::make_shared<StencilMesh<dim>>(
+      Stencil<dim>(triangulation, cells, communicator), boundary);
+    for (std::size_t k = 0; k < cells.size(); ++k)
+      match.cells.push_back(match.discretization->first_cell + k);
+    return match;
+  }
+
+  template std::shared_ptr<Discretization>
+  make_general_mesh<1>(const Settings::Mesh &, const Communicator &);
+  template std::shared_ptr<Discretization>
+  make_general_mesh<2>(const Settings::Mesh &, const Communicator &);
+  template std::shared_ptr<Discretization>
+  make_general_mesh<3>(const Settings::Mesh &, const Communicator &);
+  template MatchedMesh
+  match_general_mesh(const DoFHandler<1> &, Boundary);
+  template MatchedMesh
+  match_general_mesh(const DoFHandler<2> &, Boundary);
+  template MatchedMesh
+  match_general_mesh(const DoFHandler<3> &, Boundary);
+} // namespace coalesce

@@ -1,0 +1,67 @@
+#pragma once
+
+#include "discretization/general/stencil_system.h"
+
+namespace coalesce
+{
+  /// Diffusion with the fluxes of a StencilLaplacian.
+  template <int dim>
+  class StencilDiffusion final : public DiffusionScheme
+  {
+  public:
+    StencilDiffusion(const Stencil<dim> &stencil, double tolerance);
+
+    void
+    laplacian(const double *values, double *result) override;
+
+    double
+    variation(const double *values, double share) override;
+
+    void
+    set_coefficient(const double *const coefficient) override
+    {
+      system.set_coefficient(coefficient);
+    }
+
+    void
+    solve(const double *const right_hand_side, double *const solution) override
+    {
+      system.solve(right_hand_side, solution);
+    }
+
+    /// These fluxes have no maximum principle. So a cell that would become
+    /// negative is allowed to give no more than it had, whatever it receives;
+    /// and likewise its neighbours, if they then would.
+    bool
+    add_keeping_sign(double  dt,
+                     double *psi,
+                     double  offset,
+                     double *result) override;
+
+    void
+    serialize(Archive &archive) override
+    {
+      system.serialize(archive, "pressure");
+    }
+
+  private:
+    /// The mass that a cell would give, and that it receives from neighbours
+    /// with their present allowances.
+    std::pair<double, double>
+    exchange_of(std::size_t cell) const;
+
+    /// Returns whether any of this rank's cells has newly been restrained.
+    bool
+    restrain_cells(const double *density);
+
+    const Stencil<dim>   &stencil;
+    StencilLaplacian<dim> operation;
+    StencilSystem<dim>    system;
+
+    /// The mass that crosses each face in a step, against its normal.
+    std::vector<double> crossing;
+
+    /// The share of its outflow that each cell gives.
+    DistributedVector allowances;
+  };
+} // namespace coalesce

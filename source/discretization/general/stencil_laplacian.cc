@@ -1,0 +1,124 @@
+#include "discretization/general/stencil_laplacian.h"
+
+namespace coalesce
+{
+  template <int dim>
+  StencilLaplacian<dim>::StencilLaplacian(const Stencil<dim> &stencil,
+                                          const double        wall_length)
+    : stencil(stencil)
+    , linear(stencil)
+    , sums(stencil.centers.size() + 1)
+  {
+    std::vector<bool> is_skew(stencil.centers.size());
+    for (const auto &[inner, outer, area, normal, center] : stencil.faces)
+      {
+        const bool                   is_wall = inner == outer;
+        const dealii::Tensor<1, dim> offset =
+          (is_wall ? center : stencil.centers[outer]) - stencil.centers[inner];
+        const double distance = offset * normal;
+        const double weight   = area / (distance + (is_wall ? wall_length : 0));
+        const double shift =
+          is_wall ? 0 :
+                    (center - stencil.centers[inner]) * normal - distance / 2;
+        if (const auto skew = distance * normal - offset;
+            skew.norm() + std::abs(shift) > 1e-9 * distance)
+          {
+            skew_links.push_back({static_cast<unsigned int>(links.size()),
+                                  inner,
+                                  outer,
+                                  weight * (skew / 2 - shift * normal),
+                                  weight * (skew / 2 + shift * normal)});
+            is_skew[inner] = is_skew[outer] = true;
+          }
+        links.push_back({inner, outer, weight});
+      }
+    for (unsigned int cell = 0; cell < stencil.n_owned; ++cell)
+      if (is_skew[cell])
+        skew_cells.push_back(cell);
+  }
+
+  template <int dim>
+  template <typename Add>
+  void
+  StencilLaplacian<dim>::for_each_flux(const Add &add)
+  {
+    const std::size_t outside = stencil.centers.size();
+    for (std::size_t f = 0; f < stencil.first_wall; ++f)
+      add(f,
+          links[f].inner,
+          links[f].outer,
+          links[f].weight *
+            (linear.value(links[f].outer) - linear.value(links[f].inner)));
+    for (std::size_t f = stencil.first_wall; f < links.size(); ++f)
+      add(f,
+          links[f].inner,
+          outside,
+          -links[f].weight * linear.value(links[f].inner));
+
+    linear.fetch_ghost_gradients();
+    for (const auto &[face, inner, outer, of_inner, of_outer] : skew_links)
+      add(face,
+          inner,
+          inner == outer ? outside : outer,
+          of_inner * linear.gradient(inner) +
+            of_outer * linear.gradient(outer));
+  }
+
+  template <int dim>
+  void
+  StencilLaplacian<dim>::fluxes(const double *const x, double *const on_faces)
+  {
+    linear.fit(x, skew_cells);
+    std::fill_n(on_faces, links.size(), 0.);
+    for_each_flux([=](const std::size_t face,
+                      std::size_t /*inner*/,
+                      std::size_t /*outer*/,
+                      const double flux) { on_faces[face] += flux; });
+  }
+
+  template <int dim>
+  void
+  StencilLaplacian<dim>::apply(const double *const x, double *const result)
+  {
+    linear.fit(x, skew_cells);
+    std::fill(sums.begin(), sums.end(), 0.);
+    for_each_flux([sum = sums.data()](std::size_t /*face*/,
+                                      const std::size_t inner,
+                                      const std::size_t outer,
+                                      const double      flux) {
+      sum[inner] += flux;
+      sum[outer] -= flux;
+    });
+    std::copy_n(sums.begin(), stencil.n_owned, result);
+  }
+
+  template <int dim>
+  void
+  StencilLaplacian<dim>::gradient(const double *const x,
+                                  StencilField<dim>  &field)
+  {
+    fluxes(x, field.on_faces.data());
+    for (std::size_t f = 0; f < links.size(); ++f)
+      field.on_faces[f] /= stencil.faces[f].area;
+    if (dim == 1)
+      return field.average_faces();
+    linear.fit(x);
+    for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
+      field.in_cells[cell] = linear.gradient(cell);
+  }
+
+  template <int dim>
+  std::vector<double>
+  StencilLaplacian<dim>::diagonal() const
+  {
+    std::vector<double> result(stencil.n_owned);
+    for (std::size_t cell = 0; cell < result.size(); ++cell)
+      for (const auto &side : stencil.sides[cell])
+        result[cell] += weight(side.face);
+    return result;
+  }
+
+  template class StencilLaplacian<1>;
+  template class StencilLaplacian<2>;
+  template class StencilLaplacian<3>;
+} // namespace coalesce

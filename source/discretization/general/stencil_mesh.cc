@@ -1,0 +1,146 @@
+#include "discretization/general/stencil_mesh.h"
+
+#include "base/points.h"
+#include "discretization/general/deposit.h"
+#include "discretization/general/stencil_diffusion.h"
+#include "discretization/general/stencil_interaction.h"
+#include "discretization/general/stencil_transport.h"
+#include "model/initial_measure.h"
+
+namespace coalesce
+{
+  template <int dim>
+  StencilMesh<dim>::StencilMesh(Stencil<dim> given, const Boundary boundary)
+    : Discretization(given.communicator, boundary, dim)
+    , stencil(std::move(given))
+  {
+    take_cells_from_stencil();
+  }
+
+  template <int dim>
+  void
+  StencilMesh<dim>::take_cells_from_stencil()
+  {
+    const auto [begin, end] = stencil.partitioner->local_range();
+    set_cells({stencil.extent.box.begin(), stencil.extent.box.end()},
+              stencil.partitioner->size(),
+              {begin, end});
+    volume = stencil.extent.volume;
+  }
+
+  template <int dim>
+  Position
+  StencilMesh<dim>::cell_center(const std::size_t cell) const
+  {
+    return to_position(stencil.centers[cell]);
+  }
+
+  template <int dim>
+  double
+  StencilMesh<dim>::largest_cell_mass(const double *const density,
+                                      const Support & /*support*/) const
+  {
+    double largest = 0;
+    for (std::size_t cell = 0; cell < n_local_cells; ++cell)
+      largest = std::max(largest, density[cell] * stencil.volumes[cell]);
+    return largest;
+  }
+
+  template <int dim>
+  double
+  StencilMesh<dim>::largest_at_boundary(const double *const density) const
+  {
+    double largest = 0;
+    for (std::size_t f = stencil.first_wall; f < stencil.faces.size(); ++f)
+      largest = std::max(largest, density[stencil.faces[f].inner]);
+    return largest;
+  }
+
+  template <int dim>
+  void
+  StencilMesh<dim>::project(const Settings::InitialData &data,
+                            const std::string_view       table,
+                            double *const                density,
+                            std::vector<std::string>    &warnings) const
+  {
+    std::fill_n(density, n_local_cells, 0.);
+    std::optional<InitialMeasure<dim>> measure;
+    communicator.together([&] {
+      measure.emplace(data, table, stencil.extent.box, warnings)
+        .add_cell_averages(
+          n_local_cells,
+          [&](const std::size_t cell) {
+            return std::vector<Position>(stencil.vertices[cell].begin(),
+                                         stencil.vertices[cell].end());
+          },
+          density);
+    });
+
+    const std::vector<DiracMass> &diracs = measure->dirac_masses();
+    coalesce::deposit(
+      stencil, data.dirac_masses, "Initial density/Dirac masses", density);
+    coalesce::deposit(stencil,
+                      {diracs.begin() + data.dirac_masses.size(), diracs.end()},
+                      "Initial density/File",
+                      density);
+
+    const double scale = measure->scale_for(integral(density));
+    for (std::size_t cell = 0; cell < n_local_cells; ++cell)
+      density[cell] *= scale;
+  }
+
+  template <int dim>
+  void
+  StencilMesh<dim>::deposit(const DiracMass &dirac, double *const density) const
+  {
+    coalesce::deposit(stencil, {dirac}, "", density);
+  }
+
+  template <int dim>
+  std::unique_ptr<FaceVector>
+  StencilMesh<dim>::make_face_vector() const
+  {
+    return std::make_unique<StencilField<dim>>(stencil);
+  }
+
+  template <int dim>
+  std::unique_ptr<Support>
+  StencilMesh<dim>::make_support(double /*mass*/) const
+  {
+    return std::make_unique<Support>(n_local_cells);
+  }
+
+  template <int dim>
+  std::unique_ptr<InteractionScheme>
+  StencilMesh<dim>::make_interaction(const Potential &potential) const
+  {
+    return make_stencil_interaction(stencil, potential);
+  }
+
+  template <int dim>
+  std::unique_ptr<TransportScheme>
+  StencilMesh<dim>::make_transport(const FunctionTable         &law,
+                                   const Settings::Macroscopic &settings) const
+  {
+    return std::make_unique<StencilTransport<dim>>(stencil, law, settings);
+  }
+
+  template <int dim>
+  std::unique_ptr<DiffusionScheme>
+  StencilMesh<dim>::make_diffusion(const double tolerance) const
+  {
+    return std::make_unique<StencilDiffusion<dim>>(stencil, tolerance);
+  }
+
+  template <int dim>
+  std::unique_ptr<StreamingScheme>
+  StencilMesh<dim>::make_streaming(const VelocityNodes & /*nodes*/,
+                                   Scheme /*scheme*/) const
+  {
+    throw InputError("Model", "the kinetic model needs a line of equal cells");
+  }
+
+  template class StencilMesh<1>;
+  template class StencilMesh<2>;
+  template class StencilMesh<3>;
+} // namespace coalesce

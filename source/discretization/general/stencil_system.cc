@@ -1,0 +1,177 @@
+#include "discretization/general/stencil_system.h"
+
+#include "base/reductions.h"
+
+#include <deal.II/lac/diagonal_matrix.h>
+#include <deal.II/lac/solver_bicgstab.h>
+#include <deal.II/lac/trilinos_precondition.h>
+#include <deal.II/lac/trilinos_sparse_matrix.h>
+#include <deal.II/lac/trilinos_sparsity_pattern.h>
+
+namespace coalesce
+{
+  using namespace dealii;
+
+  template <int dim>
+  struct StencilSystem<dim>::Solver
+  {
+    DistributedVector                 x;
+    DistributedVector                 b;
+    DiagonalMatrix<DistributedVector> inverse_diagonal;
+
+    TrilinosWrappers::SparseMatrix                   two_point_matrix;
+    std::optional<TrilinosWrappers::PreconditionAMG> multigrid;
+  };
+
+  template <int dim>
+  StencilSystem<dim>::StencilSystem(StencilLaplacian<dim> &laplacian,
+                                    const double           tolerance)
+    : laplacian(laplacian)
+    , stencil(laplacian.stencil)
+    , tolerance(tolerance)
+    , diagonal(laplacian.diagonal())
+    , inertia(stencil.n_owned)
+    , history(stencil.n_owned)
+    , solver(std::make_unique<Solver>())
+  {
+    solver->x.reinit(stencil.partitioner->locally_owned_range(),
+                     stencil.communicator.get());
+    solver->b.reinit(solver->x);
+    solver->inverse_diagonal.get_vector().reinit(solver->x);
+  }
+
+  template <int dim>
+  StencilSystem<dim>::~StencilSystem() = default;
+
+  template <int dim>
+  void
+  StencilSystem<dim>::set_coefficient(const double *const coefficient)
+  {
+    double stiffest = 0;
+    for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
+      {
+        inertia[cell] = coefficient[cell] * stencil.volumes[cell];
+        solver->inverse_diagonal.get_vector().local_element(cell) =
+          1 / (diagonal[cell] + inertia[cell]);
+        stiffest = std::max(stiffest, stiffness(cell));
+      }
+
+    // From here on the iterations that multigrid saves outweigh its set-up.
+    solver->multigrid.reset();
+    if (MPI::max(stiffest, stencil.communicator.get()) > 100)
+      make_multigrid();
+  }
+
+  template <int dim>
+  void
+  StencilSystem<dim>::make_multigrid()
+  {
+    const auto number = [&](const unsigned int cell) {
+      return stencil.partitioner->local_to_global(cell);
+    };
+
+    TrilinosWrappers::SparseMatrix &matrix = solver->two_point_matrix;
+    if (matrix.m() == 0)
+      {
+        TrilinosWrappers::SparsityPattern pattern(
+          stencil.partitioner->locally_owned_range(),
+          stencil.communicator.get(),
+          2 * dim + 1);
+        for (unsigned int cell = 0; cell < stencil.n_owned; ++cell)
+          {
+            pattern.add(number(cell), number(cell));
+            for (const auto &side : stencil.sides[cell])
+              pattern.add(number(cell), number(side.neighbor));
+          }
+        pattern.compress();
+        matrix.reinit(pattern);
+      }
+
+    matrix = 0;
+    for (unsigned int cell = 0; cell < stencil.n_owned; ++cell)
+      {
+        matrix.add(number(cell), number(cell), diagonal[cell] + inertia[cell]);
+        for (const auto &side : stencil.sides[cell])
+          if (!stencil.is_wall(side.face))
+            matrix.add(number(cell),
+                       number(side.neighbor),
+                       -laplacian.weight(side.face));
+      }
+    matrix.compress(VectorOperation::add);
+
+    TrilinosWrappers::PreconditionAMG::AdditionalData options;
+    options.aggregation_threshold = 0.02;
+    solver->multigrid.emplace().initialize(matrix, options);
+  }
+
+  template <int dim>
+  void
+  StencilSystem<dim>::vmult(DistributedVector       &result,
+                            const DistributedVector &x) const
+  {
+    laplacian.apply(x.begin(), result.begin());
+    for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
+      result.local_element(cell) =
+        inertia[cell] * x.local_element(cell) - result.local_element(cell);
+  }
+
+  template <int dim>
+  unsigned int
+  StencilSystem<dim>::solve(const double *const right_hand_side,
+                            double *const       solution)
+  {
+    DistributedVector &x = solver->x;
+    DistributedVector &b = solver->b;
+    for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
+      b.local_element(cell) = right_hand_side[cell] * stencil.volumes[cell];
+
+    // The solver's products must neither overflow nor vanish.
+    const double scale = b.l1_norm();
+    if (!std::isfinite(scale))
+      throw RunError("a value is no longer finite");
+    if (scale < 1e-300)
+      {
+        std::fill_n(solution, stencil.n_owned, 0.);
+        return 0;
+      }
+    b /= scale;
+    history.guess(
+      [&](const double *const values, double *const result) {
+        laplacian.apply(values, result);
+      },
+      inertia.data(),
+      b.begin(),
+      stencil.communicator,
+      x.begin());
+
+    SolverControl control(1000, tolerance * b.l2_norm(), false, false);
+    PrimitiveVectorMemory<DistributedVector> memory;
+    SolverBicgstab<DistributedVector>        bicgstab(
+      control,
+      memory,
+      SolverBicgstab<DistributedVector>::AdditionalData(
+        /*exact_residual=*/false, std::numeric_limits<double>::min()));
+    try
+      {
+        if (solver->multigrid)
+          bicgstab.solve(*this, x, b, *solver->multigrid);
+        else
+          bicgstab.solve(*this, x, b, solver->inverse_diagonal);
+      }
+    catch (const SolverControl::NoConvergence &)
+      {
+        throw RunError("the linear solver did not converge; use a connected "
+                       "mesh of less distorted cells");
+      }
+
+    if (control.last_step() > 0)
+      history.add(x.begin());
+    kernels::combine(scale, x.begin(), 0, x.begin(), stencil.n_owned, solution);
+
+    return control.last_step();
+  }
+
+  template class StencilSystem<1>;
+  template class StencilSystem<2>;
+  template class StencilSystem<3>;
+} // namespace coalesce

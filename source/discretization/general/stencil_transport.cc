@@ -1,0 +1,326 @@
+#include "discretization/general/stencil_transport.h"
+
+#include "base/ramp.h"
+#include "base/reductions.h"
+#include "discretization/general/jump_rates.h"
+#include "kernels/means.h"
+
+#include <numeric>
+
+namespace coalesce
+{
+  template <int dim>
+  StencilTransport<dim>::StencilTransport(const Stencil<dim>          &stencil,
+                                          const FunctionTable         &law,
+                                          const Settings::Macroscopic &settings)
+    : stencil(stencil)
+    , law(law)
+    , is_second_order(settings.scheme == Scheme::second_order)
+    , linear(stencil)
+    , theta(stencil.partitioner)
+    , background(stencil.partitioner)
+    , gains(stencil.partitioner)
+  {
+    if (dim > 1)
+      require_scheme_beyond_line(law, settings);
+    if (settings.scheme == Scheme::lax_friedrichs)
+      throw InputError("Macroscopic/Scheme",
+                       "lax-friedrichs needs a line of equal cells; choose "
+                       "upwind or second order");
+    if (settings.velocity_discretization != VelocityDiscretization::volpert)
+      throw InputError("Macroscopic/Velocity discretization",
+                       "pointwise needs a line of equal cells; choose volpert");
+
+    for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
+      {
+        double surface = 0;
+        for (const auto &side : stencil.sides[cell])
+          surface += stencil.faces[side.face].area;
+        openness = std::max(openness, surface / stencil.volumes[cell]);
+        rates.resize(std::max(rates.size(), stencil.sides[cell].size()));
+      }
+    openness = MPI::max(openness, stencil.communicator.get());
+  }
+
+  template <int dim>
+  void
+  StencilTransport<dim>::find_flows(const StencilField<dim> &field,
+                                    std::vector<double>     &result) const
+  {
+    result.resize(stencil.faces.size());
+    if constexpr (dim == 1)
+      {
+        for (std::size_t f = 0; f < result.size(); ++f)
+          result[f] = field.along_line(f);
+        kernels::values(
+          law.view(), result.data(), 1, result.size(), result.data());
+        for (std::size_t f = 0; f < result.size(); ++f)
+          result[f] *= stencil.faces[f].normal[0];
+      }
+    else
+      {
+        const double slope = law.as_line().value().slope;
+        for (std::size_t f = 0; f < result.size(); ++f)
+          result[f] = slope * field.on_faces[f] * stencil.faces[f].area;
+      }
+  }
+
+  template <int dim>
+  double
+  StencilTransport<dim>::step_limit(const FieldRange &range) const
+  {
+    const double strongest = largest_magnitude(range);
+    return 1 / ((is_second_order ? 2 : 1) * openness *
+                law.largest(-strongest, strongest));
+  }
+
+  template <int dim>
+  double
+  StencilTransport<dim>::step_limit_in(const FaceVector &faces,
+                                       const FieldRange & /*range*/,
+                                       const double least_field) const
+  {
+    const StencilField<dim> &field = StencilField<dim>::of(faces);
+    std::vector<double>      present;
+    find_flows(field, present);
+
+    // A uniform flow leaves a convex cell through at most half of its surface.
+    double fastest = law.largest(-least_field, least_field) * openness / 2;
+    for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
+      {
+        const auto sides   = stencil.sides[cell];
+        double     outflow = 0;
+        for (const auto &side : sides)
+          outflow += std::max(side.sign * present[side.face], 0.);
+
+        // Across a Dirac mass, a law may be faster than on either face.
+        if constexpr (dim == 1)
+          {
+            const double ends[2] = {field.along_line(sides[0].face),
+                                    field.along_line(sides[1].face)};
+            outflow              = std::max(outflow,
+                               law.largest(std::min(ends[0], ends[1]),
+                                           std::max(ends[0], ends[1])));
+          }
+        fastest = std::max(fastest, outflow / stencil.volumes[cell]);
+      }
+    return 1 / ((is_second_order ? 2 : 1) *
+                MPI::max(fastest, stencil.communicator.get()));
+  }
+
+  template <int dim>
+  double
+  StencilTransport<dim>::compression(const StencilField<dim> &field,
+                                     const std::size_t        cell) const
+  {
+    const auto sides   = stencil.sides[cell];
+    double     through = 0;
+    double     inward  = 0;
+    for (const auto &side : sides)
+      {
+        through += std::abs(flows[side.face]);
+        inward -= side.sign * flows[side.face];
+      }
+
+    // On a line the jumps also spread a mass that repels itself, and a law need
+    // not be monotone. So any change of the velocity counts.
+    if constexpr (dim == 1)
+      {
+        const double mean = law.mean(field.along_line(sides[0].face),
+                                     field.along_line(sides[1].face));
+        inward            = 0;
+        for (const auto &side : sides)
+          inward += std::abs(
+            flows[side.face] * stencil.faces[side.face].normal[0] - mean);
+      }
+    return ramp(inward, through, 1e-3, 2e-3) * inward / stencil.volumes[cell];
+  }
+
+  /// A Dirac mass, in a point or along a curve, is a crest of the density that
+  /// compresses itself, and stands far above its background. That is what
+  /// dilation brings back after an erosion, so the edge of a patch is no crest.
+  template <int dim>
+  void
+  StencilTransport<dim>::find_dirac_masses(const StencilField<dim> &field)
+  {
+    constexpr unsigned int half_width = 3;
+    constexpr unsigned int reach      = 5;
+
+    bool has_crest = false;
+    for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
+      {
+        double sag = 0;
+        for (const auto &neighbor : stencil.neighbors[cell])
+          sag -= linear.misfit(cell, neighbor.cell);
+        theta.local_element(cell) = ramp(
+          sag, linear.value(cell) * stencil.neighbors[cell].size(), 0.04, 0.08);
+        has_crest = has_crest || theta.local_element(cell) > 0;
+      }
+    if (!MPI::logical_or(has_crest, stencil.communicator.get()))
+      return;
+
+    for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
+      background.local_element(cell) = -compression(field, cell);
+    stencil.dilate(background, half_width);
+    for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
+      {
+        if (theta.local_element(cell) > 0)
+          theta.local_element(cell) *= ramp(compression(field, cell),
+                                            -background.local_element(cell),
+                                            1.25,
+                                            1.75);
+        background.local_element(cell) = -linear.value(cell);
+      }
+    stencil.dilate(background, half_width);
+    for (double &value : background)
+      value = -value;
+    stencil.dilate(background, reach);
+
+    // The flanks follow their crest, but no cell follows one that is far below
+    // it.
+    for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
+      theta.local_element(cell) *=
+        ramp(linear.value(cell), background.local_element(cell), 2, 4) *
+        linear.value(cell);
+    stencil.dilate(theta, reach);
+    for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
+      theta.local_element(cell) =
+        ramp(theta.local_element(cell), linear.value(cell), 0.1, 1);
+  }
+
+  template <int dim>
+  void
+  StencilTransport<dim>::add_classical_fluxes(const std::size_t cell,
+                                              const double      share,
+                                              double           *sent) const
+  {
+    // A face value stays between the neighbours' values, and so does its mirror
+    // image. It is thus at most twice the cell's.
+    const double density         = linear.value(cell);
+    const auto [lowest, highest] = linear.range_around(cell);
+    const double leeway =
+      is_second_order ? std::min(highest - density, density - lowest) : 0;
+
+    for (const auto &[face, neighbor, sign] : stencil.sides[cell])
+      {
+        // With a sixth of the misfit, equal cells have the box's increment of
+        // third order.
+        if (const double flow = sign * flows[face];
+            flow > 0 && !stencil.is_wall(face))
+          {
+            const double increment =
+              linear.gradient(cell) *
+                (stencil.faces[face].center - stencil.centers[cell]) +
+              linear.misfit(cell, neighbor) / 6;
+            *sent +=
+              share * flow * (density + std::clamp(increment, -leeway, leeway));
+          }
+        ++sent;
+      }
+  }
+
+  template <int dim>
+  void
+  StencilTransport<dim>::add_jumps(const StencilField<dim> &field,
+                                   const std::size_t        cell,
+                                   const double             share,
+                                   double *const            sent)
+  {
+    const auto sides = stencil.sides[cell];
+    if constexpr (dim == 1)
+      {
+        const double          first = field.along_line(sides[0].face);
+        const kernels::Piece *piece = law.view().find(first);
+        const auto [rightward, leftward] =
+          kernels::split_mean(piece, first, field.along_line(sides[1].face));
+        for (std::size_t k = 0; k < 2; ++k)
+          {
+            const double jump =
+              stencil.centers[sides[k].neighbor][0] - stencil.centers[cell][0];
+            rates[k] = jump == 0 ? 0 :
+                       jump > 0  ? rightward / jump :
+                                   -leftward / jump;
+          }
+      }
+    else
+      find_jump_rates<dim>(stencil,
+                           cell,
+                           law.as_line().value().slope * field.in_cells[cell],
+                           rates.data());
+
+    for (std::size_t k = 0; k < sides.size(); ++k)
+      sent[k] += share * rates[k] * linear.value(cell) * stencil.volumes[cell];
+  }
+
+  template <int dim>
+  void
+  StencilTransport<dim>::find_gains(const StencilField<dim> &field,
+                                    const double             dt,
+                                    const double *const      density)
+  {
+    linear.fit(density);
+    find_flows(field, flows);
+    find_dirac_masses(field);
+
+    gains = 0;
+    std::vector<double> sent(rates.size());
+    for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
+      {
+        if (density[cell] == 0)
+          continue;
+        const auto   sides  = stencil.sides[cell];
+        const double weight = theta.local_element(cell);
+        std::fill_n(sent.begin(), sides.size(), 0.);
+        if (weight < 1)
+          add_classical_fluxes(cell, (1 - weight) * dt, sent.data());
+        if (weight > 0)
+          add_jumps(field, cell, weight * dt, sent.data());
+
+        // The step's limit is that of the classical flux. In a very distorted
+        // cell the jumps may be faster, and are held to it.
+        const double wanted =
+          std::accumulate(&sent[0], &sent[0] + sides.size(), 0.);
+        const double content =
+          below_limit * density[cell] * stencil.volumes[cell];
+        const double allowance = wanted > content ? content / wanted : 1;
+        for (std::size_t k = 0; k < sides.size(); ++k)
+          gains.begin()[sides[k].neighbor] += allowance * sent[k];
+        gains.begin()[cell] -= allowance * wanted;
+      }
+    gains.compress(dealii::VectorOperation::add);
+  }
+
+  template <int dim>
+  void
+  StencilTransport<dim>::euler(const FaceVector &field,
+                               const Support & /*support*/,
+                               const Step         &step,
+                               const double *const density,
+                               double *const       result)
+  {
+    find_gains(StencilField<dim>::of(field), step.length, density);
+    for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
+      result[cell] =
+        density[cell] + gains.local_element(cell) / stencil.volumes[cell];
+  }
+
+  template <int dim>
+  void
+  StencilTransport<dim>::average(const FaceVector &field,
+                                 const Support & /*support*/,
+                                 const Step         &step,
+                                 const double *const stage,
+                                 double *const       density)
+  {
+    find_gains(StencilField<dim>::of(field), step.length, stage);
+    for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
+      density[cell] =
+        (density[cell] +
+         (stage[cell] + gains.local_element(cell) / stencil.volumes[cell])) /
+        2;
+  }
+
+  template class StencilTransport<1>;
+  template class StencilTransport<2>;
+  template class StencilTransport<3>;
+} // namespace coalesce
