@@ -31,7 +31,8 @@ MOST_BYTES = 40_000
 # The paper's examples write few snapshots to stay quick; a space-time picture gains from more.
 DENSE_SNAPSHOTS = ["--set", "Output/Snapshots=150", "--set", "Output/Formats=csv"]
 # Pictures that the gallery shows besides the first one of each run.
-EXTRAS = {"continuous-velocities": "distribution.png", "repulsive-two-bumps": "profiles.png"}
+EXTRAS = {"continuous-velocities": "distribution.png", "repulsive-two-bumps": "profiles.png",
+          "keller-segel-adaptive": "mesh.png", "collapse-onto-a-wall": "mesh.png"}
 
 Pictures = Iterator[tuple[str, Figure]]
 
