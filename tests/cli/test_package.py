@@ -213,7 +213,7 @@ class Package(unittest.TestCase):
 
         # A Dirac mass m leaves the trail m/|speed|, and both have the speed 1/4.
         cells = last_snapshot(self.folder / "output")
-        for place, mass in (-0.5, 0.25), (0.5, 0.75):
+        for place, mass in (-0.45, 0.25), (0.45, 0.75):
             assert_allclose(cells["trail"][abs(cells["x"] - place) < 0.15], 4 * mass, rtol=1e-2)
         assert_allclose(read_vtk(self.folder / "output/solution-00006.pvtu")["trail"],
                         cells["trail"], atol=1e-5)
