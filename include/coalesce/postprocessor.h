@@ -61,9 +61,21 @@ namespace coalesce
     virtual double
     integral(const CellValues &values) const = 0;
 
-    /// The cell averages of rho.
+    /// The cell averages of rho, which is the sum of all species.
     virtual CellValues
     density() const = 0;
+
+    /// None unless the species have names.
+    virtual const std::vector<std::string> &
+    species_names() const = 0;
+
+    /// Those of `Signals/Names`.
+    virtual const std::vector<std::string> &
+    signal_names() const = 0;
+
+    /// The cell averages of the species or the signal with this @p name.
+    virtual CellValues
+    values(const std::string &name) const = 0;
 
     /// The cell means of u along @p axis. Collective.
     virtual CellValues
@@ -161,6 +173,9 @@ namespace coalesce
       std::vector<std::vector<double>> rows;
       /// Otherwise only checkpoints have it.
       bool is_written = true;
+
+      /// If there are any, each row ends with its label.
+      std::vector<std::string> labels = {};
     };
 
     std::vector<Column> columns;

@@ -70,9 +70,9 @@ namespace coalesce
 
     /// A copy of the cell averages on that DoFHandler, with ghost entries. @p
     /// name is a column of the `solution` tables: `density`, `field`,
-    /// `velocity` or `flux`, or beyond the line `field_x` and so on. The
-    /// reference stays valid; its values are renewed by this function, run()
-    /// and advance_to().
+    /// `velocity`, `flux`, a species or a signal, or beyond the line `field_x`
+    /// and so on. The reference stays valid; its values are renewed by this
+    /// function, run() and advance_to().
     const dealii::LinearAlgebra::distributed::Vector<double> &
     get_vector(const std::string &name) const;
 

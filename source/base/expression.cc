@@ -2,6 +2,7 @@
 #include <coalesce/base/expression.h>
 
 #include "base/expression_syntax.h"
+#include "base/functions.h"
 #include "base/limits.h"
 #include "base/text.h"
 
@@ -9,7 +10,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 
 namespace coalesce
 {
@@ -18,57 +18,10 @@ namespace coalesce
     void
     define_functions(mu::Parser &parser)
     {
-      using Unary                              = double (*)(double);
-      using Binary                             = double (*)(double, double);
-      const std::map<std::string, Unary> unary = {
-        {"abs", std::fabs},
-        {"sqrt", std::sqrt},
-        {"exp", std::exp},
-        {"ln", std::log},
-        {"log", std::log},
-        {"log2", std::log2},
-        {"log10", std::log10},
-        {"sin", std::sin},
-        {"cos", std::cos},
-        {"tan", std::tan},
-        {"asin", std::asin},
-        {"acos", std::acos},
-        {"atan", std::atan},
-        {"arcsin", std::asin},
-        {"arccos", std::acos},
-        {"arctan", std::atan},
-        {"sinh", std::sinh},
-        {"cosh", std::cosh},
-        {"tanh", std::tanh},
-        {"asinh", std::asinh},
-        {"acosh", std::acosh},
-        {"atanh", std::atanh},
-        {"erf", std::erf},
-        {"erfc", std::erfc},
-        {"floor", std::floor},
-        {"ceil", std::ceil},
-        {"round", std::round},
-        {"int", std::trunc},
-        {"sech", [](const double x) { return 1 / std::cosh(x); }},
-        {"sign", [](const double x) {
-           return x == 0 || std::isnan(x) ? x : std::copysign(1., x);
-         }}};
-      // min and max take two arguments, so that max(0,5, x) cannot pass.
-      const std::map<std::string, Binary> binary = {
-        {"pow", std::pow},
-        {"atan2", std::atan2},
-        {"min",
-         [](const double a, const double b) {
-           return a < b || std::isnan(a) ? a : b;
-         }},
-        {"max", [](const double a, const double b) {
-           return a > b || std::isnan(a) ? a : b;
-         }}};
-
       parser.ClearFun();
-      for (const auto &[name, function] : unary)
+      for (const auto &[name, function] : unary_functions())
         parser.DefineFun(name, function);
-      for (const auto &[name, function] : binary)
+      for (const auto &[name, function] : binary_functions())
         parser.DefineFun(name, function);
       parser.DefineFun(
         "if", +[](const double condition, const double yes, const double no) {
@@ -97,8 +50,8 @@ namespace coalesce
             return "too many arguments; if this is a decimal comma, type a "
                    "point";
           case mu::ecTOO_FEW_PARAMS:
-            return "too few arguments; type if(c, a, b), min(a, b), max(a, b) "
-                   "or pow(a, b)";
+            return "too few arguments; type if(c, a, b), min(a, b), max(a, b), "
+                   "pow(a, b) or besselk(order, x)";
           default:
             return "cannot read the formula here; check the operators and "
                    "numbers";
@@ -163,9 +116,18 @@ namespace coalesce
                      const std::string       &parameter)
     {
       taken.insert(taken.end(), function_names.begin(), function_names.end());
-      // Files for the line and the plane may call a constant z. It then hides
-      // the coordinate.
-      taken.erase(std::remove(taken.begin(), taken.end(), "z"), taken.end());
+      // A constant may hide z, t and Bessel's functions, which files of
+      // version 1.0 do not know; and the distance r
+      // in terms that have a time, where r is more often a rate.
+      const bool has_time = std::count(taken.begin(), taken.end(), "t") > 0;
+      taken.erase(std::remove_if(taken.begin(),
+                                 taken.end(),
+                                 [=](const std::string &name) {
+                                   return name == "z" || name == "t" ||
+                                          (name == "r" && has_time) ||
+                                          starts_with(name, "bessel");
+                                 }),
+                  taken.end());
       for (const std::string &definition : split(definitions, ",;"))
         {
           if (definition.empty())

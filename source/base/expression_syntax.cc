@@ -1,5 +1,6 @@
 #include "base/expression_syntax.h"
 
+#include "base/functions.h"
 #include "base/text.h"
 
 #include <algorithm>
@@ -109,7 +110,7 @@ namespace coalesce
             // muparser allows no space between a function and its parenthesis.
             std::swap(text[at], text[next]);
             const bool takes_list =
-              contains({"if", "min", "max", "pow", "atan2"}, word);
+              word == "if" || binary_functions().count(word) > 0;
             groups.push_back({at++, takes_list, false});
           }
         else if (contains(functions, word))
@@ -125,10 +126,16 @@ namespace coalesce
                             "unknown function " + in_quotes(word) +
                               "; use one of " + join(functions, ", ")};
         else
-          throw SyntaxError{start,
-                            "unknown name " + in_quotes(word) +
-                              "; use one of " + join(values, ", ") +
-                              ", or define it in 'Function constants'"};
+          throw SyntaxError{
+            start,
+            "unknown name " + in_quotes(word) + "; " +
+              (is_like(word, nearest(word, values)) &&
+                   edit_distance(word, nearest(word, values)) < word.size() ?
+                 "did you mean " + in_quotes(nearest(word, values)) +
+                   "? Otherwise " :
+                 "") +
+              "use one of " + join(values, ", ") +
+              ", or define it in 'Function constants'"};
       }
 
       void
@@ -166,8 +173,8 @@ namespace coalesce
             at,
             is_digit(peek(1)) ?
               "this is a decimal comma; type a point, as in 0.5" :
-              "a comma belongs only between the arguments of if, min, max, pow "
-              "and atan2"};
+              "a comma belongs only between the arguments of if, min, max, "
+              "pow, atan2 and Bessel's functions"};
 
         else if (c == ',' || c == '?' || c == ':' ||
                  ((c == '&' || c == '|') && peek(1) == c && after_operand))

@@ -15,6 +15,7 @@ namespace coalesce::limits
   constexpr double      velocities           = 4097;
   constexpr double      particles            = 1e8;
   constexpr double      snapshots            = 99999;
+  constexpr std::size_t names                = 32;
   constexpr std::size_t study_values         = 1000;
   constexpr double      time_steps           = 1e12;
 } // namespace coalesce::limits

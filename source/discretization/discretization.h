@@ -4,6 +4,7 @@
 
 #include "base/axis.h"
 #include "base/communicator.h"
+#include "discretization/population_schemes.h"
 #include "discretization/schemes.h"
 
 #include <string_view>
@@ -16,12 +17,13 @@ namespace coalesce
   public:
     virtual ~AdaptiveMesh() = default;
 
-    /// What the @p density asks of each of this rank's cells: 1 to be halved,
-    /// -1 to be joined with its siblings, or 0. Nothing, on all ranks, if a new
-    /// mesh is not worth making; unless @p is_eager, that is so until a cell is
-    /// much too coarse.
+    /// What the @p densities, or signals, ask of each of this rank's cells: 1
+    /// to be halved, -1 to be joined with its siblings, or 0. Nothing, on all
+    /// ranks, if a new mesh is not worth making; unless @p is_eager, that is so
+    /// until a cell is much too coarse.
     virtual std::optional<std::vector<int>>
-    wanted_changes(const double *density, bool is_eager) const = 0;
+    wanted_changes(const std::vector<const double *> &densities,
+                   bool                               is_eager) const = 0;
 
     /// Make such @p changes. The @p arrays of cell averages move to the new
     /// cells, and keep their integrals and signs. All schemes must then be made
@@ -117,6 +119,21 @@ namespace coalesce
     virtual double
     integral(const double *first, const double *second) const = 0;
 
+    /// The integral of |first - second|, less precise and much faster.
+    /// Collective.
+    virtual double
+    distance(const double *first, const double *second) const = 0;
+
+    /// The integral of the mean difference between neighbours, and of @p share
+    /// times the @p values. Collective.
+    virtual double
+    variation(const double *values, double share) const = 0;
+
+    /// An explicit step of the heat equation is stable if it is no longer than
+    /// the inverse of this. Collective.
+    virtual double
+    laplace_rate() const = 0;
+
     /// The largest mass in one of this rank's cells of @p support.
     virtual double
     largest_cell_mass(const double *density, const Support &support) const = 0;
@@ -165,6 +182,12 @@ namespace coalesce
     /// @p tolerance is that of the linear solves.
     virtual std::unique_ptr<DiffusionScheme>
     make_diffusion(double tolerance) const = 0;
+
+    virtual std::unique_ptr<DriftScheme>
+    make_drift() const = 0;
+
+    virtual std::unique_ptr<SignalScheme>
+    make_signal(Settings::Signal::Condition condition) const = 0;
 
     virtual std::unique_ptr<StreamingScheme>
     make_streaming(const VelocityNodes &nodes, Scheme scheme) const = 0;

@@ -73,6 +73,38 @@ namespace coalesce
     std::vector<std::string> warnings;
   };
 
+  /// For a potential of strength zero.
+  class NoInteraction final : public InteractionScheme
+  {
+  public:
+    void
+    compute(const double * /*density*/,
+            const Support &support,
+            FaceVector    &field) override
+    {
+      field.scale_and_add(0, 0, field, support);
+    }
+
+    double
+    energy(const double * /*density*/,
+           const FaceVector & /*field*/) const override
+    {
+      return 0;
+    }
+
+    double
+    bound() const override
+    {
+      return 0;
+    }
+
+    std::string
+    method() const override
+    {
+      return "the external potential alone";
+    }
+  };
+
   /// Forward Euler steps of d_t rho = L(rho) = -div(a(u) rho) in a given field.
   class TransportScheme
   {
@@ -85,6 +117,15 @@ namespace coalesce
       /// Whether it is a whole step of first order, and not a stage of Heun's
       /// method.
       bool has_one_stage;
+
+      /// Whether the model keeps the density bounded, so that no cell is to
+      /// count as a Dirac mass.
+      bool is_bounded = false;
+
+      /// On a line, the velocity of a Dirac mass in each cell, if that is not
+      /// the mean of a linear law between its faces. It must lie within the
+      /// range.
+      const double *cell_velocities = nullptr;
     };
 
     virtual ~TransportScheme() = default;
@@ -135,10 +176,7 @@ namespace coalesce
     virtual void
     laplacian(const double *values, double *result) = 0;
 
-    /// The integral of the mean difference between neighbours, and of @p share
-    /// times the @p values.
-    virtual double
-    variation(const double *values, double share) = 0;
+
 
     /// Set the c of solve(), one positive value for each cell.
     virtual void
@@ -153,6 +191,14 @@ namespace coalesce
     /// Returns false if the step is too long for that to be harmless.
     virtual bool
     add_keeping_sign(double dt, double *psi, double offset, double *result) = 0;
+
+    /// The same for an explicit step within the mesh's laplace_rate(). If it @p
+    /// keeps_maximum, no cell rises above the highest.
+    virtual bool
+    add_explicitly(double        dt,
+                   const double *psi,
+                   bool          keeps_maximum,
+                   double       *result) = 0;
 
     virtual void
     serialize(Archive & /*archive*/)

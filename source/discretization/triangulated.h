@@ -51,4 +51,13 @@ namespace coalesce
   /// Give @p vector a zero for each of this rank's cells, and no ghosts.
   void
   initialize_vector(const Discretization &mesh, DistributedVector &vector);
+
+  inline DistributedVector
+  as_vector(const Discretization &mesh, const std::vector<double> &values)
+  {
+    DistributedVector vector;
+    initialize_vector(mesh, vector);
+    std::copy(values.begin(), values.end(), vector.begin());
+    return vector;
+  }
 } // namespace coalesce

@@ -5,7 +5,9 @@
 #include "base/registry.h"
 #include "base/text.h"
 #include "base/text_file.h"
+#include "input/population_parameters.h"
 #include "input/settings_parameters.h"
+#include "model/species.h"
 
 #include <filesystem>
 #include <set>
@@ -85,6 +87,53 @@ namespace coalesce
       return "did you mean " + in_quotes(name_of(best)) + " " +
              place_of(section_of(best)) + "?";
     }
+
+    /// The remedy if a path with these @p names is unknown because of the lists
+    /// of species and signals.
+    std::optional<std::string>
+    advice_on_names(const std::vector<std::string> &names,
+                    const Settings                 &settings)
+    {
+      const auto is_one_of = [](const std::string           &name,
+                                const std::set<std::string> &sections) {
+        return sections.count(folded(name)) > 0;
+      };
+      if (!settings.species.empty())
+        {
+          const std::string home =
+            "with Species/Names it belongs to a species, as in 'Species/" +
+            settings.species[0].name + "/";
+          if (is_one_of(names[0], {"potential"}))
+            return home + "Interaction/" + settings.species.back().name + "'";
+          if (is_one_of(names[0],
+                        {"initialdensity",
+                         "velocitylaw",
+                         "externalpotential",
+                         "diffusion",
+                         "mobility",
+                         "flow",
+                         "pressure",
+                         "reaction",
+                         "response"}))
+            return home + names[0] + "'";
+        }
+      for (std::size_t k = 0; k + 1 < names.size(); ++k)
+        for (const Species &species : all_species(settings))
+          if (is_one_of(names[k], {"response"}) && names[k + 1] == species.name)
+            return in_quotes(species.name) +
+                   " is a species, and a Response is to a signal; for a drift "
+                   "up its gradient, use the Pressure -" +
+                   species.name;
+      if (settings.species.empty() && names.size() > 1 &&
+          is_one_of(names[0], {"species"}))
+        return "list its name in Species/Names";
+      if (settings.signals.empty() &&
+          std::any_of(names.begin(), names.end(), [&](const std::string &name) {
+            return is_one_of(name, {"signals", "response"});
+          }))
+        return "list the signal in Signals/Names";
+      return {};
+    }
   } // namespace
 
   ParameterFile
@@ -115,6 +164,7 @@ namespace coalesce
     try
       {
         load_plugins();
+        read_names();
         // The first pass declares every parameter, with its default.
         add_parameters(ParameterSection(*tree), settings);
         read_study();
@@ -145,6 +195,7 @@ namespace coalesce
           }
         add_parameters(ParameterSection(*tree), settings);
         warn_of_unchosen_plugins();
+        warn_of_default_potential();
       }
     catch (const InputError &error)
       {
@@ -152,15 +203,61 @@ namespace coalesce
       }
   }
 
+  const Statement *
+  ParameterFile::last_value_of(const std::string &path) const
+  {
+    const auto last = std::find_if(
+      statements.rbegin(), statements.rend(), [&](const Statement &statement) {
+        return !statement.is_subsection &&
+               folded(join(statement.names, "/")) == folded(path);
+      });
+    return last == statements.rend() ? nullptr : &*last;
+  }
+
+  void
+  ParameterFile::warn_of_default_potential()
+  {
+    const bool is_mentioned =
+      std::any_of(origins.begin(), origins.end(), [](const auto &entry) {
+        return starts_with(entry.first, "Potential/");
+      });
+    if (settings.species.empty() && !settings.responses.empty() &&
+        !is_mentioned)
+      warnings.push_back(
+        origins.at("Signals/Names").text() +
+        ": beside its signals, rho attracts itself by the default potential; "
+        "set Potential/Name to none, or to exponential if that is meant");
+  }
+
+  void
+  ParameterFile::read_names()
+  {
+    for (const std::string list : {"Species", "Signals"})
+      if (const Statement *const last = last_value_of(list + "/Names"))
+        {
+          origins[list + "/Names"] = last->origin;
+          set_names(settings, list, last->value);
+        }
+
+    const auto follow_signals = [&](const std::string &section,
+                                    auto              &responses) {
+      for (const Settings::Signal &signal : settings.signals)
+        for (const Statement &statement : statements)
+          if (starts_with(folded(join(statement.names, "/")) + "/",
+                          folded(section + "Response/" + signal.name + "/")))
+            responses[signal.name] = {};
+    };
+    if (settings.species.empty())
+      follow_signals("", settings.responses);
+    for (Settings::Species &species : settings.species)
+      follow_signals("Species/" + species.name + "/", species.responses);
+  }
+
   void
   ParameterFile::load_plugins()
   {
-    const auto last = std::find_if(
-      statements.rbegin(), statements.rend(), [](const Statement &s) {
-        return !s.is_subsection && s.names.size() == 1 &&
-               folded(s.names[0]) == "plugins";
-      });
-    if (last == statements.rend())
+    const Statement *const last = last_value_of("Plugins");
+    if (last == nullptr)
       return;
 
     origins["Plugins"] = last->origin;
@@ -219,6 +316,7 @@ namespace coalesce
       {split(study.parameter, "/"), false, "", origins.at("Study/Parameter")});
     if (study.parameter == "Dimension" || study.parameter == "Plugins" ||
         study.parameter == "Output/Directory" ||
+        name_of(study.parameter) == "Names" ||
         starts_with(study.parameter, "Study/"))
       throw InputError("Study/Parameter",
                        "a study cannot vary " + in_quotes(study.parameter) +
@@ -246,7 +344,8 @@ namespace coalesce
       std::string(statement.is_subsection ? "there is no subsection " :
                                             "there is no parameter ") +
       in_quotes(name_of(typed)) + " " + place_of(section_of(typed)) + "; " +
-      suggestion(typed, known));
+      advice_on_names(statement.names, settings)
+        .value_or(suggestion(typed, known)));
   }
 
   std::string

@@ -73,8 +73,19 @@ namespace coalesce
     std::vector<std::string> warnings;
 
   private:
+    /// Null if no statement sets @p path.
+    const Statement *
+    last_value_of(const std::string &path) const;
+
+    /// These two read what decides which parameters there are.
     void
     load_plugins();
+
+    void
+    warn_of_default_potential();
+
+    void
+    read_names();
     void
     read_study();
     void

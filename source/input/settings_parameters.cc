@@ -4,15 +4,14 @@
 #include <coalesce/observer.h>
 #include <coalesce/postprocessor.h>
 
-#include "base/axis.h"
 #include "base/enum_parameter.h"
 #include "base/limits.h"
 #include "base/parameter_store.h"
 #include "base/text.h"
 #include "base/text_file.h"
 #include "input/plugin_parameters.h"
+#include "input/population_parameters.h"
 #include "model/equilibria/linear_response.h"
-#include "model/spatial_expression.h"
 
 namespace coalesce
 {
@@ -101,82 +100,6 @@ namespace coalesce
                             "0 for automatic steps; else a fixed one, which "
                             "must be within that limit.",
                             Range::non_negative());
-    }
-
-    void
-    add_dirac_masses(const ParameterSection &section,
-                     std::vector<DiracMass> &diracs,
-                     const unsigned int      dimension)
-    {
-      std::vector<std::string> items(diracs.size());
-      std::transform(
-        diracs.begin(),
-        diracs.end(),
-        items.begin(),
-        [=](const DiracMass &dirac) {
-          return to_text(dirac.position.x) +
-                 (dimension > 1 ? ", " + to_text(dirac.position.y) : "") +
-                 (dimension > 2 ? ", " + to_text(dirac.position.z) : "") +
-                 " : " + to_text(dirac.mass);
-        });
-      std::string text = join(items, "; ");
-      section.add_parameter("Dirac masses",
-                            text,
-                            "position : mass; ... For example -0.5 : 1; 0.5 : "
-                            "2, or in 2D 0, 1 : 0.5.");
-
-      const std::string parameter = section.path_of("Dirac masses");
-      diracs.clear();
-      for (const std::string &item : split(text, ";"))
-        {
-          const std::vector<std::string> halves = split(item, ":");
-          if (halves.empty())
-            continue;
-          std::vector<std::string> coordinates = split(halves[0], ",");
-          if (coordinates.size() == 1 && dimension > 1 &&
-              starts_with(halves[0], "(") && halves[0].back() == ')')
-            coordinates = split(halves[0].substr(1, halves[0].size() - 2), ",");
-          if (halves.size() != 2 || coordinates.size() != dimension)
-            throw InputError(parameter,
-                             "cannot read " + in_quotes(item) + "; type " +
-                               join(axis_names(dimension), ", ") +
-                               " : mass, with semicolons between masses" +
-                               (coordinates.size() > dimension ?
-                                  " and a point, not a decimal comma" :
-                                  ""));
-          DiracMass &dirac = diracs.emplace_back(DiracMass{
-            {0, 0, dimension},
-            read_number(halves[1], parameter, Range::non_negative())});
-          for (unsigned int d = 0; d < dimension; ++d)
-            coordinate(dirac.position, d) =
-              read_number(coordinates[d], parameter);
-        }
-    }
-
-    void
-    add_initial_data(const ParameterSection &section,
-                     Settings::InitialData  &data,
-                     const unsigned int      dimension)
-    {
-      section.add_expression(
-        data.expression,
-        spatial_variables(),
-        "The density as a function of x, y, z, or of r = |x|; cells get its "
-        "true averages. All sources in this section add up.");
-      add_dirac_masses(section, data.dirac_masses, dimension);
-      section.add_file(
-        "File",
-        data.file,
-        "A CSV table with a column for each axis, and one named density or "
-        "mass; relative to the parameter file.");
-      section.add_parameter("Total mass",
-                            data.total_mass,
-                            "If above 0, the density is rescaled to this mass.",
-                            Range::non_negative());
-      add_plugins(section,
-                  "Sources",
-                  data.sources,
-                  "Initial densities from plugins, by name.");
     }
 
     void
@@ -303,35 +226,7 @@ namespace coalesce
 
     add_mesh(root, settings.mesh);
     add_time(root.subsection("Time"), settings.time);
-    add_plugin(root.subsection("Potential"),
-               settings.potential,
-               "The interaction W. If it falls with distance and a increases, "
-               "it attracts.");
-    root.subsection("External potential")
-      .add_expression(settings.external_potential,
-                      spatial_variables(),
-                      "U of x, y, z, or of r = |x|. If a increases, mass "
-                      "moves towards high U.");
-
-    add_plugin(root.subsection("Velocity law"),
-               settings.velocity_law,
-               "The velocity a(u) in the field u.");
-
-    root.subsection("Diffusion")
-      .add_parameter(
-        "Coefficient",
-        settings.diffusion.coefficient,
-        "Adds Coefficient Laplace(rho^Exponent) to the macroscopic model.",
-        Range::non_negative());
-    root.subsection("Diffusion", settings.diffusion.coefficient > 0)
-      .add_parameter("Exponent",
-                     settings.diffusion.exponent,
-                     "1 for linear diffusion, more for a porous medium.",
-                     {1, 20});
-
-    add_initial_data(root.subsection("Initial density"),
-                     settings.initial_density,
-                     settings.dimension);
+    add_population(root, settings);
 
     const ParameterSection macroscopic =
       root.subsection("Macroscopic", settings.model == Model::macroscopic);
@@ -348,7 +243,7 @@ namespace coalesce
     add_kinetic(root.subsection("Kinetic", settings.model == Model::kinetic),
                 settings.kinetic);
     // Known only now: any other equilibrium takes the law's place.
-    if (settings.model == Model::kinetic &&
+    if (settings.model == Model::kinetic && settings.species.empty() &&
         !is_linear_response(*settings.kinetic.equilibrium))
       add_plugin(root.subsection("Velocity law", false),
                  settings.velocity_law,

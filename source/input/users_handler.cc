@@ -5,6 +5,7 @@
 
 #include "base/parameter_store.h"
 #include "base/text.h"
+#include "input/population_parameters.h"
 #include "input/settings_parameters.h"
 
 #include <deal.II/base/parameter_handler.h>
@@ -86,8 +87,11 @@ namespace coalesce
     }
 
     /// Declares each entry the first time that it is asked for, and answers
-    /// with its default.
-    class Declaring : public ParameterSection::Store
+    /// with its default. The handler's actions keep it alive, so that it can
+    /// declare the subsections of species and
+    /// signals as soon as they are named.
+    class Declaring : public ParameterSection::Store,
+                      public std::enable_shared_from_this<Declaring>
     {
     public:
       explicit Declaring(ParameterHandler &prm)
@@ -108,6 +112,11 @@ namespace coalesce
         for (std::size_t k = 0; k + 1 < names.size(); ++k)
           prm.enter_subsection(names[k]);
         prm.declare_entry(names.back(), current, *to_deal_ii(pattern), help);
+        if (names.size() == 2 && names[1] == "Names")
+          declare_when_named(names[0]);
+        if (const std::size_t k = names[0] == "Species" ? 2 : 0;
+            names.size() > k + 2 && names[k] == "Response")
+          follow_when_set(names, k + 2);
         for (std::size_t k = 0; k + 1 < names.size(); ++k)
           prm.leave_subsection();
         return current;
@@ -119,9 +128,64 @@ namespace coalesce
         return "";
       }
 
+      void
+      declare_all()
+      {
+        // The handler runs an action once when it is added.
+        is_declaring = true;
+        add_parameters(ParameterSection(*this), defaults);
+        is_declaring = false;
+      }
+
     private:
+      void
+      declare_when_named(const std::string &list)
+      {
+        prm.add_action(
+          "Names", [kept = shared_from_this(), list](const std::string &text) {
+            Declaring &self = *kept;
+            if (self.is_declaring)
+              return;
+            // New actions may move this one.
+            const std::string section =
+              list; // NOLINT(performance-unnecessary-copy-initialization)
+            set_names(self.defaults, section, unquoted(text));
+            self.prm.leave_subsection();
+            self.declare_all();
+            self.prm.enter_subsection(section);
+          });
+      }
+
+      /// A handler does not tell which subsections a file has. So any entry in
+      /// that of a response, which is so many
+      /// @p levels deep, makes its law linear unless its `Name` has been set.
+      void
+      follow_when_set(const std::vector<std::string> &names,
+                      const std::size_t               levels)
+      {
+        prm.add_action(
+          names.back(),
+          [self = shared_from_this(), names, levels](
+            const std::string & /*text*/) {
+            if (self->is_declaring ||
+                !self->followed
+                   .insert(join({names.begin(), names.begin() + levels}, "/"))
+                   .second ||
+                names[levels] == "Name")
+              return;
+            for (std::size_t k = levels; k + 1 < names.size(); ++k)
+              self->prm.leave_subsection();
+            self->prm.set("Name", "linear");
+            for (std::size_t k = levels; k + 1 < names.size(); ++k)
+              self->prm.enter_subsection(names[k]);
+          });
+      }
+
       ParameterHandler     &prm;
       std::set<std::string> declared;
+      std::set<std::string> followed;
+      Settings              defaults;
+      bool                  is_declaring = false;
     };
 
     class Reading : public ParameterSection::Store
@@ -157,9 +221,7 @@ namespace coalesce
   void
   Settings::declare_parameters(ParameterHandler &prm)
   {
-    Settings  defaults;
-    Declaring store(prm);
-    add_parameters(ParameterSection(store), defaults);
+    std::make_shared<Declaring>(prm)->declare_all();
   }
 
   void
@@ -181,6 +243,16 @@ namespace coalesce
     Settings parsed;
     Reading  store(prm);
     add_parameters(ParameterSection(store), parsed);
+
+    // Beside named species, what has been set at the top level is refused.
+    if (!parsed.species.empty())
+      {
+        Settings single;
+        single.dimension = parsed.dimension;
+        single.species   = parsed.species;
+        add_single_species(ParameterSection(store), single);
+        add_population(ParameterSection(store), single);
+      }
     *this = std::move(parsed);
   }
 } // namespace coalesce

@@ -51,6 +51,26 @@ namespace coalesce::kernels::HWY_NAMESPACE
     });
   }
 
+  void
+  differences(const double *const x,
+              const double *const y,
+              const double        factor,
+              const double *const addend,
+              const std::size_t   n,
+              double *const       result)
+  {
+    for_all_lanes(n, [=](const auto d, const std::size_t i) HWY_ATTR {
+      const auto difference =
+        hn::Mul(hn::Sub(hn::LoadU(d, x + i), hn::LoadU(d, y + i)),
+                hn::Set(d, factor));
+      hn::StoreU(addend != nullptr ?
+                   hn::Add(hn::LoadU(d, addend + i), difference) :
+                   difference,
+                 d,
+                 result + i);
+    });
+  }
+
   /// The compiler vectorises this for the target.
   void
   multiply_complex(const double *const HWY_RESTRICT y,
@@ -73,6 +93,7 @@ namespace coalesce::kernels
   HWY_EXPORT(extrema);
 
   HWY_EXPORT(combine);
+  HWY_EXPORT(differences);
   HWY_EXPORT(multiply_complex);
 
   Extrema
@@ -92,6 +113,17 @@ namespace coalesce::kernels
           double *const       result)
   {
     HWY_DYNAMIC_DISPATCH(combine)(alpha, x, beta, y, n, result);
+  }
+
+  void
+  differences(const double *const x,
+              const double *const y,
+              const double        factor,
+              const double *const addend,
+              const std::size_t   n,
+              double *const       result)
+  {
+    HWY_DYNAMIC_DISPATCH(differences)(x, y, factor, addend, n, result);
   }
 
   void

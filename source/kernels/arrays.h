@@ -27,6 +27,16 @@ namespace coalesce::kernels
           std::size_t   n,
           double       *result);
 
+  /// result[i] = (x[i] - y[i]) factor, plus addend[i] unless that is null. The
+  /// result may be the addend.
+  void
+  differences(const double *x,
+              const double *y,
+              double        factor,
+              const double *addend,
+              std::size_t   n,
+              double       *result);
+
   /// x[i] *= y[i] for @p n complex numbers, each a real and an imaginary part.
   void
   multiply_complex(const double *y, std::size_t n, double *x);

@@ -170,6 +170,37 @@ namespace coalesce::kernels::HWY_NAMESPACE
         result + i);
     });
   }
+
+  void
+  multiply_from_one_side(const double *const  cells,
+                         const double *const  direction,
+                         const double         sign,
+                         const std::ptrdiff_t stride,
+                         const std::size_t    n,
+                         double *const        faces)
+  {
+    for_all_lanes(n, [=](const auto d, const std::size_t i) HWY_ATTR {
+      const auto zero  = hn::Zero(d);
+      const auto lower = hn::LoadU(d, cells + i);
+      const auto upper = hn::LoadU(d, cells + i + stride);
+      const auto is_lower =
+        hn::Gt(hn::Mul(hn::LoadU(d, direction + i), hn::Set(d, sign)), zero);
+      const auto here  = hn::IfThenElse(is_lower, lower, upper);
+      const auto front = hn::Sub(hn::IfThenElse(is_lower, upper, lower), here);
+      const auto rear =
+        hn::Sub(here,
+                hn::IfThenElse(is_lower,
+                               hn::LoadU(d, cells + i - stride),
+                               hn::LoadU(d, cells + i + 2 * stride)));
+      const auto increment =
+        hn::Clamp(hn::Mul(hn::Add(rear, front), hn::Set(d, 0.25)),
+                  hn::Min(hn::Max(rear, front), zero),
+                  hn::Max(hn::Min(rear, front), zero));
+      hn::StoreU(hn::Mul(hn::LoadU(d, faces + i), hn::Add(here, increment)),
+                 d,
+                 faces + i);
+    });
+  }
 } // namespace coalesce::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -180,6 +211,7 @@ namespace coalesce::kernels
   HWY_EXPORT(blend_fluxes);
   HWY_EXPORT(lax_friedrichs_fluxes);
   HWY_EXPORT(apply_fluxes);
+  HWY_EXPORT(multiply_from_one_side);
 
   void
   upwind_fluxes(const double *const speeds,
@@ -224,6 +256,18 @@ namespace coalesce::kernels
                double *const        result)
   {
     HWY_DYNAMIC_DISPATCH(apply_fluxes)(first, second, flux, stride, n, result);
+  }
+
+  void
+  multiply_from_one_side(const double *const  cells,
+                         const double *const  direction,
+                         const double         sign,
+                         const std::ptrdiff_t stride,
+                         const std::size_t    n,
+                         double *const        faces)
+  {
+    HWY_DYNAMIC_DISPATCH(multiply_from_one_side)
+    (cells, direction, sign, stride, n, faces);
   }
 } // namespace coalesce::kernels
 #endif

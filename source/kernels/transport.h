@@ -75,4 +75,16 @@ namespace coalesce::kernels
                std::ptrdiff_t stride,
                std::size_t    n,
                double        *result);
+
+  /// faces[i] *= the value that one of the face's two @p cells has on it, by
+  /// its monotonised central slope: the lower cell if @p sign direction[i] is
+  /// positive, and otherwise the upper. @p cells is read two cells beyond each
+  /// face.
+  void
+  multiply_from_one_side(const double  *cells,
+                         const double  *direction,
+                         double         sign,
+                         std::ptrdiff_t stride,
+                         std::size_t    n,
+                         double        *faces);
 } // namespace coalesce::kernels

@@ -24,9 +24,11 @@ namespace coalesce
     public:
       Reader(const std::string_view bytes,
              const std::string     &file,
-             const unsigned int     dimension)
+             const unsigned int     dimension,
+             const std::string     &column)
         : lines(decode_lines(bytes, file, parameter))
         , dimension(dimension)
+        , column(column)
       {
         table.file = file;
         for (std::string &line : lines)
@@ -92,7 +94,7 @@ namespace coalesce
           {
             const bool is_comment = is_blank_or_comment(lines[k]);
             numbers_seen          = numbers_seen || holds_numbers(lines[k]);
-            if (Fields found = header_names(lines[k]);
+            if (Fields found = header_names(lines[k], column);
                 !found.empty() && !(is_comment && numbers_seen))
               {
                 if (rows_between(start, k) > 1)
@@ -102,7 +104,7 @@ namespace coalesce
                 names       = std::move(found);
                 header_line = start = k + 1;
                 if (!is_comment && (start == lines.size() ||
-                                    header_names(lines[start]).empty()))
+                                    header_names(lines[start], column).empty()))
                   break;
               }
           }
@@ -370,6 +372,7 @@ namespace coalesce
 
       std::vector<std::string>                                  lines;
       unsigned int                                              dimension;
+      std::string                                               column;
       DensityTable                                              table;
       Fields                                                    names;
       std::vector<std::size_t>                                  columns;
@@ -392,8 +395,29 @@ namespace coalesce
   DensityTable
   parse_density_table(const std::string_view bytes,
                       const std::string     &file,
-                      const unsigned int     dimension)
+                      const unsigned int     dimension,
+                      const std::string     &column)
   {
-    return Reader(bytes, file, dimension).read();
+    if (!column.empty() && !has_column(bytes, file, column))
+      throw InputError("Initial density/Column",
+                       file + " has no column " + in_quotes(column) +
+                         "; name one that it has");
+    return Reader(bytes, file, dimension, column).read();
+  }
+
+  bool
+  has_column(const std::string_view bytes,
+             const std::string     &file,
+             const std::string     &column)
+  {
+    using namespace table_header;
+    const std::vector<std::string> lines = decode_lines(bytes, file, parameter);
+    const auto                     header =
+      std::find_if(lines.begin(), lines.end(), [&](const std::string &line) {
+        return !header_names(line, column).empty();
+      });
+    return header != lines.end() &&
+           has(column_names(*header),
+               folded(column) == "rho" ? "density" : folded(column));
   }
 } // namespace coalesce

@@ -37,10 +37,20 @@ namespace coalesce
     refuse(std::size_t line, const std::string &reason) const;
   };
 
+
+
   /// Read @p bytes as spreadsheets, R, pandas and NumPy write them. What could
-  /// be read in two ways is refused.
+  /// be read in two ways is refused. The densities are in @p column, if one is
+  /// named.
   DensityTable
   parse_density_table(std::string_view   bytes,
                       const std::string &file,
-                      unsigned int       dimension);
+                      unsigned int       dimension,
+                      const std::string &column = "");
+
+  /// Whether the header of such a table has this @p column.
+  bool
+  has_column(std::string_view   bytes,
+             const std::string &file,
+             const std::string &column);
 } // namespace coalesce

@@ -49,7 +49,8 @@ namespace coalesce
     if (data.file.empty())
       return;
 
-    const DensityTable table = parse_density_table(table_bytes, data.file, dim);
+    const DensityTable table =
+      parse_density_table(table_bytes, data.file, dim, data.column);
     if (table.kind == DensityTable::Kind::dirac_masses)
       {
         for (const DensityTable::Row &row : table.rows)

@@ -62,7 +62,7 @@ namespace coalesce::table_header
 
 
   Fields
-  header_names(const std::string &line)
+  header_names(const std::string &line, const std::string &column)
   {
     // A label may stand before the names, as in `# Columns: x density`.
     // Before a
@@ -72,9 +72,16 @@ namespace coalesce::table_header
                            (line[label_end] == ':' || line[label_end] == '=');
     for (const std::string &text :
          {has_label ? line.substr(label_end + 1) : line, line})
-      if (Fields names = column_names(text);
-          has(names, "x") && (has(names, "density") || has(names, "mass")))
-        return names;
+      {
+        Fields names = column_names(text);
+        if (!column.empty() && has(names, folded(column)))
+          for (std::string &name : names)
+            name = name == folded(column) ? "density" :
+                   name == "density"      ? "total" :
+                                            name;
+        if (has(names, "x") && (has(names, "density") || has(names, "mass")))
+          return names;
+      }
     return {};
   }
 

@@ -15,9 +15,11 @@ namespace coalesce::table_header
   Fields
   column_names(std::string line);
 
-  /// The same if the line is a header, and else none.
+  /// The same if the line is a header, and else none. The @p column of
+  /// densities, if it has that, is
+  /// then called `density`.
   Fields
-  header_names(const std::string &line);
+  header_names(const std::string &line, const std::string &column);
 
   /// Whether a @p line under the header gives units. A pure number's unit may
   /// be 1, beside a unit of length; beside anything else, that is a row of data

@@ -60,7 +60,7 @@ namespace coalesce
 
     // A share of the density itself keeps the rounding in a constant state from
     // looking like a fine structure.
-    const double variation = scheme->variation(density, 1e-9);
+    const double variation = mesh.variation(density, 1e-9);
     return change == 0 ? std::numeric_limits<double>::infinity() :
                          variation / (2 * change);
   }
@@ -167,6 +167,21 @@ namespace coalesce
     return scheme->add_keeping_sign(dt, psi.data(), least, result);
   }
 
+
+  bool
+  DiffusionStages::add_explicitly(const double        dt,
+                                  const double *const source,
+                                  const bool          keeps_maximum,
+                                  double *const       result)
+  {
+    for (std::size_t i = 0; i < psi.size() && settings.exponent != 1; ++i)
+      psi[i] = settings.exponent == 2 ? source[i] * source[i] :
+                                        std::pow(source[i], settings.exponent);
+    return scheme->add_explicitly(dt * settings.coefficient,
+                                  settings.exponent == 1 ? source : psi.data(),
+                                  keeps_maximum,
+                                  result);
+  }
 
   double
   DiffusionStages::energy(const double *const density) const

@@ -45,6 +45,22 @@ namespace coalesce
                  const double *stage,
                  double       *result);
 
+    /// result += dt Laplace phi(@p source), for a step within the explicit
+    /// limit; see DiffusionScheme::add_explicitly().
+    bool
+    add_explicitly(double        dt,
+                   const double *source,
+                   bool          keeps_maximum,
+                   double       *result);
+
+    /// The largest phi' up to this @p density.
+    double
+    diffusivity(const double density) const
+    {
+      return settings.coefficient * settings.exponent *
+             std::pow(density, settings.exponent - 1);
+    }
+
     /// D int rho ln rho, or D int rho^m/(m - 1).
     double
     energy(const double *density) const;

@@ -52,11 +52,29 @@ namespace coalesce
     , parameters(std::move(parameters))
   {}
 
+  Checkpoints::Notes
+  Checkpoints::notes_in(Archive &archive)
+  {
+    std::string lines;
+    archive.text("parameters", lines);
+    Notes notes;
+    for (const auto &[path, value] : parse_values(lines))
+      if (path == "Population")
+        notes.is_population = true;
+      else if (path == "Faulty section")
+        notes.faulty_section = value;
+    return notes;
+  }
+
   void
-  Checkpoints::save(const Serialize &serialize) const
+  Checkpoints::save(const Notes &notes, const Serialize &serialize) const
   {
     CheckpointWriter writer(communicator, cells(), newest);
     std::string      used_values = parameters.used_values;
+    if (notes.is_population)
+      used_values += "Population = yes\n";
+    if (!notes.faulty_section.empty())
+      used_values += "Faulty section = " + notes.faulty_section + "\n";
     writer.text("parameters", used_values);
     serialize(writer);
     communicator.on_root([&] {
@@ -83,7 +101,7 @@ namespace coalesce
           CheckpointReader reader(stream, {}, true);
           std::string      saved_values;
           reader.text("parameters", saved_values);
-          compare_parameters(saved_values);
+          compare_parameters(saved_values, notes_in(reader).faulty_section);
           if (const Path frame = find_damage(reader); !frame.empty())
             {
               if (remedy.empty())
@@ -114,7 +132,8 @@ namespace coalesce
   /// A parameter that the checkpoint does not mention is younger than it, and
   /// so had its default.
   void
-  Checkpoints::compare_parameters(const std::string &saved_values) const
+  Checkpoints::compare_parameters(const std::string &saved_values,
+                                  const std::string &faulty_section) const
   {
     std::map<std::string, std::string> saved;
     for (const auto &[path, value] :
@@ -124,6 +143,7 @@ namespace coalesce
     for (const auto &[path, value] : parse_values(parameters.used_values))
       if (const auto old = saved.find(path);
           old != saved.end() && !may_change(path) &&
+          (faulty_section.empty() || !starts_with(path, faulty_section)) &&
           without_spaces(old->second) != without_spaces(value))
         throw InputError(
           path,

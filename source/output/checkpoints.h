@@ -28,8 +28,21 @@ namespace coalesce
                 const Path           &folder,
                 Parameters            parameters);
 
+    /// What a checkpoint says of its run besides the parameters.
+    struct Notes
+    {
+      bool is_population = false;
+
+      /// That of a term which has stopped the run, with a final slash. Its
+      /// parameters may change.
+      std::string faulty_section;
+    };
+
+    static Notes
+    notes_in(Archive &archive);
+
     void
-    save(const Serialize &serialize) const;
+    save(const Notes &notes, const Serialize &serialize) const;
 
     /// The newest checkpoint that is whole, with its frames; empty if there is
     /// none. Throws an InputError if all are damaged, or if it belongs to
@@ -53,7 +66,8 @@ namespace coalesce
     choose(const FindDamage         &find_damage,
            std::vector<std::string> &warnings) const;
     void
-    compare_parameters(const std::string &saved_values) const;
+    compare_parameters(const std::string &saved_values,
+                       const std::string &faulty_section) const;
 
     CellRange
     cells() const

@@ -64,10 +64,12 @@ namespace coalesce
          "aggregates.csv",
          "study.csv",
          "parameters.prm",
-         initial_table_name,
+         "parameters-density.csv",
          "checkpoint.bin",
          "checkpoint-previous.bin"}};
       return frame_index(name) || starts_with(name, temporary_prefix) ||
+             (starts_with(name, "parameters-density-") &&
+              Path(name).extension() == ".csv") ||
              std::find(names.begin(), names.end(), name) != names.end();
     }
 

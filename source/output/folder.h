@@ -12,8 +12,14 @@ namespace coalesce
   std::vector<Path>
   frames_before(const Path &folder, std::size_t end);
 
-  /// The copy of the initial table that `parameters.prm` refers to.
-  constexpr const char *initial_table_name = "parameters-density.csv";
+  /// The copy of a @p species' initial table that `parameters.prm` refers to.
+  /// The single species has no name.
+  inline std::string
+  initial_table_name(const std::string &species)
+  {
+    return "parameters-density" + (species.empty() ? "" : "-" + species) +
+           ".csv";
+  }
 
   /// The claim of one run or study on a folder. The file `.coalesce` in it is
   /// locked while this object lives, and says whether the work was finished.

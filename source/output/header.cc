@@ -2,12 +2,13 @@
 
 #include <coalesce/version.h>
 
-#include "base/registry.h"
+
 #include "base/text.h"
 #include "kernels/processor.h"
 #include "model/equilibria/linear_response.h"
 #include "model/spatial_expression.h"
 #include "model/verdicts.h"
+#include "output/population_header.h"
 
 namespace coalesce
 {
@@ -61,43 +62,46 @@ namespace coalesce
              join(ranges, " x ") + ", " + boundary;
     }
 
+
+
     std::string
-    name_of(const Plugin &plugin)
+    describe_single_species(const Settings          &settings,
+                            const std::vector<Axis> &box,
+                            const FunctionTable     &law)
     {
-      return registered_name(plugin).empty() ? "your own" :
-                                               registered_name(plugin);
+      const bool uses_law = settings.model != Model::kinetic ||
+                            is_linear_response(*settings.kinetic.equilibrium);
+      return "  Equation     " + equation(settings) + "\n" + "  Interaction  " +
+             (box.size() == 1 ?
+                describe_interaction<1>(settings, law, {box[0]}) :
+              box.size() == 2 ?
+                describe_interaction<2>(settings, law, {box[0], box[1]}) :
+                describe_interaction<3>(
+                  settings, law, {box[0], box[1], box[2]})) +
+             " (W: " + name_of(*settings.potential) +
+             (uses_law ? ", a: " + name_of(*settings.velocity_law) :
+                         ", E: " + name_of(*settings.kinetic.equilibrium)) +
+             ")\n";
     }
   } // namespace
 
   std::string
-  run_header(const Settings       &settings,
-             const Discretization &mesh,
-             const double          mass,
-             const FunctionTable  &law,
-             const std::string    &method)
+  run_header(const Settings            &settings,
+             const Discretization      &mesh,
+             const double               mass,
+             const FunctionTable *const law,
+             const std::string         &method)
   {
-    const std::vector<Axis> &box      = mesh.bounding_box;
-    const bool               uses_law = settings.model != Model::kinetic ||
-                          is_linear_response(*settings.kinetic.equilibrium);
-
     const std::vector<std::string> failed =
-      failed_hypotheses(settings, law, box[0]);
+      law != nullptr ? failed_hypotheses(settings, *law, mesh.bounding_box[0]) :
+                       std::vector<std::string>{"the equation is not theirs"};
     const int n_ranks = mesh.communicator.size();
-
     return std::string("coalesce ") + version + " on " +
            std::to_string(n_ranks) + (n_ranks == 1 ? " rank, " : " ranks, ") +
-           kernels::instruction_set() + " kernels\n" + "  Equation     " +
-           equation(settings) + "\n" + "  Interaction  " +
-           (box.size() == 1 ?
-              describe_interaction<1>(settings, law, {box[0]}) :
-            box.size() == 2 ?
-              describe_interaction<2>(settings, law, {box[0], box[1]}) :
-              describe_interaction<3>(
-                settings, law, {box[0], box[1], box[2]})) +
-           " (W: " + name_of(*settings.potential) +
-           (uses_law ? ", a: " + name_of(*settings.velocity_law) :
-                       ", E: " + name_of(*settings.kinetic.equilibrium)) +
-           ")\n" +
+           kernels::instruction_set() + " kernels\n" +
+           (law != nullptr ?
+              describe_single_species(settings, mesh.bounding_box, *law) :
+              describe_population(settings)) +
            "  Sign         mass moves along +a(u): W = -|x|/2 with a = u "
            "attracts\n" +
            "  Mass         " + rounded(mass, 8) + "\n" + "  Mesh         " +
@@ -109,6 +113,4 @@ namespace coalesce
               "these of James and Vauchelet fail: " + join(failed, "; ")) +
            "\n";
   }
-
-
 } // namespace coalesce

@@ -121,7 +121,7 @@ namespace coalesce
 
     if (const Clusters *const particles = snapshot.particles())
       write_once(frame_name("particles", index) + ".csv",
-                 csv_of_particles(*particles));
+                 csv_of_particles(*particles, snapshot.species_names()));
   }
 
   void
@@ -130,7 +130,7 @@ namespace coalesce
     const std::vector<Report::Table> additions = tables_of(report);
     for (std::size_t k = 0; k < tables.size(); ++k)
       {
-        const std::string rows = csv_rows(additions[k].rows);
+        const std::string rows = csv_rows(additions[k]);
         if (tables[k].is_written && !rows.empty())
           append_to_file(folder / tables[k].file, rows);
         tables[k].text += rows;

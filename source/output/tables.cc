@@ -7,7 +7,7 @@ namespace coalesce
   namespace
   {
     void
-    append_entry(std::string &table, const double value, const char end = ',')
+    append_entry(std::string &table, const double value)
     {
       // Many readers refuse subnormal numbers, and some a NaN with a sign.
       if (std::isnan(value))
@@ -17,7 +17,7 @@ namespace coalesce
                       std::abs(value) < std::numeric_limits<double>::min() ?
                         0 :
                         value);
-      table += end;
+      table += ',';
     }
   } // namespace
 
@@ -28,16 +28,18 @@ namespace coalesce
   }
 
   std::string
-  csv_rows(const std::vector<std::vector<double>> &rows)
+  csv_rows(const Report::Table &table)
   {
-    std::string table;
-    for (const std::vector<double> &row : rows)
+    std::string text;
+    for (std::size_t k = 0; k < table.rows.size(); ++k)
       {
-        for (const double value : row)
-          append_entry(table, value);
-        table.back() = '\n';
+        for (const double value : table.rows[k])
+          append_entry(text, value);
+        if (!table.labels.empty())
+          text += table.labels[k] + ",";
+        text.back() = '\n';
       }
-    return table;
+    return text;
   }
 
   std::string
@@ -74,13 +76,17 @@ namespace coalesce
   }
 
   std::string
-  csv_of_particles(const Clusters &particles)
+  csv_of_particles(const Clusters                 &particles,
+                   const std::vector<std::string> &species_names)
   {
-    std::string table = csv_header({"x", "mass"});
+    std::string table = species_names.empty() ? "x,mass\n" : "x,mass,species\n";
     for (std::size_t k = 0; k < particles.positions.size(); ++k)
       {
         append_entry(table, particles.positions[k]);
-        append_entry(table, particles.masses[k], '\n');
+        append_entry(table, particles.masses[k]);
+        if (!species_names.empty())
+          table += species_names[particles.species[k]] + ",";
+        table.back() = '\n';
       }
     return table;
   }

@@ -11,7 +11,7 @@ namespace coalesce
   csv_header(const std::vector<std::string> &column_names);
 
   std::string
-  csv_rows(const std::vector<std::vector<double>> &rows);
+  csv_rows(const Report::Table &table);
 
   /// A row for each of this rank's cells, with its centroid, its volume unless
   /// all have the same, and the @p fields. The root's starts with the header.
@@ -20,5 +20,6 @@ namespace coalesce
                const std::vector<Report::Field> &fields);
 
   std::string
-  csv_of_particles(const Clusters &particles);
+  csv_of_particles(const Clusters                 &particles,
+                   const std::vector<std::string> &species_names);
 } // namespace coalesce

@@ -10,28 +10,28 @@
 
 namespace coalesce
 {
-  ParticleField::ParticleField(const Settings       &settings,
+  ParticleField::ParticleField(const Potential      &potential,
+                               const Expression     &external_potential,
                                const ParticleScales &scales,
                                const double          mass)
     : mass(mass)
   {
-    if (const std::optional<ExponentialSum> sum =
-          settings.potential->exponential_sum())
+    if (const std::optional<ExponentialSum> sum = potential.exponential_sum())
       {
         kernel        = *sum;
         largest_field = mass * largest_slope(kernel, scales.domain.length());
       }
     else
       {
-        kernel.newtonian = sampled.emplace(*settings.potential, scales).jump;
+        kernel.newtonian = sampled.emplace(potential, scales).jump;
         largest_field    = mass * sampled->steepest;
         remainder_on_lattice.emplace(sampled->remainder_slope);
         remainder_force.emplace(sampled->remainder_slope);
       }
 
-    if (is_present(settings.external_potential))
+    if (is_present(external_potential))
       largest_field +=
-        external_force.emplace(settings.external_potential, scales).strongest;
+        external_force.emplace(external_potential, scales).strongest;
   }
 
 
@@ -109,7 +109,8 @@ namespace coalesce
 
   double
   ParticleField::energy(const std::vector<double> &x,
-                        const std::vector<double> &masses)
+                        const std::vector<double> &masses,
+                        const double               total)
   {
     Sum    energy;
     double before = 0;
@@ -117,7 +118,7 @@ namespace coalesce
       {
         before += masses[i - 1];
         energy +=
-          kernel.newtonian / 2 * (x[i] - x[i - 1]) * before * (mass - before);
+          kernel.newtonian / 2 * (x[i] - x[i - 1]) * before * (total - before);
       }
     for (const auto &[weight, length] : kernel.terms)
       {

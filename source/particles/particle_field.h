@@ -20,7 +20,8 @@ namespace coalesce
   class ParticleField
   {
   public:
-    ParticleField(const Settings       &settings,
+    ParticleField(const Potential      &potential,
+                  const Expression     &external_potential,
                   const ParticleScales &scales,
                   double                mass);
 
@@ -41,8 +42,11 @@ namespace coalesce
             double                    *left,
             double                    *right);
 
+    /// For @p masses that add up to @p total.
     double
-    energy(const std::vector<double> &x, const std::vector<double> &masses);
+    energy(const std::vector<double> &x,
+           const std::vector<double> &masses,
+           double                     total);
 
     /// The drop of u across a unit mass.
     double

@@ -2,7 +2,6 @@
 
 #include <coalesce/operators/interaction.h>
 
-#include "base/sum.h"
 #include "kernels/means.h"
 #include "operators/field_data.h"
 #include "particles/particle_field.h"
@@ -10,6 +9,7 @@
 
 #include "particles/initial_particles.h"
 #include "particles/isotonic.h"
+#include "particles/join_clusters.h"
 #include "time_stepping/step_length.h"
 
 #include <boost/numeric/odeint/stepper/runge_kutta_cash_karp54.hpp>
@@ -21,26 +21,6 @@ namespace coalesce
   namespace
   {
     using Positions = std::vector<double>;
-
-    /// Join the particles that share a position.
-    void
-    join_clusters(Clusters &particles)
-    {
-      std::size_t n = 0;
-      for (std::size_t i = 0; i < particles.positions.size(); ++n)
-        {
-          const double position = particles.positions[i];
-          Sum          mass;
-          do
-            mass += particles.masses[i++];
-          while (i < particles.positions.size() &&
-                 particles.positions[i] == position);
-          particles.positions[n] = position;
-          particles.masses[n]    = mass.value();
-        }
-      particles.positions.resize(n);
-      particles.masses.resize(n);
-    }
 
     ParticleScales
     measure_scales(const Settings         &settings,
@@ -66,7 +46,10 @@ namespace coalesce
         , scales(measure_scales(settings,
                                 mesh.discretization().bounding_box[0],
                                 initial))
-        , particle_field(settings, scales, mass)
+        , particle_field(*settings.potential,
+                         settings.external_potential,
+                         scales,
+                         mass)
         , mesh_interaction(mesh,
                            *settings.potential,
                            settings.external_potential)
@@ -152,17 +135,17 @@ namespace coalesce
         return binned_density().begin();
       }
 
-      const FaceVector &
-      field() override
+      CellDrift
+      cell_drift(double /*time*/) override
       {
         mesh_interaction.apply(binned_density(), mesh_field);
-        return *mesh_field.data()->values;
+        return drift_in(*mesh_field.data()->values, law, mesh.discretization());
       }
 
       double
-      energy() override
+      energy(double /*time*/) override
       {
-        return particle_field.energy(clusters.positions, clusters.masses);
+        return particle_field.energy(clusters.positions, clusters.masses, mass);
       }
 
       const Clusters *
@@ -188,10 +171,10 @@ namespace coalesce
         forget_views();
       }
 
-      const FunctionTable &
+      const FunctionTable *
       velocity_law() const override
       {
-        return law;
+        return &law;
       }
 
       std::string

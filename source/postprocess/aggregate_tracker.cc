@@ -49,6 +49,17 @@ namespace coalesce
   } // namespace
 
   void
+  AggregateTracker::scale_masses(const double factor)
+  {
+    for (std::vector<Aggregate> *const list : {&present, &vanished})
+      for (Aggregate &aggregate : *list)
+        {
+          aggregate.mass *= factor;
+          aggregate.mass_before *= factor;
+        }
+  }
+
+  void
   AggregateTracker::update(const double           time,
                            std::vector<Aggregate> found,
                            const Axis            &axis,
@@ -89,7 +100,7 @@ namespace coalesce
     for (std::size_t k = 0; k < found.size(); ++k)
       {
         if (parents[k].size() != 1)
-          found[k].id = n_ids++;
+          found[k].id = first_id + id_stride * n_ids++;
         if (parents[k].size() > 1 && ++n_mergers <= listed_mergers)
           events += "Merger " + when + ": aggregates " +
                     join(parents[k], " + ") + " -> " + to_text(found[k].id) +

@@ -11,6 +11,18 @@ namespace coalesce
   class AggregateTracker
   {
   public:
+    /// The ids are @p first_id and every @p id_stride from there, so that
+    /// several trackers have none in common.
+    explicit AggregateTracker(const std::size_t first_id  = 0,
+                              const std::size_t id_stride = 1)
+      : first_id(first_id)
+      , id_stride(id_stride)
+    {}
+
+    /// Before an update(), if the total mass has changed by this @p factor.
+    void
+    scale_masses(double factor);
+
     /// @p period is the total mass on a periodic mesh, and zero otherwise.
     void
     update(double                 time,
@@ -39,6 +51,8 @@ namespace coalesce
     serialize(Archive &archive);
 
   private:
+    std::size_t            first_id;
+    std::size_t            id_stride;
     std::vector<Aggregate> present;
 
     /// Two aggregates on a mesh can look like none just before they merge, so

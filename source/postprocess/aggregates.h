@@ -12,9 +12,7 @@ namespace coalesce
   class Aggregates : public Postprocessor
   {
   public:
-    explicit Aggregates(const Discretization &mesh)
-      : mesh(mesh)
-    {}
+    Aggregates(const Discretization &mesh, const Settings &settings);
 
     void
     initialize(const Snapshot &snapshot) override;
@@ -23,10 +21,7 @@ namespace coalesce
     void
     evaluate(const Snapshot &snapshot, Report &report) override;
     void
-    serialize(Archive &archive) override
-    {
-      tracker.serialize(archive);
-    }
+    serialize(Archive &archive) override;
     std::string
     summary() const override;
 
@@ -34,7 +29,15 @@ namespace coalesce
     void
     search(const Snapshot &snapshot);
 
-    const Discretization &mesh;
-    AggregateTracker      tracker;
+    void
+    search_particles(const Clusters &particles, double time);
+
+    const Discretization    &mesh;
+    std::vector<std::string> species_names;
+    bool                     can_change_mass;
+
+    /// One for each species, and its mass at the last search.
+    std::vector<AggregateTracker> trackers;
+    std::vector<double>           masses;
   };
 } // namespace coalesce

@@ -1,5 +1,6 @@
 #include "postprocess/postprocessors.h"
 
+#include "base/prefixed_archive.h"
 #include "base/registry.h"
 #include "postprocess/aggregates.h"
 #include "postprocess/solution_fields.h"
@@ -12,56 +13,6 @@ namespace coalesce
   namespace
   {
     const char *const parameter = "Postprocess/Postprocessors";
-
-    /// Keeps the records of a user's postprocessor apart from all others.
-    class PrefixedArchive : public Archive
-    {
-    public:
-      PrefixedArchive(Archive &archive, std::string prefix, PluginGuard &guard)
-        : archive(archive)
-        , prefix(std::move(prefix))
-        , guard(guard)
-      {}
-
-      bool
-      is_loading() const override
-      {
-        return archive.is_loading();
-      }
-
-      void
-      text(const std::string &name, std::string &value) override
-      {
-        archive.text(prefix + name, value);
-      }
-
-      void
-      numbers(const std::string &name, std::vector<double> &values) override
-      {
-        archive.numbers(prefix + name, values);
-      }
-
-      void
-      cell_values(const std::string &name, std::vector<double> &values) override
-      {
-        guard.check_in();
-        archive.cell_values(prefix + name, values);
-      }
-
-      void
-      cell_array(const std::string &name,
-                 double *const      values,
-                 const std::size_t  count) override
-      {
-        guard.check_in();
-        archive.cell_array(prefix + name, values, count);
-      }
-
-    private:
-      Archive     &archive;
-      std::string  prefix;
-      PluginGuard &guard;
-    };
 
     /// What is wrong with a @p name, given those that are @p taken; empty if
     /// nothing is.
@@ -132,15 +83,15 @@ namespace coalesce
     }
   } // namespace
 
-  Postprocessors::Postprocessors(const Discretization        &mesh,
-                                 const Settings::Postprocess &settings,
-                                 PluginGuard                 &guard)
+  Postprocessors::Postprocessors(const Discretization &mesh,
+                                 const Settings       &settings,
+                                 PluginGuard          &guard)
     : mesh(mesh)
     , guard(guard)
     , ours{std::make_shared<StatisticsColumns>(),
            std::make_shared<SolutionFields>(),
-           std::make_shared<Aggregates>(mesh)}
-    , users(settings.postprocessors)
+           std::make_shared<Aggregates>(mesh, settings)}
+    , users(settings.postprocess.postprocessors)
   {}
 
   template <typename Work>
@@ -220,7 +171,7 @@ namespace coalesce
       {
         PrefixedArchive own_records(archive,
                                     "postprocessor " + std::to_string(k) + ": ",
-                                    guard);
+                                    [&] { guard.check_in(); });
         // Loading must not communicate, and its failures are shared afterwards.
         if (archive.is_loading())
           users[k]->serialize(own_records);

@@ -14,9 +14,9 @@ namespace coalesce
   {
   public:
     /// The @p mesh and the @p guard must outlive this object.
-    Postprocessors(const Discretization        &mesh,
-                   const Settings::Postprocess &settings,
-                   PluginGuard                 &guard);
+    Postprocessors(const Discretization &mesh,
+                   const Settings       &settings,
+                   PluginGuard          &guard);
 
     void
     initialize(const Snapshot &snapshot);

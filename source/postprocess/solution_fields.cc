@@ -22,5 +22,10 @@ namespace coalesce
     add_vector("velocity", &Snapshot::velocity);
     if (!snapshot.velocity_nodes().empty())
       add_vector("flux", &Snapshot::flux);
+    for (const auto *const names :
+         {&snapshot.species_names(), &snapshot.signal_names()})
+      for (const std::string &name : *names)
+        report.add_field(
+          name, {snapshot.values(name).begin(), snapshot.values(name).end()});
   }
 } // namespace coalesce

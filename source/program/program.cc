@@ -1,7 +1,7 @@
 #include <coalesce/program.h>
 #include <coalesce/version.h>
 
-#include "base/text.h"
+#include "base/errors.h"
 #include "geometry/box.h"
 #include "output/console.h"
 #include "output/folder.h"
@@ -106,6 +106,10 @@ namespace coalesce
       catch (const InputError &error)
         {
           throw file->located(error);
+        }
+      catch (const TermError &error)
+        {
+          throw RunError(file->located({error.parameter, error.reason}).what());
         }
       console.say(is_run ?
                     "Results: " + file->settings.output.directory + "\n" :

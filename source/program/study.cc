@@ -6,6 +6,7 @@
 #include "base/text.h"
 #include "input/settings_text.h"
 #include "model/equilibria/linear_response.h"
+#include "model/species.h"
 #include "output/console.h"
 #include "simulator/memory.h"
 
@@ -41,6 +42,33 @@ namespace coalesce
       for (const char c : value)
         cell.append(c == '"' ? 2 : 1, c);
       return cell + "\"";
+    }
+
+    bool
+    has_reaction(const Settings &settings)
+    {
+      const std::vector<Species> species = all_species(settings);
+      return std::any_of(
+        species.begin(), species.end(), [&](const Species &one) {
+          return !is_constant(one.reaction, unknowns_of(settings), 0);
+        });
+    }
+
+    /// The @p measure, with the mass that it lacks beside the @p other at the
+    /// upper end of both. W1 is then still the area between their cumulative
+    /// masses.
+    Measure
+    padded(const Measure &measure, const Measure &other)
+    {
+      std::vector<Measure::Piece> pieces = measure.pieces();
+      if (other.mass() > (1 + 1e-7) * measure.mass())
+        {
+          const double end =
+            std::max(other.pieces().back().right,
+                     pieces.empty() ? -HUGE_VAL : pieces.back().right);
+          pieces.push_back({end, end, other.mass() - measure.mass()});
+        }
+      return Measure(pieces);
     }
 
     /// Call @p work, with errors traced to the lines of @p file.
@@ -96,7 +124,8 @@ namespace coalesce
         }));
         if (study.reference == StudySettings::Reference::particles)
           reference_settings(runs[k].settings);
-        else if (std::abs(masses[k] - masses[0]) > 1e-7 * masses[0])
+        else if (std::abs(masses[k] - masses[0]) > 1e-7 * masses[0] &&
+                 !has_reaction(runs[k].settings))
           throw InputError("Study/Values",
                            "the runs differ in mass, so there is no "
                            "Wasserstein distance between them; set Initial "
@@ -107,12 +136,29 @@ namespace coalesce
   Settings
   Study::reference_settings(Settings settings) const
   {
+    const std::vector<Species> species     = all_species(settings);
+    const auto                 any_species = [&](const auto &test) {
+      return std::any_of(species.begin(), species.end(), test);
+    };
     const std::string obstacle =
-      settings.diffusion.coefficient > 0 ?
+      any_species(
+        [](const Species &one) { return one.diffusion.coefficient > 0; }) ?
         "diffusion" :
+      !first_population_term(settings).empty() ?
+        in_quotes(first_population_term(settings)) :
+      any_species(
+        [](const Species &one) { return one.initial_density.noise > 0; }) ?
+        "noise" :
       settings.mesh.boundary == Boundary::periodic ?
         "a periodic mesh" :
-      settings.potential->elliptic_equation() ?
+      any_species([](const Species &one) {
+        return std::any_of(
+          one.interactions.begin(),
+          one.interactions.end(),
+          [](const auto &entry) {
+            return entry.second->elliptic_equation().has_value();
+          });
+      }) ?
         "the elliptic potential" :
       settings.model == Model::kinetic &&
           !is_linear_response(*settings.kinetic.equilibrium) ?
@@ -136,8 +182,11 @@ namespace coalesce
     settings.postprocess = {};
     for (const ParameterFile &run : runs)
       {
-        const double count = std::clamp(10. * run.settings.particles.count,
-                                        1e5,
+        // Species that pass through one another cost the square of their
+        // counts.
+        const double count = std::clamp((species.size() > 1 ? 2. : 10.) *
+                                          run.settings.particles.count,
+                                        species.size() > 1 ? 2e4 : 1e5,
                                         limits::particles);
         settings.particles.count =
           std::max(settings.particles.count, static_cast<unsigned int>(count));
@@ -169,8 +218,8 @@ namespace coalesce
                  const double   seconds)
   {
     Row row = {study.values[rows.size()],
-               wasserstein_1(result, exact),
-               wasserstein_2(result, exact),
+               wasserstein_1(padded(result, exact), padded(exact, result)),
+               wasserstein_2(padded(result, exact), padded(exact, result)),
                {},
                seconds};
     if (!rows.empty())

@@ -1,6 +1,7 @@
 #include "simulator/memory.h"
 
 #include "base/memory.h"
+#include "model/species.h"
 #include "output/vtu_piece.h"
 
 namespace coalesce
@@ -25,13 +26,17 @@ namespace coalesce
     const double for_mesh =
       cells * (mesh.is_uniform() ? 150 + (has_matrix ? 400 : 0) :
                                    general_bytes_per_cell(mesh.dimension)) +
-      for_vtu;
-    const double for_model = settings.model == Model::kinetic ?
-                               cells * settings.kinetic.velocities * 8 :
-                             settings.model == Model::particles ?
-                               settings.particles.count * 200. :
-                               0;
-    const double needed    = for_mesh + for_model;
+      for_vtu +
+      (is_population(settings) ? cells * unknowns_of(settings).size() *
+                                   (mesh.is_uniform() ? 300 : 600) :
+                                 0);
+    const double for_model =
+      settings.model == Model::kinetic ?
+        cells * settings.kinetic.velocities * 8 :
+      settings.model == Model::particles ?
+        settings.particles.count * (200. + 500. * settings.species.size()) :
+        0;
+    const double needed = for_mesh + for_model;
     const bool   fits_without_vtu =
       needed - for_vtu <= available_bytes(mesh.communicator);
     require_bytes(needed,

@@ -2,43 +2,27 @@
 
 #include "geometry/box.h"
 #include "particles/particle_stepper.h"
+#include "particles/species_stepper.h"
 #include "time_stepping/kinetic.h"
 #include "time_stepping/macroscopic.h"
+#include "time_stepping/population.h"
 
 namespace coalesce
 {
   namespace
   {
-    template <typename Stepper, int dim>
-    std::unique_ptr<TimeStepper>
-    make_mesh_stepper(const Settings              &settings,
-                      const FiniteVolumeMesh<dim> &mesh,
-                      const std::string_view       initial_table)
-    {
-      DistributedVector density;
-      initialize_vector(mesh.discretization(), density);
-      std::vector<std::string> warnings;
-      mesh.discretization().project(
-        settings.initial_density, initial_table, density.begin(), warnings);
 
-      auto stepper = std::make_unique<Stepper>(settings,
-                                               mesh,
-                                               density,
-                                               mesh.discretization().integral(
-                                                 density.begin()));
-      stepper->warnings.insert(stepper->warnings.begin(),
-                               warnings.begin(),
-                               warnings.end());
-      return stepper;
-    }
 
-    template <int dim>
+    template <int dim = 1>
     std::unique_ptr<TimeStepper>
     make_macroscopic(const Settings                              &settings,
                      const std::shared_ptr<const Discretization> &mesh,
                      const DistributedVector                     &density,
                      const double                                 mass)
     {
+      if constexpr (dim < 3)
+        if (mesh->dimension > dim)
+          return make_macroscopic<dim + 1>(settings, mesh, density, mass);
       return std::make_unique<MacroscopicStepper<dim>>(
         settings, FiniteVolumeMesh<dim>(mesh), density, mass);
     }
@@ -62,10 +46,48 @@ namespace coalesce
             "Model",
             "the kinetic and particle models need a line of equal cells; "
             "choose macroscopic, or Geometry = box with no Adaptivity");
-    require(is_macroscopic || settings.diffusion.coefficient == 0,
-            "Diffusion/Coefficient",
-            "only the macroscopic model has diffusion; set it to 0, or Model "
-            "= macroscopic");
+    for (const Species &species : all_species(settings))
+      {
+        require(is_macroscopic || species.diffusion.coefficient == 0,
+                species.path + "Diffusion/Coefficient",
+                "only the macroscopic model has diffusion; set it to 0, or "
+                "Model = macroscopic");
+        if (settings.model != Model::particles)
+          continue;
+        require(species.initial_density.noise == 0,
+                species.path + "Initial density/Noise",
+                "particles have no cells for it; set it to 0, or choose "
+                "another Model");
+        for (const auto &[source, potential] : species.interactions)
+          require(!potential->elliptic_equation(),
+                  species.interaction_path(source) + "/Name",
+                  "particles need a kernel, not elliptic; choose newtonian, "
+                  "exponential, morse or function");
+      }
+
+    const std::string term = first_population_term(settings);
+    require(is_macroscopic || term.empty(),
+            term,
+            "only the macroscopic model has signals, typed terms and a time in "
+            "U; leave this out, or set Model = macroscopic");
+    require(settings.model != Model::kinetic || settings.species.empty(),
+            "Species/Names",
+            "the kinetic model has one species; choose the Model macroscopic "
+            "or particles");
+    if (is_macroscopic && is_population(settings))
+      {
+        require(
+          settings.macroscopic.scheme != Scheme::lax_friedrichs,
+          "Macroscopic/Scheme",
+          "lax-friedrichs is for the paper's equation, without named species, "
+          "signals or typed terms; choose upwind or second order");
+        require(settings.macroscopic.velocity_discretization ==
+                  VelocityDiscretization::volpert,
+                "Macroscopic/Velocity discretization",
+                "pointwise is for the paper's equation, without named species, "
+                "signals or typed terms; choose volpert");
+      }
+
 
     if (is_macroscopic)
       require(
@@ -82,10 +104,6 @@ namespace coalesce
                 "Mesh/Boundary",
                 "particles need free space or walls; the macroscopic and "
                 "kinetic models can be periodic");
-        require(!settings.potential->elliptic_equation(),
-                "Potential/Name",
-                "particles need a kernel, not elliptic; choose newtonian, "
-                "exponential, morse or function");
       }
   }
 
@@ -94,25 +112,51 @@ namespace coalesce
   std::unique_ptr<TimeStepper>
   make_time_stepper(const Settings                              &settings,
                     const std::shared_ptr<const Discretization> &mesh,
-                    const std::string_view                       initial_table)
+                    const InitialTables                         &tables)
   {
-    if (mesh->dimension == 3)
-      return make_mesh_stepper<MacroscopicStepper<3>>(settings,
-                                                      FiniteVolumeMesh<3>(mesh),
-                                                      initial_table);
-    if (mesh->dimension == 2)
-      return make_mesh_stepper<MacroscopicStepper<2>>(settings,
-                                                      FiniteVolumeMesh<2>(mesh),
-                                                      initial_table);
+    if (settings.model == Model::particles && settings.species.empty())
+      return make_particle_stepper(settings,
+                                   FiniteVolumeMesh<1>(mesh),
+                                   tables.empty() ? std::string_view() :
+                                                    tables[0]);
 
-    const FiniteVolumeMesh<1> line(mesh);
+    std::vector<std::string>     warnings;
+    std::unique_ptr<TimeStepper> stepper;
     if (settings.model == Model::particles)
-      return make_particle_stepper(settings, line, initial_table);
-    if (settings.model == Model::kinetic)
-      return make_mesh_stepper<KineticStepper>(settings, line, initial_table);
-    return make_mesh_stepper<MacroscopicStepper<1>>(settings,
-                                                    line,
-                                                    initial_table);
+      {
+        std::vector<InitialParticles> initial;
+        for_each_initial_density(settings,
+                                 tables,
+                                 [&](const Species         &species,
+                                     const std::string_view table) {
+                                   initial.emplace_back(species.initial_density,
+                                                        table,
+                                                        mesh->bounding_box[0],
+                                                        warnings);
+                                 });
+        stepper = make_species_stepper(settings, *mesh, initial);
+      }
+    else if (is_population(settings))
+      {
+        auto population = std::make_unique<PopulationStepper>(settings, *mesh);
+        population->start(initial_densities(settings, *mesh, tables, warnings));
+        stepper = std::move(population);
+      }
+    else
+      {
+        const DistributedVector density =
+          as_vector(*mesh,
+                    initial_densities(settings, *mesh, tables, warnings)[0]);
+        const double mass = mesh->integral(density.begin());
+        stepper           = settings.model == Model::kinetic ?
+                              std::make_unique<KineticStepper>(
+                      settings, FiniteVolumeMesh<1>(mesh), density, mass) :
+                              make_macroscopic(settings, mesh, density, mass);
+      }
+    stepper->warnings.insert(stepper->warnings.begin(),
+                             warnings.begin(),
+                             warnings.end());
+    return stepper;
   }
 
   std::unique_ptr<TimeStepper>
@@ -121,12 +165,6 @@ namespace coalesce
               const std::vector<double>                   &density,
               const double                                 mass)
   {
-    DistributedVector vector;
-    initialize_vector(*mesh, vector);
-    std::copy(density.begin(), density.end(), vector.begin());
-    const auto make = mesh->dimension == 1 ? make_macroscopic<1> :
-                      mesh->dimension == 2 ? make_macroscopic<2> :
-                                             make_macroscopic<3>;
-    return make(settings, mesh, vector, mass);
+    return make_macroscopic(settings, mesh, as_vector(*mesh, density), mass);
   }
 } // namespace coalesce

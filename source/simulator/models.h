@@ -1,8 +1,7 @@
 #pragma once
 
+#include "simulator/initial_state.h"
 #include "time_stepping/time_stepper.h"
-
-#include <string_view>
 
 namespace coalesce
 {
@@ -11,15 +10,14 @@ namespace coalesce
   void
   refuse_unsupported(const Settings &settings, int n_ranks);
 
-  /// The model of @p settings at time zero. @p initial_table has the bytes of
-  /// the file that they name.
+  /// The model of @p settings at time zero.
   std::unique_ptr<TimeStepper>
   make_time_stepper(const Settings                              &settings,
                     const std::shared_ptr<const Discretization> &mesh,
-                    std::string_view initial_table = {});
+                    const InitialTables                         &tables = {});
 
-  /// The macroscopic model with this @p density, after its mesh has changed.
-  /// Its bounds are for the @p mass with which it began.
+  /// The macroscopic model of a single species with this @p density, after its
+  /// mesh has changed. Its bounds are for the @p mass with which it began.
   std::unique_ptr<TimeStepper>
   continue_on(const std::shared_ptr<const Discretization> &mesh,
               const Settings                              &settings,

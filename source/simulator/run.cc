@@ -2,6 +2,7 @@
 
 #include <coalesce/version.h>
 
+#include "base/errors.h"
 #include "base/limits.h"
 #include "base/reductions.h"
 #include "base/text.h"
@@ -33,6 +34,16 @@ namespace coalesce
         save_checkpoint();
         finish(is_finished);
         return is_finished;
+      }
+    catch (const TermError &error)
+      {
+        salvage_output();
+        save_checkpoint(error.parameter.substr(0, error.parameter.rfind('/')) +
+                        "/");
+        throw TermError(
+          error.parameter,
+          error.reason +
+            "; correct that, and continue from the checkpoint with --resume");
       }
     catch (const std::exception &)
       {
@@ -68,11 +79,17 @@ namespace coalesce
   }
 
   Settings
-  Run::settings_with_table(const std::string &name) const
+  Run::settings_with_tables(
+    const std::function<std::string(std::size_t)> &name) const
   {
     Settings renamed = settings;
-    if (!renamed.initial_density.file.empty())
-      renamed.initial_density.file = name;
+    for (std::size_t k = 0; k < simulator.initial_tables.size(); ++k)
+      if (std::string &file =
+            (renamed.species.empty() ? renamed.initial_density :
+                                       renamed.species[k].initial_density)
+              .file;
+          !file.empty())
+        file = name(k);
     return renamed;
   }
 
@@ -80,11 +97,12 @@ namespace coalesce
   Run::setup_checkpoints()
   {
     // A table counts by its content, so it may move.
-    boost::crc_32_type checksum;
-    checksum.process_bytes(simulator.initial_table.data(),
-                           simulator.initial_table.size());
-    const Settings recorded = settings_with_table(
-      "a table with checksum " + std::to_string(checksum.checksum()));
+    const Settings recorded = settings_with_tables([&](const std::size_t k) {
+      boost::crc_32_type checksum;
+      checksum.process_bytes(simulator.initial_tables[k].data(),
+                             simulator.initial_tables[k].size());
+      return "a table with checksum " + std::to_string(checksum.checksum());
+    });
     checkpoints.emplace(*simulator.mesh,
                         settings.output.directory,
                         Checkpoints::Parameters{list_used_values(recorded),
@@ -101,10 +119,12 @@ namespace coalesce
       return false;
 
     std::vector<double> levels;
+    bool                was_population = false;
     checkpoints->read(file, [&](Archive &archive) {
-      levels = simulator.read_mesh(archive);
+      levels         = simulator.read_mesh(archive);
+      was_population = Checkpoints::notes_in(archive).is_population;
     });
-    simulator.restore_mesh(levels);
+    simulator.prepare_for_loading(levels, was_population);
     checkpoints->read(file, [this](Archive &archive) { serialize(archive); });
     checkpoints->continue_from(file);
 
@@ -171,17 +191,22 @@ namespace coalesce
   void
   Run::claim_folder(const bool is_resumed)
   {
+    const auto table_name = [&](const std::size_t k) {
+      return initial_table_name(
+        settings.species.empty() ? "" : settings.species[k].name);
+    };
     const std::string parameters =
       std::string("# Every value used by coalesce ") + version + "\n" +
-      to_parameter_file(settings_with_table(initial_table_name));
+      to_parameter_file(settings_with_tables(table_name));
     folder->mark_running();
     if (!is_resumed)
       folder->clear();
 
     // A copy of the initial table lets parameters.prm run on its own.
     results->write_once("parameters.prm", parameters);
-    if (!simulator.initial_table.empty())
-      results->write_once(initial_table_name, simulator.initial_table);
+    for (std::size_t k = 0; k < simulator.initial_tables.size(); ++k)
+      if (!simulator.initial_tables[k].empty())
+        results->write_once(table_name(k), simulator.initial_tables[k]);
     results->rewrite_lists();
     folder->clear_frames_from(results->times().size());
   }
@@ -291,14 +316,15 @@ namespace coalesce
   }
 
   void
-  Run::save_checkpoint()
+  Run::save_checkpoint(const std::string &faulty_section)
   {
     if (!std::isfinite(simulator.mass()))
       throw RunError("at t = " + rounded(clock.time()) +
                      ": the density is no longer finite");
     simulator.wall_time += since_checkpoint.seconds();
     results->synchronize();
-    checkpoints->save([this](Archive &archive) { serialize(archive); });
+    checkpoints->save({simulator.has_population(), faulty_section},
+                      [this](Archive &archive) { serialize(archive); });
     since_checkpoint = {};
   }
 

@@ -78,8 +78,9 @@ namespace coalesce
 
     void
     output_results();
+    /// The parameters in a @p faulty_section may change before the run resumes.
     void
-    save_checkpoint();
+    save_checkpoint(const std::string &faulty_section = "");
     void
     serialize(Archive &archive);
 
@@ -87,9 +88,11 @@ namespace coalesce
     bool
     is_ahead(double time) const;
 
-    /// The settings, with @p name in the place of the initial table's.
+    /// The settings, with name(index of the species) in the place of each
+    /// initial table's.
     Settings
-    settings_with_table(const std::string &name) const;
+    settings_with_tables(
+      const std::function<std::string(std::size_t)> &name) const;
 
     Simulator          &simulator;
     const Settings     &settings;

@@ -2,15 +2,14 @@
 
 #include <coalesce/observer.h>
 
-#include "base/limits.h"
-#include "base/text.h"
-#include "base/text_file.h"
+#include "base/errors.h"
 #include "input/settings_text.h"
 #include "output/console.h"
 #include "output/schedule.h"
 #include "simulator/memory.h"
 #include "simulator/memory_archive.h"
 #include "simulator/models.h"
+#include "time_stepping/population.h"
 
 namespace coalesce
 {
@@ -27,7 +26,7 @@ namespace coalesce
     output_times = snapshot_times(settings);
 
     make_grid();
-    read_initial_table();
+    initial_tables = read_initial_tables(settings, communicator);
     refine_initial_mesh();
     setup_system();
     setup_postprocessing();
@@ -41,31 +40,23 @@ namespace coalesce
     mesh = make_discretization(settings, communicator);
   }
 
-  /// The table is read once, so that every rank and the copy in the output have
-  /// the same.
-  void
-  Simulator::read_initial_table()
+  std::vector<std::vector<double>>
+  Simulator::initial_guides() const
   {
-    const std::string &file = settings.initial_density.file;
-    if (file.empty())
-      return;
-    communicator.on_root([&] {
-      initial_table =
-        read_file(file, limits::table_bytes, "Initial density/File");
-    });
-    communicator.broadcast(initial_table);
-  }
-
-  std::vector<double>
-  Simulator::initial_density() const
-  {
-    std::vector<double>      density(mesh->n_local_cells);
-    std::vector<std::string> repeated_warnings;
-    mesh->project(settings.initial_density,
-                  initial_table,
-                  density.data(),
-                  repeated_warnings);
-    return density;
+    std::vector<std::string>         repeated_warnings;
+    std::vector<std::vector<double>> guides =
+      initial_densities(settings, *mesh, initial_tables, repeated_warnings);
+    const TermContext context = {*mesh, unknowns_of(settings), guides.size()};
+    Unknowns          densities(guides.size());
+    std::transform(guides.begin(),
+                   guides.end(),
+                   densities.begin(),
+                   [&](const std::vector<double> &values) {
+                     return as_vector(*mesh, values);
+                   });
+    for (const Settings::Signal &signal : settings.signals)
+      guides.push_back(initial_values(signal, context, densities));
+    return guides;
   }
 
   /// Each new mesh gets the true averages, and not those of the last.
@@ -76,18 +67,27 @@ namespace coalesce
     for (unsigned int pass = 0; mesh->adaptive() != nullptr &&
                                 pass < settings.mesh.adaptivity.levels + 2;
          ++pass)
-      if (const auto changes =
-            mesh->adaptive()->wanted_changes(initial_density().data(), true))
+      {
+        const std::vector<std::vector<double>> guides = initial_guides();
+        std::vector<const double *>            arrays(guides.size());
+        std::transform(guides.begin(),
+                       guides.end(),
+                       arrays.begin(),
+                       [](const std::vector<double> &values) {
+                         return values.data();
+                       });
+        const auto changes = mesh->adaptive()->wanted_changes(arrays, true);
+        if (!changes)
+          return;
         mesh->adaptive()->change_levels(*changes, nothing_to_keep);
-      else
-        break;
+      }
   }
 
   void
   Simulator::setup_system()
   {
     require_memory(settings, *mesh, false);
-    stepper      = make_time_stepper(settings, mesh, initial_table);
+    stepper      = make_time_stepper(settings, mesh, initial_tables);
     initial_mass = mass();
   }
 
@@ -97,15 +97,18 @@ namespace coalesce
     // Making a mesh takes as long as some twenty steps.
     if (mesh->adaptive() == nullptr || clock.step() % 4 != 3)
       return;
+    std::vector<const double *> guides(unknowns_of(settings).size());
+    for (std::size_t k = 0; k < guides.size(); ++k)
+      guides[k] = stepper->unknown(k);
     const auto changes =
-      mesh->adaptive()->wanted_changes(stepper->density(),
-                                       clock.step() % 32 == 31);
+      mesh->adaptive()->wanted_changes(guides, clock.step() % 32 == 31);
     if (!changes)
       return;
 
     MemoryArchive state;
     state.arrays = {
       {stepper->density(), stepper->density() + mesh->n_local_cells}};
+    stepper->carry_over(state);
     postprocessors->serialize(state);
     communicator.together([&] {
       for (const std::vector<double> &values : state.arrays)
@@ -119,32 +122,41 @@ namespace coalesce
     try
       {
         mesh->adaptive()->change_levels(*changes, state.arrays);
-        continue_with(state.arrays[0]);
+        continue_with(has_population(), state.arrays[0]);
       }
     catch (const InputError &error)
       {
         throw RunError(error.what());
       }
     state.start_loading();
+    stepper->carry_over(state);
     communicator.together([&] { postprocessors->serialize(state); });
   }
 
+  bool
+  Simulator::has_population() const
+  {
+    return dynamic_cast<const PopulationStepper *>(stepper.get()) != nullptr;
+  }
+
   void
-  Simulator::continue_with(const std::vector<double> &density)
+  Simulator::continue_with(const bool                 is_population,
+                           const std::vector<double> &density)
   {
     std::vector<std::string> warnings = std::move(stepper->warnings);
-    stepper           = continue_on(mesh, settings, density, initial_mass);
-    stepper->warnings = std::move(warnings);
+    stepper                           = is_population ?
+                                          std::make_unique<PopulationStepper>(settings, *mesh) :
+                                          continue_on(mesh, settings, density, initial_mass);
+    stepper->warnings                 = std::move(warnings);
     snapshot->show(*stepper);
   }
 
   void
   Simulator::setup_postprocessing()
   {
-    snapshot.emplace(*mesh, *stepper, clock, guard);
+    snapshot.emplace(settings, *mesh, *stepper, clock, guard);
     monitor.emplace(*mesh).check(*snapshot, stepper->warnings);
-    postprocessors.emplace(*mesh, settings.postprocess, guard)
-      .initialize(*snapshot);
+    postprocessors.emplace(*mesh, settings, guard).initialize(*snapshot);
   }
 
   void
@@ -159,6 +171,12 @@ namespace coalesce
         if (clock.time() == target || monitor->is_due(clock.time()))
           monitor->check(*snapshot, stepper->warnings);
         postprocessors->after_step(*snapshot);
+      }
+    catch (const TermError &error)
+      {
+        throw TermError(error.parameter,
+                        "at t = " + rounded(clock.time()) + ", " +
+                          error.reason);
       }
     catch (const RunError &error)
       {
@@ -201,12 +219,17 @@ namespace coalesce
   }
 
   void
-  Simulator::restore_mesh(const std::vector<double> &levels)
+  Simulator::prepare_for_loading(const std::vector<double> &levels,
+                                 const bool                 was_population)
   {
-    if (mesh->adaptive() == nullptr)
+    if (mesh->adaptive() == nullptr && was_population == has_population())
       return;
-    mesh->adaptive()->restore(levels);
-    continue_with(initial_density());
+    if (mesh->adaptive() != nullptr)
+      mesh->adaptive()->restore(levels);
+    const std::vector<std::vector<double>> guides = initial_guides();
+    continue_with(was_population, guides[0]);
+    if (was_population)
+      dynamic_cast<PopulationStepper &>(*stepper).start(guides);
     postprocessors->initialize(*snapshot);
   }
 

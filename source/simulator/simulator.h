@@ -1,6 +1,7 @@
 #pragma once
 
 #include "postprocess/postprocessors.h"
+#include "simulator/initial_state.h"
 #include "simulator/monitor.h"
 #include "simulator/stepper_snapshot.h"
 
@@ -34,9 +35,14 @@ namespace coalesce
     std::vector<double>
     read_mesh(Archive &archive) const;
 
-    /// Go to the mesh with those @p levels, before the state is loaded.
+    /// Before a state is loaded, go to the mesh with those @p levels. A run
+    /// that @p was_population stays one, even if a term that failed has been
+    /// taken out.
     void
-    restore_mesh(const std::vector<double> &levels);
+    prepare_for_loading(const std::vector<double> &levels, bool was_population);
+
+    bool
+    has_population() const;
 
     void
     serialize(Archive &archive);
@@ -51,8 +57,7 @@ namespace coalesce
     const Communicator  communicator;
     PluginGuard         guard;
     std::vector<double> output_times;
-    /// The bytes of `Initial density/File`.
-    std::string initial_table;
+    InitialTables       initial_tables;
 
     std::shared_ptr<Discretization> mesh;
     std::unique_ptr<TimeStepper>    stepper;
@@ -66,10 +71,9 @@ namespace coalesce
   private:
     void
     make_grid();
-    void
-    read_initial_table();
-    std::vector<double>
-    initial_density() const;
+    /// What the mesh is to follow: the densities and the signals.
+    std::vector<std::vector<double>>
+    initial_guides() const;
 
     void
     refine_initial_mesh();
@@ -81,9 +85,10 @@ namespace coalesce
     void
     refine_mesh();
 
-    /// Make the stepper anew for the present mesh.
+    /// Make the stepper anew for the present mesh: for a population that is yet
+    /// to be loaded, or else for this @p density.
     void
-    continue_with(const std::vector<double> &density);
+    continue_with(bool is_population, const std::vector<double> &density);
     void
     setup_postprocessing();
 

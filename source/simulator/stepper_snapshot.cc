@@ -1,10 +1,12 @@
 #include "simulator/stepper_snapshot.h"
 
+#include "model/species.h"
 #include "operators/distribution_data.h"
 
 namespace coalesce
 {
-  StepperSnapshot::StepperSnapshot(const Discretization &mesh,
+  StepperSnapshot::StepperSnapshot(const Settings       &settings,
+                                   const Discretization &mesh,
                                    TimeStepper          &stepper,
                                    const Clock          &clock,
                                    PluginGuard          &guard)
@@ -12,6 +14,9 @@ namespace coalesce
     , stepper(&stepper)
     , clock(clock)
     , guard(guard)
+    , unknowns(unknowns_of(settings))
+    , species(unknowns.begin(), unknowns.begin() + settings.species.size())
+    , signals(unknowns.end() - settings.signals.size(), unknowns.end())
   {
     if (const VelocityNodes *const velocities = stepper.velocity_nodes())
       for (unsigned int index = 0; index < velocities->count; ++index)
@@ -33,11 +38,22 @@ namespace coalesce
   }
 
   Snapshot::CellValues
+  StepperSnapshot::values(const std::string &name) const
+  {
+    const std::size_t index =
+      std::find(unknowns.begin(), unknowns.end(), name) - unknowns.begin();
+    if (index == unknowns.size())
+      throw RunError("a postprocessor asks for " + in_quotes(name) +
+                     "; this run has " + join(unknowns, ", "));
+    return {stepper->unknown(index), n_cells()};
+  }
+
+  Snapshot::CellValues
   StepperSnapshot::field(const unsigned int axis) const
   {
     require_axis(axis);
     compute_field_and_velocity();
-    return known.field[axis];
+    return known.drift.field[axis];
   }
 
   Snapshot::CellValues
@@ -45,7 +61,7 @@ namespace coalesce
   {
     require_axis(axis);
     compute_field_and_velocity();
-    return known.velocity[axis];
+    return known.drift.velocity[axis];
   }
 
   double
@@ -54,7 +70,7 @@ namespace coalesce
     if (!known.energy)
       {
         guard.check_in();
-        known.energy = stepper->energy();
+        known.energy = stepper->energy(time());
       }
     return *known.energy;
   }
@@ -93,18 +109,11 @@ namespace coalesce
   void
   StepperSnapshot::compute_field_and_velocity() const
   {
-    if (!known.field.empty())
+    if (!known.drift.field.empty())
       return;
 
     guard.check_in();
-    const FaceVector &u = stepper->field();
-    for (unsigned int axis = 0; axis < dimension(); ++axis)
-      {
-        u.cell_means(axis, known.field.emplace_back(n_cells()).data());
-        u.volpert_means(stepper->velocity_law(),
-                        axis,
-                        known.velocity.emplace_back(n_cells()).data());
-      }
+    known.drift = stepper->cell_drift(time());
   }
 
   DistributionData &

@@ -13,8 +13,9 @@ namespace coalesce
   class StepperSnapshot final : public Snapshot
   {
   public:
-    /// All four must outlive this object.
-    StepperSnapshot(const Discretization &mesh,
+    /// All but the @p settings must outlive this object.
+    StepperSnapshot(const Settings       &settings,
+                    const Discretization &mesh,
                     TimeStepper          &stepper,
                     const Clock          &clock,
                     PluginGuard          &guard);
@@ -74,6 +75,21 @@ namespace coalesce
     {
       return {stepper->density(), n_cells()};
     }
+    const std::vector<std::string> &
+    species_names() const override
+    {
+      return species;
+    }
+
+    const std::vector<std::string> &
+    signal_names() const override
+    {
+      return signals;
+    }
+
+    CellValues
+    values(const std::string &name) const override;
+
     const std::vector<VelocityNode> &
     velocity_nodes() const override
     {
@@ -111,14 +127,16 @@ namespace coalesce
     const Clock              &clock;
     PluginGuard              &guard;
     std::vector<VelocityNode> nodes;
+    std::vector<std::string>  unknowns;
+    std::vector<std::string>  species;
+    std::vector<std::string>  signals;
 
     struct Known
     {
-      /// One array for each axis, or none.
-      std::vector<std::vector<double>> field;
-      std::vector<std::vector<double>> velocity;
-      std::optional<double>            energy;
-      DistributionData                *distribution = nullptr;
+      /// Its lists are empty until it is known.
+      CellDrift             drift;
+      std::optional<double> energy;
+      DistributionData     *distribution = nullptr;
     };
     mutable Known known;
   };

@@ -33,10 +33,10 @@ namespace coalesce
     const VelocityNodes *
     velocity_nodes() const override;
 
-    const FunctionTable &
+    const FunctionTable *
     velocity_law() const override
     {
-      return relaxation.law_table();
+      return &relaxation.law_table();
     }
 
     std::string

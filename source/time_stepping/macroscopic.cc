@@ -176,9 +176,9 @@ namespace coalesce
 
   template <int dim>
   double
-  MacroscopicStepper<dim>::energy()
+  MacroscopicStepper<dim>::energy(const double time)
   {
-    const double in_field = MeshStepper<dim>::energy();
+    const double in_field = MeshStepper<dim>::energy(time);
     return diffusion ? in_field + diffusion->energy(rho) : in_field;
   }
 

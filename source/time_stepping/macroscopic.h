@@ -31,12 +31,12 @@ namespace coalesce
     serialize(Archive &archive) override;
 
     double
-    energy() override;
+    energy(double time) override;
 
-    const FunctionTable &
+    const FunctionTable *
     velocity_law() const override
     {
-      return transport.law_table();
+      return &transport.law_table();
     }
 
     std::string

@@ -57,16 +57,16 @@ namespace coalesce
   }
 
   template <int dim>
-  const FaceVector &
-  MeshStepper<dim>::field()
+  CellDrift
+  MeshStepper<dim>::cell_drift(double /*time*/)
   {
     complete_field();
-    return *u.data()->values;
+    return drift_in(*u.data()->values, *velocity_law(), mesh.discretization());
   }
 
   template <int dim>
   double
-  MeshStepper<dim>::energy()
+  MeshStepper<dim>::energy(double /*time*/)
   {
     u.data()->support   = &mesh.discretization().all_cells;
     const double result = interaction.energy(density_vector(), u);

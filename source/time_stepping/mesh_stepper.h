@@ -17,10 +17,11 @@ namespace coalesce
     {
       return density_vector().begin();
     }
-    const FaceVector &
-    field() override;
+    CellDrift
+    cell_drift(double time) override;
+
     double
-    energy() override;
+    energy(double time) override;
     void
     serialize(Archive &archive) override;
 

@@ -14,6 +14,13 @@ namespace coalesce
     DistributedVector *vector;
   };
 
+  /// For each axis, the cell means of u and the velocities of Dirac masses.
+  struct CellDrift
+  {
+    std::vector<std::vector<double>> field;
+    std::vector<std::vector<double>> velocity;
+  };
+
   /// The state of one model, and its steps in time. All members but the
   /// descriptive ones are collective. What they hand out lasts until the next
   /// step.
@@ -37,17 +44,30 @@ namespace coalesce
     virtual void
     serialize(Archive &archive) = 0;
 
-    /// The averages over this rank's cells.
+    /// Save, or load into a stepper for another mesh, what must survive a
+    /// change of the mesh besides the density.
+    virtual void
+    carry_over(Archive & /*archive*/)
+    {}
+
+    /// The averages over this rank's cells, of all species together.
     virtual const double *
     density() = 0;
 
-    /// u, on all faces.
-    virtual const FaceVector &
-    field() = 0;
+    /// Those of the species or signal with this index among unknowns_of().
+    virtual const double *
+    unknown(std::size_t /*index*/)
+    {
+      return density();
+    }
 
-    /// Interaction, external and internal energy.
+    /// At the present @p time.
+    virtual CellDrift
+    cell_drift(double time) = 0;
+
+    /// Interaction, external and internal energy; likewise.
     virtual double
-    energy() = 0;
+    energy(double time) = 0;
 
     /// The particles, if the model has them.
     virtual const Clusters *
@@ -70,9 +90,12 @@ namespace coalesce
       return nullptr;
     }
 
-    /// The velocity of the macroscopic limit.
-    virtual const FunctionTable &
-    velocity_law() const = 0;
+    /// The velocity of the macroscopic limit; null for a population.
+    virtual const FunctionTable *
+    velocity_law() const
+    {
+      return nullptr;
+    }
 
     /// The scheme and the method for the field, in words.
     virtual std::string
@@ -85,4 +108,19 @@ namespace coalesce
     /// What users should know about their set-up.
     std::vector<std::string> warnings;
   };
+
+  CellDrift
+  drift_in(const FaceVector     &field,
+           const FunctionTable  &law,
+           const Discretization &mesh);
+
+  /// The means over the species of a @p stepper, by their shares of each cell's
+  /// mass. @p get_values(species, axis, field, velocity) sets those of one.
+  CellDrift
+  mean_drift(
+    const Discretization &mesh,
+    std::size_t           n_species,
+    TimeStepper          &stepper,
+    const std::function<void(std::size_t, unsigned int, double *, double *)>
+      &get_values);
 } // namespace coalesce

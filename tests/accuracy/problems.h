@@ -40,6 +40,14 @@ namespace problems
   Settings
   random_problem(std::mt19937 &random);
 
+  inline Settings::InitialData
+  typed(const std::string &density)
+  {
+    Settings::InitialData data;
+    data.expression = density;
+    return data;
+  }
+
   double
   uniform(std::mt19937 &random, double lower, double upper);
 

@@ -5,6 +5,7 @@
 #include "accuracy/problems.h"
 #include "base/text.h"
 #include "discretization/uniform/layer_convolution.h"
+#include "model/species.h"
 #include "simulator/models.h"
 #include "time_stepping/mesh_stepper.h"
 #include "yardsticks.h"
@@ -85,10 +86,18 @@ namespace
   {
     settings.dimension = dim;
     add(comparison, units, steps, [=] {
-      const std::shared_ptr<TimeStepper> stepper = make_time_stepper(
-        settings, make_discretization(settings, Communicator(MPI_COMM_SELF)));
-      dynamic_cast<MeshStepper<dim> &>(*stepper).visit_every_cell();
-      return [stepper] { stepper->advance(0, 1e3); };
+      const auto mesh =
+        make_discretization(settings, Communicator(MPI_COMM_SELF));
+      const std::shared_ptr<TimeStepper> stepper =
+        make_time_stepper(settings, mesh);
+      if (auto *const single = dynamic_cast<MeshStepper<dim> *>(stepper.get()))
+        single->visit_every_cell();
+
+      // A population's first steps are short, and each is examined.
+      for (int step = 0; step < 64 && is_population(settings); ++step)
+        stepper->advance(0, 1e3);
+      return
+        [both = std::pair(mesh, stepper)] { both.second->advance(0, 1e3); };
     });
   }
 
@@ -221,6 +230,18 @@ namespace
     comparisons.push_back({"stage on 512^2", "bare row and column FFTs", 0});
   }
 
+  void
+  add_terms()
+  {
+    Settings settings =
+      newtonian("0.4*(" + std::string(three_bumps) + ") + 0.02", n);
+    settings.reaction = "rho*(1 - rho)";
+    add_steps<1>({"newtonian, logistic", "floor", 0}, settings, n, 1000);
+    settings.reaction = "0";
+    settings.mobility = "1 - rho";
+    add_steps<1>({"newtonian, mobility", "floor", 0}, settings, n, 1000);
+  }
+
   /// A field on 10,240 and on 102,400 cells of a ring, in all of which there is
   /// mass.
   void
@@ -320,6 +341,7 @@ main(int argc, char **argv)
 
   add_yardsticks();
   add_line();
+  add_terms();
   add_plane();
   add_scattered_kernels();
   Collector collector;
@@ -340,6 +362,15 @@ main(int argc, char **argv)
                   times.at(name) / times.at(yardstick),
                   target > 0 ? rounded(target).c_str() : "",
                   yardstick.c_str());
+  for (const char *const name : {"newtonian, logistic", "newtonian, mobility"})
+    if (const auto &times = collector.nanoseconds;
+        times.count(name) + times.count("newtonian, second order") +
+          times.count("floor") ==
+        3)
+      std::printf("%s adds %.1f floors to a stage (target 15)\n",
+                  name,
+                  (times.at(name) - times.at("newtonian, second order")) / 2 /
+                    times.at("floor"));
   if (is_filtered)
     return 0;
 

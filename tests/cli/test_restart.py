@@ -364,7 +364,7 @@ class Format(RestartTest):
 
     def test_kept_checkpoints_of_each_version_still_resume(self):
         files = sorted(KEPT.glob("version-*/*.bin"))
-        self.assertEqual(len(files), 7)
+        self.assertEqual(len(files), 9)
         for file in files:
             with self.subTest(file):
                 version, kept = read_checkpoint(file)

@@ -26,6 +26,9 @@ namespace coalesce
     std::vector<double> masses;    ///< One for each position.
     double              grain =
       0; ///< The mass of the pieces into which the density was cut.
+
+    /// The index of each particle's species; empty unless species have names.
+    std::vector<unsigned int> species = {};
   };
 
   /// The present state of a simulation, whatever its model and dimension.

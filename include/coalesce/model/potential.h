@@ -96,6 +96,10 @@ namespace coalesce
     std::shared_ptr<Potential>
     elliptic(const EllipticEquation &equation = {});
 
+    /// W = 0.
+    std::shared_ptr<Potential>
+    none();
+
     /// W typed in `x`, `y` and `z`, or in `r` = |x|.
     std::shared_ptr<Potential>
     function(const Expression &expression);

@@ -6,6 +6,7 @@
 #include <coalesce/model/potential.h>
 #include <coalesce/model/velocity_law.h>
 
+#include <map>
 #include <memory>
 #include <string>
 #include <vector>
@@ -122,6 +123,67 @@ namespace coalesce
       std::string            file;         ///< A CSV table.
       std::vector<std::shared_ptr<InitialDensity>> sources; ///< Plugins.
       double total_mass = 0; ///< If positive, the mass is rescaled to this.
+
+      /// Each cell is multiplied by 1 + noise times a number between -1 and 1.
+      double       noise = 0;
+      unsigned int seed  = 0; ///< Chooses those numbers.
+
+      /// The column of the file; if empty, the species' name, or else
+      /// `density`.
+      std::string column = {};
+    };
+
+    /// How a species follows the gradient of a signal S: with the velocity
+    /// sensitivity law(grad S).
+    struct Response
+    {
+      std::shared_ptr<VelocityLaw> law = VelocityLaws::linear(); ///< b.
+      Expression sensitivity           = "1"; ///< C; a term as in Species.
+    };
+
+    /// time_scale d_t S = diffusivity Laplace S - decay S + source.
+    struct Signal
+    {
+      /// What S satisfies on the walls.
+      enum class Condition
+      {
+        neumann,  ///< No normal derivative.
+        dirichlet ///< It has the boundary value.
+      };
+
+      std::string name;            ///< In formulas and in the output.
+      double      time_scale  = 1; ///< Zero makes the equation elliptic.
+      double      diffusivity = 1; ///< It may be zero if the time scale is not.
+      double      decay       = 0; ///< Zero or positive.
+      Expression  source      = "0";    ///< G; a term as in Species.
+      Expression  initial_value  = "0"; ///< Of the coordinates.
+      Condition   condition      = Condition::neumann; ///< On all walls.
+      Expression  boundary_value = "0"; ///< Of the coordinates and `t`.
+    };
+
+    /// One of several species. Its terms are typed in the names of all species
+    /// and signals, the coordinates and `t`.
+    struct Species
+    {
+      std::string name; ///< In formulas and in the output.
+      InitialData initial_density =
+        {}; ///< It may be empty if there is a reaction.
+      std::shared_ptr<VelocityLaw> velocity_law =
+        VelocityLaws::linear();            ///< a.
+      Expression external_potential = "0"; ///< U of the coordinates and `t`.
+      Diffusion  diffusion          = {};  ///< Of this species alone.
+      Expression mobility           = "1"; ///< The term M.
+
+      /// w of the coordinates and `t`, with semicolons between its components.
+      Expression flow     = "0";
+      Expression pressure = "0"; ///< The term P.
+      Expression reaction = "0"; ///< The term R.
+
+      /// By the name of each signal that it follows.
+      std::map<std::string, Response> responses = {};
+
+      /// The W that it feels, by the name of the species that makes it.
+      std::map<std::string, std::shared_ptr<Potential>> interactions = {};
     };
 
     /// The subsection `Macroscopic`.
@@ -191,7 +253,7 @@ namespace coalesce
     Mesh                       mesh; ///< The domain.
     Time                       time; ///< The steps.
     std::shared_ptr<Potential> potential = Potentials::exponential(); ///< W.
-    Expression external_potential        = "0"; ///< U of `x`, `y`, `z` and `r`.
+    Expression external_potential = "0"; ///< U of `x`, `y`, `z`, `r`, `t`.
     std::shared_ptr<VelocityLaw> velocity_law = VelocityLaws::linear(); ///< a.
     Diffusion                    diffusion; ///< For the macroscopic model.
     InitialData initial_density;            ///< At least one source is needed.
@@ -201,6 +263,18 @@ namespace coalesce
     Output      output;                     ///< The files.
     Checkpoint  checkpoint;                 ///< The restart files.
     Postprocess postprocess;                ///< Further columns and fields.
+
+    Expression mobility = "1"; ///< As in Species, for the one species `rho`.
+    Expression flow     = "0"; ///< Likewise.
+    Expression pressure = "0"; ///< Likewise.
+    Expression reaction = "0"; ///< Likewise.
+    std::map<std::string, Response> responses; ///< Likewise.
+
+    std::vector<Signal> signals; ///< Fields with equations of their own.
+
+    /// If there are any, the potential and all members that a Species has too
+    /// must keep their defaults here.
+    std::vector<Species> species;
 
     /// Declare all parameters of a run, with patterns and documentation, in the
     /// present subsection of @p prm. Those of the plugins that are linked in

@@ -29,6 +29,10 @@ namespace coalesce
     std::shared_ptr<VelocityLaw>
     arctan(double amplitude = 1, double steepness = 10);
 
+    /// a = 0.
+    std::shared_ptr<VelocityLaw>
+    none();
+
     /// a typed in `u`.
     std::shared_ptr<VelocityLaw>
     function(const Expression &expression);

@@ -54,11 +54,11 @@ namespace coalesce
       }
 
       std::optional<std::vector<int>>
-      wanted_changes(const double *const density,
-                     const bool          is_eager) const override
+      wanted_changes(const std::vector<const double *> &densities,
+                     const bool                         is_eager) const override
       {
         return choose_changes(
-          this->stencil, levels(), settings, density, is_eager);
+          this->stencil, levels(), settings, densities, is_eager);
       }
 
       void

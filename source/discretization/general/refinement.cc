@@ -7,23 +7,26 @@ namespace coalesce
 {
   namespace
   {
-    /// The level, as a real number, at which each cell would just meet the
-    /// tolerance. The mass that a linear density misplaces in a cell falls like
-    /// its width to the power dim + 2.
+    /// Raise @p wanted to the level, as a real number, at which each cell would
+    /// just meet the tolerance. The mass that a linear density misplaces in a
+    /// cell falls like its width to the power dim + 2.
     template <int dim>
-    DistributedVector
-    wanted_levels(const Stencil<dim>        &stencil,
-                  const std::vector<double> &levels,
-                  const Settings::Mesh      &settings,
-                  const double *const        density)
+    void
+    raise_levels(const Stencil<dim>        &stencil,
+                 const std::vector<double> &levels,
+                 const Settings::Mesh      &settings,
+                 const double *const        density,
+                 DistributedVector         &wanted)
     {
       Reconstruction<dim> linear(stencil);
       linear.fit(density);
+      std::vector<double> magnitudes(density, density + stencil.n_owned);
+      for (double &value : magnitudes)
+        value = std::abs(value);
       const double allowed =
-        settings.adaptivity.tolerance * stencil.integral(density);
+        settings.adaptivity.tolerance * stencil.integral(magnitudes.data());
 
-      DistributedVector wanted(stencil.partitioner);
-      for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
+      for (std::size_t cell = 0; cell < stencil.n_owned && allowed > 0; ++cell)
         {
           double misplaced = 0;
           for (const auto &neighbor : stencil.neighbors[cell])
@@ -31,26 +34,27 @@ namespace coalesce
               std::abs(linear.misfit(cell, neighbor.cell)) *
               std::min(stencil.volumes[cell], stencil.volumes[neighbor.cell]) /
               stencil.neighbors[cell].size();
-          wanted.local_element(cell) =
-            std::min<double>(levels[cell] +
-                               std::log2(misplaced / allowed) / (dim + 2),
-                             settings.refinements + settings.adaptivity.levels);
+          wanted.local_element(cell) = std::clamp<double>(
+            levels[cell] + std::log2(misplaced / allowed) / (dim + 2),
+            wanted.local_element(cell),
+            settings.refinements + settings.adaptivity.levels);
         }
-      return wanted;
     }
   } // namespace
 
   template <int dim>
   std::optional<std::vector<int>>
-  choose_changes(const Stencil<dim>        &stencil,
-                 const std::vector<double> &levels,
-                 const Settings::Mesh      &settings,
-                 const double *const        density,
-                 const bool                 is_eager)
+  choose_changes(const Stencil<dim>                &stencil,
+                 const std::vector<double>         &levels,
+                 const Settings::Mesh              &settings,
+                 const std::vector<const double *> &densities,
+                 const bool                         is_eager)
   {
     const MPI_Comm    communicator = stencil.communicator.get();
-    DistributedVector wanted =
-      wanted_levels(stencil, levels, settings, density);
+    DistributedVector wanted(stencil.partitioner);
+    std::fill(wanted.begin(), wanted.end(), -HUGE_VAL);
+    for (const double *const density : densities)
+      raise_levels(stencil, levels, settings, density, wanted);
 
     // Mass moves half a cell in a step. A new mesh keeps further ahead of it
     // than it must, and so lasts for a while.
@@ -89,18 +93,18 @@ namespace coalesce
   choose_changes(const Stencil<1> &,
                  const std::vector<double> &,
                  const Settings::Mesh &,
-                 const double *,
+                 const std::vector<const double *> &,
                  bool);
   template std::optional<std::vector<int>>
   choose_changes(const Stencil<2> &,
                  const std::vector<double> &,
                  const Settings::Mesh &,
-                 const double *,
+                 const std::vector<const double *> &,
                  bool);
   template std::optional<std::vector<int>>
   choose_changes(const Stencil<3> &,
                  const std::vector<double> &,
                  const Settings::Mesh &,
-                 const double *,
+                 const std::vector<const double *> &,
                  bool);
 } // namespace coalesce

@@ -26,26 +26,7 @@ namespace coalesce
       result[cell] /= stencil.volumes[cell];
   }
 
-  template <int dim>
-  double
-  StencilDiffusion<dim>::variation(const double *const values,
-                                   const double        share)
-  {
-    DistributedVector &ghosted = allowances;
-    stencil.fill(ghosted, values);
-    double sum = 0;
-    for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
-      {
-        double differences = 0;
-        for (const auto &side : stencil.sides[cell])
-          differences +=
-            std::abs(ghosted.begin()[side.neighbor] - values[cell]);
-        sum +=
-          (differences / stencil.sides[cell].size() + share * values[cell]) *
-          stencil.volumes[cell];
-      }
-    return MPI::sum(sum, stencil.communicator.get());
-  }
+
 
   template <int dim>
   std::pair<double, double>
@@ -89,21 +70,69 @@ namespace coalesce
   }
 
   template <int dim>
+  void
+  StencilDiffusion<dim>::find_crossing(const double dt, const double *const psi)
+  {
+    operation.fluxes(psi, crossing.data());
+    for (double &mass : crossing)
+      mass *= dt;
+  }
+
+  template <int dim>
+  void
+  StencilDiffusion<dim>::find_allowances(const double *const density)
+  {
+    std::fill_n(allowances.begin(), stencil.centers.size(), 1.);
+    while (
+      MPI::logical_or(restrain_cells(density), stencil.communicator.get()) &&
+      stencil.communicator.size() > 1)
+      allowances.update_ghost_values();
+  }
+
+  template <int dim>
+  bool
+  StencilDiffusion<dim>::add_explicitly(const double        dt,
+                                        const double *const psi,
+                                        const bool          keeps_maximum,
+                                        double *const       result)
+  {
+    find_crossing(keeps_maximum ? -dt : dt, psi);
+    if (keeps_maximum)
+      {
+        // The room below the maximum diffuses the other way, and must not turn
+        // negative either.
+        const double highest =
+          MPI::max(kernels::extrema(result, stencil.n_owned).highest,
+                   stencil.communicator.get());
+        std::vector<double> room(result, result + stencil.n_owned);
+        for (double &value : room)
+          value = highest - value;
+        find_allowances(room.data());
+        for (std::size_t f = 0; f < crossing.size(); ++f)
+          crossing[f] *=
+            -allowances.begin()[crossing[f] < 0 ? stencil.faces[f].inner :
+                                                  stencil.faces[f].outer];
+      }
+
+    find_allowances(result);
+    for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
+      {
+        const auto [given, received] = exchange_of(cell);
+        result[cell] +=
+          (received - allowances.begin()[cell] * given) / stencil.volumes[cell];
+      }
+    return true;
+  }
+
+  template <int dim>
   bool
   StencilDiffusion<dim>::add_keeping_sign(const double  dt,
                                           double *const psi,
                                           double /*offset*/,
                                           double *const result)
   {
-    operation.fluxes(psi, crossing.data());
-    for (double &mass : crossing)
-      mass *= dt;
-
-    std::fill_n(allowances.begin(), stencil.centers.size(), 1.);
-    while (
-      MPI::logical_or(restrain_cells(result), stencil.communicator.get()) &&
-      stencil.communicator.size() > 1)
-      allowances.update_ghost_values();
+    find_crossing(dt, psi);
+    find_allowances(result);
 
     // Where a cell is stiff, a shorter step would withhold much less. Elsewhere
     // the mesh is the cause.

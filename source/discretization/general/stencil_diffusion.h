@@ -14,8 +14,7 @@ namespace coalesce
     void
     laplacian(const double *values, double *result) override;
 
-    double
-    variation(const double *values, double share) override;
+
 
     void
     set_coefficient(const double *const coefficient) override
@@ -38,6 +37,12 @@ namespace coalesce
                      double  offset,
                      double *result) override;
 
+    bool
+    add_explicitly(double        dt,
+                   const double *psi,
+                   bool          keeps_maximum,
+                   double       *result) override;
+
     void
     serialize(Archive &archive) override
     {
@@ -53,6 +58,14 @@ namespace coalesce
     /// Returns whether any of this rank's cells has newly been restrained.
     bool
     restrain_cells(const double *density);
+
+    /// Set the allowances, so that no cell of the @p density turns negative.
+    void
+    find_allowances(const double *density);
+
+    /// Set `crossing` for a step.
+    void
+    find_crossing(double dt, const double *psi);
 
     const Stencil<dim>   &stencil;
     StencilLaplacian<dim> operation;

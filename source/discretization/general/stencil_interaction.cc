@@ -109,43 +109,6 @@ namespace coalesce
       unsigned int        last_iterations = 0;
     };
 
-    /// For a potential of strength zero, which leaves the external one alone.
-    template <int dim>
-    class NoField final : public InteractionScheme
-    {
-    public:
-      void
-      compute(const double * /*density*/,
-              const Support & /*support*/,
-              FaceVector &faces) override
-      {
-        StencilField<dim> &field = StencilField<dim>::of(faces);
-        std::fill(field.on_faces.begin(), field.on_faces.end(), 0.);
-        std::fill(field.in_cells.begin(),
-                  field.in_cells.end(),
-                  dealii::Tensor<1, dim>());
-      }
-
-      double
-      energy(const double * /*density*/,
-             const FaceVector & /*field*/) const override
-      {
-        return 0;
-      }
-
-      double
-      bound() const override
-      {
-        return 0;
-      }
-
-      std::string
-      method() const override
-      {
-        return "the external potential alone";
-      }
-    };
-
     bool
     vanishes(const std::optional<ExponentialSum> &sum)
     {
@@ -164,7 +127,7 @@ namespace coalesce
     const std::optional<EllipticEquation> equation =
       potential.elliptic_equation();
     if (vanishes(potential.exponential_sum()))
-      return std::make_unique<NoField<dim>>();
+      return std::make_unique<NoInteraction>();
     if (!equation)
       return make_multipole_field(stencil, potential);
 

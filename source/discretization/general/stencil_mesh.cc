@@ -1,9 +1,12 @@
 #include "discretization/general/stencil_mesh.h"
 
 #include "base/points.h"
+#include "base/reductions.h"
 #include "discretization/general/deposit.h"
 #include "discretization/general/stencil_diffusion.h"
+#include "discretization/general/stencil_drift.h"
 #include "discretization/general/stencil_interaction.h"
+#include "discretization/general/stencil_signal.h"
 #include "discretization/general/stencil_transport.h"
 #include "model/initial_measure.h"
 
@@ -33,6 +36,51 @@ namespace coalesce
   StencilMesh<dim>::cell_center(const std::size_t cell) const
   {
     return to_position(stencil.centers[cell]);
+  }
+
+  template <int dim>
+  double
+  StencilMesh<dim>::distance(const double *const first,
+                             const double *const second) const
+  {
+    double sum = 0;
+    for (std::size_t cell = 0; cell < n_local_cells; ++cell)
+      sum += std::abs(first[cell] - second[cell]) * stencil.volumes[cell];
+    return MPI::sum(sum, communicator.get());
+  }
+
+  template <int dim>
+  double
+  StencilMesh<dim>::variation(const double *const values,
+                              const double        share) const
+  {
+    DistributedVector ghosted(stencil.partitioner);
+    stencil.fill(ghosted, values);
+    double sum = 0;
+    for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
+      {
+        double differences = 0;
+        for (const auto &side : stencil.sides[cell])
+          differences +=
+            std::abs(ghosted.begin()[side.neighbor] - values[cell]);
+        sum +=
+          (differences / stencil.sides[cell].size() + share * values[cell]) *
+          stencil.volumes[cell];
+      }
+    return MPI::sum(sum, communicator.get());
+  }
+
+  /// The margin is for the part of the fluxes that is not of two points.
+  template <int dim>
+  double
+  StencilMesh<dim>::laplace_rate() const
+  {
+    const std::vector<double> diagonal =
+      StencilLaplacian<dim>(stencil).diagonal();
+    double largest = 0;
+    for (std::size_t cell = 0; cell < n_local_cells; ++cell)
+      largest = std::max(largest, diagonal[cell] / stencil.volumes[cell]);
+    return 1.25 * MPI::max(largest, communicator.get());
   }
 
   template <int dim>
@@ -130,6 +178,22 @@ namespace coalesce
   StencilMesh<dim>::make_diffusion(const double tolerance) const
   {
     return std::make_unique<StencilDiffusion<dim>>(stencil, tolerance);
+  }
+
+  template <int dim>
+  std::unique_ptr<DriftScheme>
+  StencilMesh<dim>::make_drift() const
+  {
+    return std::make_unique<StencilDrift<dim>>(stencil);
+  }
+
+  template <int dim>
+  std::unique_ptr<SignalScheme>
+  StencilMesh<dim>::make_signal(
+    const Settings::Signal::Condition condition) const
+  {
+    return std::make_unique<StencilSignal<dim>>(
+      stencil, condition == Settings::Signal::Condition::dirichlet);
   }
 
   template <int dim>

@@ -53,6 +53,15 @@ namespace coalesce
     }
 
     double
+    distance(const double *first, const double *second) const override;
+
+    double
+    variation(const double *values, double share) const override;
+
+    double
+    laplace_rate() const override;
+
+    double
     largest_cell_mass(const double  *density,
                       const Support &support) const override;
 
@@ -83,6 +92,12 @@ namespace coalesce
 
     std::unique_ptr<DiffusionScheme>
     make_diffusion(double tolerance) const override;
+
+    std::unique_ptr<DriftScheme>
+    make_drift() const override;
+
+    std::unique_ptr<SignalScheme>
+    make_signal(Settings::Signal::Condition condition) const override;
 
     std::unique_ptr<StreamingScheme>
     make_streaming(const VelocityNodes &nodes, Scheme scheme) const override;

@@ -44,8 +44,8 @@ namespace coalesce
   StencilSystem<dim>::~StencilSystem() = default;
 
   template <int dim>
-  void
-  StencilSystem<dim>::set_coefficient(const double *const coefficient)
+  bool
+  StencilSystem<dim>::take_coefficient(const double *const coefficient)
   {
     double stiffest = 0;
     for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
@@ -57,9 +57,32 @@ namespace coalesce
       }
 
     // From here on the iterations that multigrid saves outweigh its set-up.
+    return MPI::max(stiffest, stencil.communicator.get()) > 100;
+  }
+
+  template <int dim>
+  void
+  StencilSystem<dim>::set_coefficient(const double *const coefficient)
+  {
     solver->multigrid.reset();
-    if (MPI::max(stiffest, stencil.communicator.get()) > 100)
+    rounded_coefficient = -1;
+    if (take_coefficient(coefficient))
       make_multigrid();
+  }
+
+  template <int dim>
+  void
+  StencilSystem<dim>::update_coefficient(const double *const coefficient)
+  {
+    const double mean = stencil.integral(coefficient) / stencil.extent.volume;
+    if (const double rounded =
+          mean > 0 ? std::exp2(std::round(std::log2(mean))) : 0;
+        rounded != rounded_coefficient)
+      {
+        set_coefficient(std::vector<double>(stencil.n_owned, rounded).data());
+        rounded_coefficient = rounded;
+      }
+    take_coefficient(coefficient);
   }
 
   template <int dim>

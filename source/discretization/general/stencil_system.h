@@ -23,6 +23,11 @@ namespace coalesce
     void
     set_coefficient(const double *coefficient);
 
+    /// The same for a c that changes from solve to solve. The multigrid is for
+    /// a rounded mean of it, and so can be kept.
+    void
+    update_coefficient(const double *coefficient);
+
     /// Returns the iterations.
     unsigned int
     solve(const double *right_hand_side, double *solution);
@@ -46,6 +51,10 @@ namespace coalesce
     }
 
   private:
+    /// Returns whether multigrid is worth making.
+    bool
+    take_coefficient(const double *coefficient);
+
     void
     make_multigrid();
 
@@ -56,6 +65,9 @@ namespace coalesce
     /// The two parts of the matrix's diagonal.
     std::vector<double> diagonal;
     std::vector<double> inertia;
+
+    /// The c of the multigrid that update_coefficient() has made.
+    double rounded_coefficient = -1;
 
     SolutionHistory history;
 

@@ -222,6 +222,7 @@ namespace coalesce
   template <int dim>
   void
   StencilTransport<dim>::add_jumps(const StencilField<dim> &field,
+                                   const Step              &step,
                                    const std::size_t        cell,
                                    const double             share,
                                    double *const            sent)
@@ -229,10 +230,15 @@ namespace coalesce
     const auto sides = stencil.sides[cell];
     if constexpr (dim == 1)
       {
-        const double          first = field.along_line(sides[0].face);
-        const kernels::Piece *piece = law.view().find(first);
+        const double first  = field.along_line(sides[0].face);
+        const double second = field.along_line(sides[1].face);
+        const double shift =
+          step.cell_velocities != nullptr ?
+            step.cell_velocities[cell] - (first + second) / 2 :
+            0;
+        const kernels::Piece *piece = law.view().find(first + shift);
         const auto [rightward, leftward] =
-          kernels::split_mean(piece, first, field.along_line(sides[1].face));
+          kernels::split_mean(piece, first + shift, second + shift);
         for (std::size_t k = 0; k < 2; ++k)
           {
             const double jump =
@@ -255,12 +261,16 @@ namespace coalesce
   template <int dim>
   void
   StencilTransport<dim>::find_gains(const StencilField<dim> &field,
-                                    const double             dt,
+                                    const Step              &step,
                                     const double *const      density)
   {
+    const double dt = step.length;
     linear.fit(density);
     find_flows(field, flows);
-    find_dirac_masses(field);
+    if (step.is_bounded)
+      theta = 0;
+    else
+      find_dirac_masses(field);
 
     gains = 0;
     std::vector<double> sent(rates.size());
@@ -274,7 +284,7 @@ namespace coalesce
         if (weight < 1)
           add_classical_fluxes(cell, (1 - weight) * dt, sent.data());
         if (weight > 0)
-          add_jumps(field, cell, weight * dt, sent.data());
+          add_jumps(field, step, cell, weight * dt, sent.data());
 
         // The step's limit is that of the classical flux. In a very distorted
         // cell the jumps may be faster, and are held to it.
@@ -298,7 +308,7 @@ namespace coalesce
                                const double *const density,
                                double *const       result)
   {
-    find_gains(StencilField<dim>::of(field), step.length, density);
+    find_gains(StencilField<dim>::of(field), step, density);
     for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
       result[cell] =
         density[cell] + gains.local_element(cell) / stencil.volumes[cell];
@@ -312,7 +322,7 @@ namespace coalesce
                                  const double *const stage,
                                  double *const       density)
   {
-    find_gains(StencilField<dim>::of(field), step.length, stage);
+    find_gains(StencilField<dim>::of(field), step, stage);
     for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
       density[cell] =
         (density[cell] +

@@ -68,6 +68,7 @@ namespace coalesce
 
     void
     add_jumps(const StencilField<dim> &field,
+              const Step              &step,
               std::size_t              cell,
               double                   share,
               double                  *sent);
@@ -75,7 +76,7 @@ namespace coalesce
     /// Set `gains` to the mass that each cell gains in a step.
     void
     find_gains(const StencilField<dim> &field,
-               double                   dt,
+               const Step              &step,
                const double            *density);
 
     const Stencil<dim>  &stencil;

@@ -27,12 +27,18 @@ namespace coalesce
       gradient.divergence(result);
     }
 
-    double
-    variation(const double *const values, const double share) override
+    /// Each new value is a weighted mean of old ones, so the maximum is always
+    /// kept.
+    bool
+    add_explicitly(const double        dt,
+                   const double *const psi,
+                   bool /*keeps_maximum*/,
+                   double *const result) override
     {
-      gradient.set_gradient(values);
-      return MPI::sum(gradient.variation(values, share),
-                      partition.communicator.get());
+      laplacian(psi, rate.data());
+      kernels::combine(1, result, dt, rate.data(), rate.size(), result);
+      return MPI::min(kernels::extrema(result, rate.size()).lowest,
+                      partition.communicator.get()) >= 0;
     }
 
     void

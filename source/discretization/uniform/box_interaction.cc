@@ -5,6 +5,7 @@
 #include "discretization/uniform/convolution_field.h"
 #include "discretization/uniform/elliptic_field.h"
 #include "discretization/uniform/running_sums.h"
+#include "model/species.h"
 
 
 namespace coalesce
@@ -15,6 +16,9 @@ namespace coalesce
     std::unique_ptr<InteractionScheme>
     choose_method(const Partition<dim> &partition, const Potential &potential)
     {
+      if (is_none(potential))
+        return std::make_unique<NoInteraction>();
+
       std::optional<ExponentialSum> sum = potential.exponential_sum();
       if (const std::optional<EllipticEquation> equation =
             potential.elliptic_equation())

@@ -129,7 +129,9 @@ namespace coalesce
                             result + offset,
                             share * step.length / partition.axes[d].spacing(),
                             largest_courant,
-                            step.has_one_stage},
+                            step.has_one_stage,
+                            step.is_bounded,
+                            step.cell_velocities},
                            dim == 1 ? support.intervals() : whole_line);
           }
       }

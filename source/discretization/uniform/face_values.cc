@@ -80,8 +80,7 @@ namespace coalesce
                                      const double     *above,
                                      const std::size_t count,
                                      double           *faces) {
-          for (std::size_t i = 0; i < count; ++i)
-            faces[i] = (above[i] - below[i]) * per_length;
+          kernels::differences(above, below, per_length, nullptr, count, faces);
         };
         for (std::size_t k = 0; k < n_lines(d); ++k)
           {
@@ -147,8 +146,12 @@ namespace coalesce
         for (std::size_t k = 0; k < n_lines(d); ++k)
           {
             const double *const faces = line(d, k);
-            for (std::size_t i = 0; i < n; ++i)
-              cell_values[k * n + i] += (faces[i + s] - faces[i]) * per_length;
+            kernels::differences(faces + s,
+                                 faces,
+                                 per_length,
+                                 cell_values + k * n,
+                                 n,
+                                 cell_values + k * n);
           }
       }
   }

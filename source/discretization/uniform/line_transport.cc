@@ -32,6 +32,11 @@ namespace coalesce
             stride,
             indicator.depth(),
             block_size + 3 * lead)
+    , cell_velocities(neighbors,
+                      GhostedLine::Layers::cells,
+                      stride,
+                      2,
+                      block_size + 3 * lead)
     , flux(block_size + 3 * lead)
     , extrapolated(flux)
     , speeds(flux)
@@ -49,11 +54,15 @@ namespace coalesce
   {
     density.attach(update.density, intervals);
     field.attach(update.field, intervals);
+    if (update.cell_velocities != nullptr)
+      cell_velocities.attach(update.cell_velocities, intervals);
     for (std::size_t k = 0; k < intervals.size(); ++k)
       {
         density.select(k);
         field.select(k);
-        if (settings.scheme != Scheme::lax_friedrichs)
+        if (update.cell_velocities != nullptr)
+          cell_velocities.select(k);
+        if (settings.scheme != Scheme::lax_friedrichs && !update.is_bounded)
           indicator.find(law, density, field, intervals[k]);
         sweep(update, intervals[k]);
       }
@@ -83,7 +92,8 @@ namespace coalesce
         else
           {
             upwind_fluxes(update, block, fluxes);
-            blend_fluxes(update, block, fluxes);
+            if (!update.is_bounded)
+              blend_fluxes(update, block, fluxes);
           }
 
         double *const last_layer = fluxes + block.size - stride;
@@ -221,6 +231,27 @@ namespace coalesce
 
 
   void
+  LineTransport::center_on_cell_velocities(const Update        &update,
+                                           const std::ptrdiff_t first,
+                                           const std::ptrdiff_t n,
+                                           const double *const  faces)
+  {
+    const double *const means = cell_velocities.read(first, first + n);
+    lower_ends.resize(n);
+    upper_ends.resize(n);
+    for (std::ptrdiff_t i = 0; i < n; ++i)
+      {
+        const double room =
+          std::max(update.largest_courant / update.lambda - std::abs(means[i]),
+                   0.);
+        const double half =
+          std::clamp((faces[i + 1] - faces[i]) / 2, -room, room);
+        lower_ends[i] = means[i] - half;
+        upper_ends[i] = means[i] + half;
+      }
+  }
+
+  void
   LineTransport::blend_fluxes(const Update &update,
                               const Block  &block,
                               double *const fluxes)
@@ -246,6 +277,13 @@ namespace coalesce
           {
             kernels::combine(0.5, lower, 0.5, upper, n, speeds.data());
             lower = upper = speeds.data();
+          }
+        if (update.cell_velocities != nullptr)
+          {
+            center_on_cell_velocities(
+              update, block.first + first - stride, n, lower);
+            lower = lower_ends.data();
+            upper = upper_ends.data();
           }
         kernels::split_fluxes(law.view(),
                               lower,

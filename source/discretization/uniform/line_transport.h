@@ -34,6 +34,10 @@ namespace coalesce
 
       /// Whether this update is a whole step.
       bool is_only_stage;
+
+      /// As in TransportScheme::Step.
+      bool          is_bounded      = false;
+      const double *cell_velocities = nullptr;
     };
 
     /// The @p law must outlive this object. The viscosity speed in @p settings
@@ -83,6 +87,15 @@ namespace coalesce
     void
     upwind_fluxes(const Update &update, const Block &block, double *fluxes);
 
+    /// Set `lower_ends` and `upper_ends` for @p n cells from the entry @p first
+    /// on: about as far apart as the velocities on their
+    /// @p faces, and with the cell's velocity for their mean.
+    void
+    center_on_cell_velocities(const Update  &update,
+                              std::ptrdiff_t first,
+                              std::ptrdiff_t n,
+                              const double  *faces);
+
     /// Let the @p fluxes around Dirac masses telescope.
     void
     blend_fluxes(const Update &update, const Block &block, double *fluxes);
@@ -100,6 +113,7 @@ namespace coalesce
     DiracIndicator indicator;
     GhostedLine    density;
     GhostedLine    field;
+    GhostedLine    cell_velocities;
 
     /// Work space for a block and the layers around it.
     AlignedArray flux;
@@ -107,6 +121,8 @@ namespace coalesce
     AlignedArray speeds;
     AlignedArray rightward;
     AlignedArray leftward;
+    AlignedArray lower_ends;
+    AlignedArray upper_ends;
 
     /// The flux through the open upper end, and room to receive the lower one.
     std::vector<double>                last_flux;

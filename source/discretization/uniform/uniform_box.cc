@@ -1,11 +1,14 @@
 #include "discretization/uniform/uniform_box.h"
 
 #include "discretization/uniform/box_diffusion.h"
+#include "discretization/uniform/box_drift.h"
 #include "discretization/uniform/box_interaction.h"
+#include "discretization/uniform/box_signal.h"
 #include "discretization/uniform/box_transport.h"
 #include "discretization/uniform/line_streaming.h"
 #include "discretization/uniform/line_support.h"
 #include "discretization/uniform/slab_triangulation.h"
+#include "kernels/blocks.h"
 #include "model/initial_measure.h"
 
 namespace coalesce
@@ -97,6 +100,34 @@ namespace coalesce
       }
 
       double
+      distance(const double *const first,
+               const double *const second) const override
+      {
+        return MPI::sum(kernels::distance(first, second, n_local_cells),
+                        communicator.get()) *
+               partition.cell_volume();
+      }
+
+      double
+      variation(const double *const values, const double share) const override
+      {
+        if (!differences)
+          differences.emplace(partition);
+        differences->set_gradient(values);
+        return MPI::sum(differences->variation(values, share),
+                        communicator.get());
+      }
+
+      double
+      laplace_rate() const override
+      {
+        double rate = 0;
+        for (const Axis &axis : partition.axes)
+          rate += 2 / (axis.spacing() * axis.spacing());
+        return rate;
+      }
+
+      double
       largest_cell_mass(const double *const density,
                         const Support      &support) const override
       {
@@ -162,6 +193,19 @@ namespace coalesce
         return std::make_unique<BoxDiffusion<dim>>(partition, tolerance);
       }
 
+      std::unique_ptr<DriftScheme>
+      make_drift() const override
+      {
+        return std::make_unique<BoxDrift<dim>>(partition);
+      }
+
+      std::unique_ptr<SignalScheme>
+      make_signal(const Settings::Signal::Condition condition) const override
+      {
+        return std::make_unique<BoxSignal<dim>>(
+          partition, condition == Settings::Signal::Condition::dirichlet);
+      }
+
       std::unique_ptr<Support>
       make_support([[maybe_unused]] const double mass) const override
       {
@@ -198,6 +242,7 @@ namespace coalesce
     private:
       Partition<dim>                                partition;
       mutable std::optional<SlabTriangulation<dim>> triangulation;
+      mutable std::optional<FaceValues<dim>>        differences;
     };
   } // namespace
 

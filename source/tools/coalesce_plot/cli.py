@@ -11,6 +11,7 @@ from .curve_figures import cumulative_figure, profiles_figure
 from .errors import InputError
 from .plane_figures import (density_comparison_figure, density_figure, distribution_figure,
                             mesh_figure, space_figure)
+from .population_figures import population_figure
 from .run import Run
 from .spacetime_figures import spacetime_figure
 from .study import Study
@@ -22,6 +23,7 @@ pictures:
   a kinetic run    the same, and distribution.png if the run wrote VTU files
   a 2D run         density.png; and mesh.png if it wrote VTU files and has no uniform box
   a 3D run         the same, with slices and projections
+  a population     also species.png, if it has named species or signals
   a study          study.png
   several folders  comparison.png: runs side by side, or studies on the same axes
 """
@@ -63,6 +65,8 @@ def figures(folders: Sequence[Path], dpi: int) -> Iterator[tuple[str, Figure]]:
     if any(other.dimension != run.dimension for other in runs):
         raise InputError(" and ".join(sorted({f"{other.dimension}D" for other in runs}))
                          + " runs cannot be compared")
+    if not several and (run.names("Species") or run.names("Signals")):
+        yield "species.png", population_figure(run, dpi)
     if several:
         compare = spacetime_figure if run.dimension == 1 else density_comparison_figure
         yield "comparison.png", compare(runs, dpi)

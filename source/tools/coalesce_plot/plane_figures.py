@@ -17,7 +17,7 @@ Panels = list[tuple[str, Picture]]
 
 
 def density_figure(run: Run, dpi: int) -> Figure:
-    return _series_figure(run, _densities(run, 6, dpi), ("x", "y", "density ρ"), dpi, True)
+    return _series_figure(run, densities(run, 6, dpi), ("x", "y", "density ρ"), dpi, True)
 
 
 def space_figure(run: Run, dpi: int) -> Figure:
@@ -32,9 +32,9 @@ def space_figure(run: Run, dpi: int) -> Figure:
                        cells.section(z)))
 
     figure = style.new_figure(len(slices) * PANEL_INCHES + 1.4,
-                              2 * (PANEL_INCHES * _aspect(slices[0][1]) + 0.2) + 0.7, dpi)
+                              2 * (PANEL_INCHES * aspect_of(slices[0][1]) + 0.2) + 0.7, dpi)
     rows = figure.subplots(2, len(slices), squeeze=False)
-    for row, panels, name in zip(rows, (slices, _densities(run, 3, dpi)),
+    for row, panels, name in zip(rows, (slices, densities(run, 3, dpi)),
                                  ("density ρ", PROJECTION)):
         scale = style.shared_scale([grid for _, grid in panels], [panels[0][1].mean()])
         for axes, (label, grid) in zip(row, panels):
@@ -60,7 +60,7 @@ def mesh_figure(run: Run, dpi: int) -> Figure:
 
     inches = PANEL_INCHES * (1 if len(widths) > 1 else 1.6)
     figure = style.new_figure(len(widths) * (inches + 0.4) + 1.2,
-                              inches * _aspect(cells) + 1.1, dpi)
+                              inches * aspect_of(cells) + 1.1, dpi)
     scale = style.shared_scale([cells], [cells.mean()])
     for axes, width in zip(figure.subplots(1, len(widths), squeeze=False)[0], widths):
         mesh = style.draw_grid(axes, cells, scale)
@@ -84,11 +84,11 @@ def distribution_figure(run: Run, dpi: int) -> Figure:
 
 def density_comparison_figure(runs: Sequence[Run], dpi: int) -> Figure:
     """A column per run, with time going down, on one colour scale."""
-    panels = [_densities(run, 3, dpi) for run in runs]
+    panels = [densities(run, 3, dpi) for run in runs]
     scale = style.shared_scale([grid for column in panels for _, grid in column],
                                [column[0][1].mean() for column in panels])
     rows = max(map(len, panels))
-    aspect = max(_aspect(column[0][1]) for column in panels)
+    aspect = max(aspect_of(column[0][1]) for column in panels)
     figure = style.new_figure(len(runs) * (PANEL_INCHES + 0.5) + 1,
                               rows * (PANEL_INCHES * aspect + 0.5) + 0.4, dpi)
     for column, title in enumerate(style.titles(runs)):
@@ -106,7 +106,7 @@ def _series_figure(run: Run, panels: Panels, labels: tuple[str, str, str], dpi: 
     scale = style.shared_scale([grid for _, grid in panels], [panels[0][1].mean()])
     rows = 1 if len(panels) <= 3 else 2
     columns = -(-len(panels) // rows)
-    aspect = _aspect(panels[0][1]) if to_scale else 0.7
+    aspect = aspect_of(panels[0][1]) if to_scale else 0.7
     figure = style.new_figure(columns * PANEL_INCHES + 1.4,
                               rows * (PANEL_INCHES * aspect + 0.2) + 0.7, dpi)
     for index, (label, grid) in enumerate(panels):
@@ -121,7 +121,7 @@ def _series_figure(run: Run, panels: Panels, labels: tuple[str, str, str], dpi: 
     return figure
 
 
-def _densities(run: Run, count: int, dpi: int) -> Panels:
+def densities(run: Run, count: int, dpi: int) -> Panels:
     """In space, their integrals along z."""
     if run.is_grid:
         return _panels(run.density, count, dpi)
@@ -137,6 +137,6 @@ def _panels(series: Series[Grid], count: int, dpi: int) -> Panels:
             for index in style.pick_times(series.times, count)]
 
 
-def _aspect(grid: Picture) -> float:
+def aspect_of(grid: Picture) -> float:
     """Height over width, bounded so that a long strip leaves a usable figure."""
     return float(np.clip(np.ptp(grid.y) / np.ptp(grid.x), 0.3, 2.0))

@@ -56,8 +56,11 @@ class Series(Generic[Snapshot]):
 
 
 class Run:
-    def __init__(self, folder: Path) -> None:
+    """Its `density` and `cells` are those of one column: by default, the sum of all species."""
+
+    def __init__(self, folder: Path, column: str = "density") -> None:
         self.folder = folder
+        self.column = column
         self.parameters = read_parameters(folder)
         self._statistics = folder / "statistics.csv"
         self._has_tables = (folder / "solution-00000.csv").is_file()
@@ -83,16 +86,23 @@ class Run:
     @cached_property
     def density(self) -> Series[Grid]:
         if self._has_tables:
-            return Series(self._tables(), _read_density, self._statistics, not self.is_uniform)
-        return _vtu_series(self.folder / "solution.pvd", "density", not self.is_uniform)
+            return Series(self._tables(), lambda file: _read_density(file, self.column),
+                          self._statistics, not self.is_uniform)
+        return _vtu_series(self.folder / "solution.pvd", self.column, not self.is_uniform)
 
     @cached_property
     def cells(self) -> Series[Cells]:
         if self._has_tables and (self.is_uniform or not self.has_shapes):
-            return Series(self._tables(), _read_boxes, self._statistics, not self.is_uniform)
+            return Series(self._tables(), lambda file: _read_boxes(file, self.column),
+                          self._statistics, not self.is_uniform)
         collection = self.folder / "solution.pvd"
         return Series(read_collection(collection),
-                      lambda file: read_cells(file, "density", self.dimension), collection, True)
+                      lambda file: read_cells(file, self.column, self.dimension), collection, True)
+
+    def names(self, section: str) -> list[str]:
+        """Those in the section Species or Signals."""
+        text = self.parameters.get(f"{section}/Names", "")
+        return text.replace(",", " ").replace(";", " ").split()
 
     def _tables(self) -> list[tuple[float, Path]]:
         times = read_growing_table(self._statistics, ["time"])[0]
@@ -122,25 +132,25 @@ def _vtu_series(collection: Path, name: str, adapts: bool = False) -> Series[Gri
                   adapts)
 
 
-def _read_boxes(path: Path) -> Cells:
+def _read_boxes(path: Path, column: str) -> Cells:
     """A table has no shapes. Cubes stand for uneven cells, a little larger to close the gaps."""
     names = read_header(path)
     axes = [axis for axis in "xyz" if axis in names]
-    density, *columns = read_table(path, ["density", *axes] + ["volume"] * ("volume" in names))
+    density, *columns = read_table(path, [column, *axes] + ["volume"] * ("volume" in names))
     if len(density) == 0:
         raise InputError(f"{path} has no rows")
     centers = np.transpose(columns[:len(axes)])
     if "volume" in names:
         sides = np.repeat(1.3 * columns[-1][:, None] ** (1 / len(axes)), len(axes), axis=1)
         return Cells.boxes(centers, sides, density, columns[-1])
-    widths = [np.diff(uniform_edges(np.unique(column)))[0] for column in columns]
+    widths = [np.diff(uniform_edges(np.unique(along)))[0] for along in columns]
     sides = np.tile(widths, (len(density), 1))
     return Cells.boxes(centers, sides, density, sides.prod(axis=1))
 
 
-def _read_density(path: Path) -> Grid:
+def _read_density(path: Path, column: str) -> Grid:
     planar = "y" in read_header(path)
-    x, density, *rest = read_table(path, ["x", "density", "y"] if planar else ["x", "density"])
+    x, density, *rest = read_table(path, ["x", column, "y"] if planar else ["x", column])
     if len(x) == 0:
         raise InputError(f"{path} has no rows")
     if "volume" in read_header(path):

@@ -21,7 +21,7 @@ def spacetime_figure(runs: Sequence[Run], dpi: int) -> Figure:
     rows = math.ceil(len(runs) / columns)
     width, height = (6.5, 5.2) if len(runs) == 1 else (4.4, 4.4)
     figure = style.new_figure(columns * width + 1, rows * height, dpi)
-    grids = [_history(run, style.cells_that_fit(width, dpi), style.cells_that_fit(height, dpi))
+    grids = [history(run, style.cells_that_fit(width, dpi), style.cells_that_fit(height, dpi))
              for run in runs]
     scale = style.shared_scale(grids, [run.density.first.mean() for run in runs])
 
@@ -39,7 +39,7 @@ def spacetime_figure(runs: Sequence[Run], dpi: int) -> Figure:
     return figure
 
 
-def _history(run: Run, columns: int, rows: int) -> Grid:
+def history(run: Run, columns: int, rows: int) -> Grid:
     indices = spread(len(run.density.times), rows)
     x = np.linspace(run.density.first.x[0], run.density.first.x[-1], columns + 1)
     snapshots = [run.density[index].pooled(columns) if run.is_uniform

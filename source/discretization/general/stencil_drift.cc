@@ -1,0 +1,135 @@
+#include "discretization/general/stencil_drift.h"
+
+#include "base/points.h"
+
+namespace coalesce
+{
+  template <int dim>
+  void
+  StencilDrift<dim>::apply_law(const FunctionTable &law,
+                               const FaceVector    &field,
+                               FaceVector          &result)
+  {
+    StencilField<dim> &velocity = StencilField<dim>::of(result);
+    if (dim > 1)
+      return velocity.scale_and_add(
+        0, law.as_line().value().slope, field, Support(0));
+
+    DistributedVector &means = leeways;
+    field.cell_means(0, means.begin());
+    means.update_ghost_values();
+    for (std::size_t f = 0; f < stencil.faces.size(); ++f)
+      {
+        const double u = StencilField<dim>::of(field).along_line(f);
+        const double spread =
+          half_spread(means.begin()[stencil.faces[f].inner],
+                      u,
+                      means.begin()[stencil.faces[f].outer]);
+        velocity.on_faces[f] =
+          law.mean(u - spread, u + spread) * stencil.faces[f].normal[0];
+      }
+    velocity.average_faces();
+  }
+
+  template <int dim>
+  void
+  StencilDrift<dim>::gradient(const double *const values, FaceVector &result)
+  {
+    if (!laplacian)
+      laplacian.emplace(stencil);
+    laplacian->gradient(values, StencilField<dim>::of(result));
+  }
+
+  template <int dim>
+  void
+  StencilDrift<dim>::fit_and_multiply_cells(const double *const factors,
+                                            StencilField<dim>  &velocity)
+  {
+    linear.fit(factors);
+    linear.fetch_ghost_gradients();
+    for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
+      {
+        const auto [lowest, highest] = linear.range_around(cell);
+        leeways.local_element(cell) =
+          std::min(highest - factors[cell], factors[cell] - lowest);
+        velocity.in_cells[cell] *= factors[cell];
+      }
+    leeways.update_ghost_values();
+  }
+
+  template <int dim>
+  double
+  StencilDrift<dim>::value_on_face(const std::size_t cell,
+                                   const std::size_t face) const
+  {
+    const double leeway = leeways.begin()[cell];
+    return linear.value(cell) +
+           std::clamp(linear.gradient(cell) *
+                        (stencil.faces[face].center - stencil.centers[cell]),
+                      -leeway,
+                      leeway);
+  }
+
+  template <int dim>
+  void
+  StencilDrift<dim>::multiply(const double *const factors, FaceVector &velocity)
+  {
+    StencilField<dim> &field = StencilField<dim>::of(velocity);
+    fit_and_multiply_cells(factors, field);
+    for (std::size_t f = 0; f < stencil.faces.size(); ++f)
+      field.on_faces[f] *= (value_on_face(stencil.faces[f].inner, f) +
+                            value_on_face(stencil.faces[f].outer, f)) /
+                           2;
+  }
+
+  template <int dim>
+  void
+  StencilDrift<dim>::multiply(const double *const factors,
+                              const Side          side,
+                              const FaceVector   &direction,
+                              FaceVector         &velocity)
+  {
+    StencilField<dim> &field = StencilField<dim>::of(velocity);
+    fit_and_multiply_cells(factors, field);
+    for (std::size_t f = 0; f < stencil.faces.size(); ++f)
+      {
+        const bool is_inner = (StencilField<dim>::of(direction).on_faces[f] >
+                               0) == (side == Side::sender);
+        field.on_faces[f] *= value_on_face(is_inner ? stencil.faces[f].inner :
+                                                      stencil.faces[f].outer,
+                                           f);
+      }
+  }
+
+  template <int dim>
+  std::vector<DriftScheme::Probe>
+  StencilDrift<dim>::probes(unsigned int /*axis*/) const
+  {
+    std::vector<Probe> result;
+    for (const auto &face : stencil.faces)
+      result.push_back(
+        {to_position(face.center),
+         std::min(stencil.size(face.inner), stencil.size(face.outer)) / 4});
+    for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
+      result.push_back(
+        {to_position(stencil.centers[cell]), stencil.size(cell) / 4});
+    return result;
+  }
+
+  template <int dim>
+  void
+  StencilDrift<dim>::add_component(const unsigned int axis,
+                                   const double      *values,
+                                   FaceVector        &vector) const
+  {
+    StencilField<dim> &field = StencilField<dim>::of(vector);
+    for (std::size_t f = 0; f < stencil.faces.size(); ++f)
+      field.on_faces[f] += *values++ * stencil.faces[f].normal[axis];
+    for (auto &in_cell : field.in_cells)
+      in_cell[axis] += *values++;
+  }
+
+  template class StencilDrift<1>;
+  template class StencilDrift<2>;
+  template class StencilDrift<3>;
+} // namespace coalesce

@@ -1,0 +1,111 @@
+#pragma once
+
+#include "discretization/face_vector.h"
+
+// The loops over a mesh that typed terms and signals need. Members that take
+// arrays are collective.
+namespace coalesce
+{
+  /// How far a field reaches to both sides of its value @p on_face, within the
+  /// means of the two cells. Beside a Dirac mass that is next to nothing.
+  inline double
+  half_spread(const double first_cell,
+              const double on_face,
+              const double second_cell)
+  {
+    return std::max({std::min(on_face - first_cell, second_cell - on_face),
+                     std::min(first_cell - on_face, on_face - second_cell),
+                     0.});
+  }
+
+  /// Arithmetic on FaceVectors, from which a velocity is put together.
+  class DriftScheme
+  {
+  public:
+    /// Which of a face's cells gives it its value, when mass moves in some
+    /// direction.
+    enum class Side
+    {
+      sender,
+      receiver
+    };
+
+    /// A place at which a component is kept, and the length over which to take
+    /// differences there.
+    struct Probe
+    {
+      Position place;
+      double   reach;
+    };
+
+    virtual ~DriftScheme() = default;
+
+    /// @p result = law(@p field). Beyond the line the law must be linear. On
+    /// the line a face gets the law's mean over the half_spread() of the field,
+    /// and so
+    /// sees where between two cells a law such as sign(u) switches.
+    virtual void
+    apply_law(const FunctionTable &law,
+              const FaceVector    &field,
+              FaceVector          &result) = 0;
+
+    /// As FaceVector::set_gradient(), without its set-up.
+    virtual void
+    gradient(const double *values, FaceVector &result) = 0;
+
+    /// Multiply the @p velocity by the @p factors of the cells, interpolated.
+    virtual void
+    multiply(const double *factors, FaceVector &velocity) = 0;
+
+    /// The same with the factor from one @p side, as seen in that @p direction.
+    /// It is of second order, within the range of the cell's neighbours, and no
+    /// further from the cell's than the nearer end of that range.
+    virtual void
+    multiply(const double     *factors,
+             Side              side,
+             const FaceVector &direction,
+             FaceVector       &velocity) = 0;
+
+    virtual std::vector<Probe>
+    probes(unsigned int axis) const = 0;
+
+    /// Add a component along @p axis, with one of the @p values for each of its
+    /// probes().
+    virtual void
+    add_component(unsigned int  axis,
+                  const double *values,
+                  FaceVector   &vector) const = 0;
+  };
+
+  /// The Laplacian with Neumann's or Dirichlet's condition on all walls.
+  class SignalScheme
+  {
+  public:
+    virtual ~SignalScheme() = default;
+
+    /// The centres of this rank's faces on which Dirichlet's condition holds.
+    /// Arrays `on_walls` have a value for each.
+    virtual std::vector<Position>
+    wall_points() const = 0;
+
+    virtual void
+    laplacian(const double *values, const double *on_walls, double *result) = 0;
+
+    virtual void
+    gradient(const double *values,
+             const double *on_walls,
+             FaceVector   &result) = 0;
+
+    /// Solve (c - Laplace) x = b, for the values zero on the walls. No c is
+    /// negative. If that is singular, b must have the mean zero, and any
+    /// solution is found.
+    virtual void
+    solve(const double *coefficient,
+          const double *right_hand_side,
+          double       *solution) = 0;
+
+    virtual void
+    serialize(Archive & /*archive*/)
+    {}
+  };
+} // namespace coalesce

@@ -1,0 +1,174 @@
+#include "discretization/uniform/box_drift.h"
+
+#include "kernels/blocks.h"
+#include "kernels/means.h"
+#include "kernels/transport.h"
+
+namespace coalesce
+{
+  namespace
+  {
+    /// The faces at each end of a line that are read from a copy, for a stride
+    /// of one.
+    constexpr std::ptrdiff_t rim_faces = 8;
+  } // namespace
+
+  template <int dim>
+  BoxDrift<dim>::BoxDrift(const Partition<dim> &partition)
+    : partition(partition)
+    , whole_line(1)
+  {
+    for (int d = 0; d < dim; ++d)
+      lines.emplace_back(partition.neighbors(d),
+                         GhostedLine::Layers::cells,
+                         partition.stride(d),
+                         2,
+                         (2 * rim_faces + 3) * partition.stride(d));
+  }
+
+  template <int dim>
+  template <typename Visit>
+  void
+  BoxDrift<dim>::for_each_run(const double *const values, const Visit &visit)
+  {
+    for (int d = 0; d < dim; ++d)
+      {
+        const std::ptrdiff_t stride  = partition.stride(d);
+        const std::ptrdiff_t n_cells = stride * partition.axes[d].count;
+        const std::ptrdiff_t n_faces = n_cells + stride;
+        const std::ptrdiff_t rim =
+          std::min(stride == 1 ? rim_faces : 2 * stride, n_faces);
+        const std::array<std::ptrdiff_t, 4> cuts = {
+          {0, rim, std::max(n_faces - rim, rim), n_faces}};
+
+        whole_line[0] = {0, static_cast<std::size_t>(n_cells)};
+        for (std::size_t k = 0; k < partition.n_local_cells() / n_cells; ++k)
+          {
+            lines[d].attach(values + k * n_cells, whole_line);
+            lines[d].select(0);
+            for (std::size_t run = 0; run < 3; ++run)
+              if (cuts[run] < cuts[run + 1])
+                visit(d,
+                      k * n_faces + cuts[run],
+                      cuts[run + 1] - cuts[run],
+                      lines[d].read(cuts[run] - 2 * stride,
+                                    cuts[run + 1] + stride) +
+                        stride);
+          }
+      }
+  }
+
+  template <int dim>
+  void
+  BoxDrift<dim>::apply_law(const FunctionTable &law,
+                           const FaceVector    &field,
+                           FaceVector          &result)
+  {
+    if (dim > 1)
+      return result.scale_and_add(
+        0, law.as_line().value().slope, field, Support(0));
+
+    means.resize(partition.n_local_cells() + 1);
+    ends.fill(means);
+    field.cell_means(0, means.data());
+    const double *const u = FaceValues<dim>::of(field).line(0);
+    for_each_run(means.data(),
+                 [&](int /*axis*/,
+                     const std::size_t   first,
+                     const std::size_t   count,
+                     const double *const cells) {
+                   for (std::size_t i = 0; i < count; ++i)
+                     {
+                       const double spread =
+                         half_spread(cells[i], u[first + i], cells[i + 1]);
+                       ends[0][first + i] = u[first + i] - spread;
+                       ends[1][first + i] = u[first + i] + spread;
+                     }
+                 });
+    kernels::means(law.view(),
+                   ends[0].data(),
+                   ends[1].data(),
+                   means.size(),
+                   FaceValues<dim>::of(result).line(0));
+  }
+
+  template <int dim>
+  void
+  BoxDrift<dim>::multiply(const double *const factors, FaceVector &velocity)
+  {
+    for_each_run(
+      factors,
+      [&](const int           d,
+          const std::size_t   first,
+          const std::size_t   count,
+          const double *const cells) {
+        double *const faces = FaceValues<dim>::of(velocity).line(d) + first;
+        means.resize(std::max(means.size(), count));
+        kernels::combine(
+          0.5, cells, 0.5, cells + partition.stride(d), count, means.data());
+        kernels::operate(kernels::Operation::multiply,
+                         faces,
+                         means.data(),
+                         nullptr,
+                         count,
+                         faces);
+      });
+  }
+
+  template <int dim>
+  void
+  BoxDrift<dim>::multiply(const double *const factors,
+                          const Side          side,
+                          const FaceVector   &direction,
+                          FaceVector         &velocity)
+  {
+    for_each_run(factors,
+                 [&](const int           d,
+                     const std::size_t   first,
+                     const std::size_t   count,
+                     const double *const cells) {
+                   kernels::multiply_from_one_side(
+                     cells,
+                     FaceValues<dim>::of(direction).line(d) + first,
+                     side == Side::sender ? 1 : -1,
+                     partition.stride(d),
+                     count,
+                     FaceValues<dim>::of(velocity).line(d) + first);
+                 });
+  }
+
+  template <int dim>
+  std::vector<DriftScheme::Probe>
+  BoxDrift<dim>::probes(const unsigned int axis) const
+  {
+    const Axis        &along  = partition.axes[axis];
+    const std::size_t  stride = partition.stride(axis);
+    std::vector<Probe> result;
+    for (std::size_t line = 0; line < partition.n_local_cells();
+         line += stride * along.count)
+      for (std::size_t face = 0; face <= along.count; ++face)
+        for (std::size_t i = 0; i < stride; ++i)
+          {
+            result.push_back(
+              {partition.cell_center(line + i), along.spacing() / 2});
+            coordinate(result.back().place, axis) =
+              along.face(along.first + face);
+          }
+    return result;
+  }
+
+  template <int dim>
+  void
+  BoxDrift<dim>::add_component(const unsigned int  axis,
+                               const double *const values,
+                               FaceVector         &vector) const
+  {
+    FaceValues<dim> &faces = FaceValues<dim>::of(vector);
+    kernels::combine(
+      1, faces.line(axis), 1, values, faces.n_faces(axis), faces.line(axis));
+  }
+
+  template class BoxDrift<1>;
+  template class BoxDrift<2>;
+  template class BoxDrift<3>;
+} // namespace coalesce

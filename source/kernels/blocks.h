@@ -1,0 +1,48 @@
+#pragma once
+
+#include "kernels/arrays.h"
+
+// The steps of a typed formula, each on a block of values.
+namespace coalesce::kernels
+{
+  /// Truth is 1 or 0, and all but 0 is true. A minimum or a maximum passes on a
+  /// NaN.
+  enum class Operation
+  {
+    add,
+    subtract,
+    multiply,
+    divide,
+    less,
+    less_or_equal,
+    equal,
+    unequal,
+    both,
+    either,
+    minimum,
+    maximum,
+    negate,
+    absolute,
+    square_root,
+    /// b where a is true, and otherwise c.
+    select
+  };
+
+  /// result[i] = operation(a[i], b[i], c[i]). Arrays that it does not need may
+  /// be null.
+  void
+  operate(Operation     operation,
+          const double *a,
+          const double *b,
+          const double *c,
+          std::size_t   n,
+          double       *result);
+
+  /// As extrema(), but the range is infinite if a value is not finite.
+  Extrema
+  checked_extrema(const double *x, std::size_t n, Extrema known = {});
+
+  /// The sum of |x[i] - y[i]|.
+  double
+  distance(const double *x, const double *y, std::size_t n);
+} // namespace coalesce::kernels

@@ -1,0 +1,165 @@
+#pragma once
+
+#include "populations/law_tables.h"
+#include "populations/mobility.h"
+#include "populations/species_field.h"
+
+namespace coalesce
+{
+  /// The gradient of each signal; null for those that no species follows.
+  using SignalGradients = std::vector<std::unique_ptr<FaceVector>>;
+
+  /// The velocity M (a(u) + sum_s C_s b_s(grad S_s) + w) - grad P of one
+  /// species, and the transport by it. If there is more than a(u), the sum is
+  /// formed on the faces and carried by the identity law. On a line, a Dirac
+  /// mass then gets the sum of the laws' Vol'pert means. All members are
+  /// collective.
+  class Drift
+  {
+  public:
+    /// For the species with the index @p own.
+    Drift(const Species               &species,
+          std::size_t                  own,
+          const Settings::Macroscopic &settings,
+          TermContext                 &context,
+          DriftScheme                 &scheme,
+          std::vector<std::string>    &warnings);
+
+    /// Set the velocity. With @p limits_step, rate() is then ready too.
+    void
+    update(const Unknowns        &unknowns,
+           const SignalGradients &gradients,
+           double                 time,
+           bool                   limits_step);
+
+    /// After an update() for these arguments, find what rate() needs to know of
+    /// the terms' derivatives. That changes slowly.
+    void
+    measure(const Unknowns &unknowns, double time);
+
+    /// Likewise add rho max_j |dP/d rho_j|, with which the pressure diffuses,
+    /// to each of the @p diffusivities.
+    void
+    add_pressure_diffusivity(const Unknowns      &unknowns,
+                             double               time,
+                             std::vector<double> &diffusivities);
+
+    /// The inverse of the longest step for which the velocity should stay
+    /// admissible.
+    double
+    rate();
+
+    /// @p stage = density + dt L(density). Returns false if that step is too
+    /// long for the velocity.
+    bool
+    try_first_stage(double dt, const double *density, double *stage);
+
+    /// @p density = (density + stage + dt L(stage))/2; likewise.
+    bool
+    try_second_stage(double dt, const double *stage, double *density);
+
+    /// The cell means of u along an @p axis, and the velocities of Dirac
+    /// masses.
+    void
+    get_cell_values(unsigned int axis, double *field_means, double *velocities);
+
+    bool
+    has_pressure() const
+    {
+      return pressure.has_value();
+    }
+
+    void
+    serialize(Archive &archive);
+
+    SpeciesField            field;
+    std::optional<Mobility> mobility;
+
+  private:
+    struct Response
+    {
+      Response(const Settings::Response &settings,
+               const std::string        &path,
+               const std::size_t         signal,
+               TermContext              &context)
+        : signal(signal)
+        , law(settings.law, path, context.mesh.dimension)
+        , sensitivity(settings.sensitivity, path + "/Sensitivity", context)
+      {}
+
+      std::size_t signal;
+      LawTables   law;
+      Term        sensitivity;
+    };
+
+    /// sum = @p own_factor sum + sensitivity law(@p argument). A null @p
+    /// sensitivity is 1.
+    void
+    add_law(double            own_factor,
+            LawTables        &tables,
+            const FaceVector &argument,
+            const Term       *sensitivity);
+
+    void
+    assemble(const Unknowns        &unknowns,
+             const SignalGradients &gradients,
+             double                 time,
+             bool                   limits_step);
+
+    /// The table of the transport's law, up to a field that is so strong.
+    const FunctionTable &
+    table(const double strongest)
+    {
+      return (sum ? identity : law).up_to(strongest);
+    }
+
+    /// The scheme for the present range of the field that is carried, with its
+    /// margins.
+    TransportScheme &
+    transport();
+
+    const FaceVector &
+    carried() const
+    {
+      return sum ? *sum : *u;
+    }
+
+    std::optional<TransportScheme::Step>
+    admissible_step(double dt);
+
+    const TermContext    &context;
+    const Discretization &mesh;
+    DriftScheme          &scheme;
+    std::size_t           own;
+    Settings::Macroscopic settings;
+
+    LawTables                 law;
+    LawTables                 identity;
+    std::deque<Response>      responses;
+    std::optional<GivenField> flow;
+    std::optional<Term>       pressure;
+    bool                      is_bounded = false;
+
+    const FaceVector *u = nullptr;
+
+    /// Both null if a(u) is all.
+    std::unique_ptr<FaceVector> sum;
+    std::unique_ptr<FaceVector> part;
+
+    /// On a line with a nonlinear law: the velocities of Dirac masses. While
+    /// the sum is formed, their excess over the faces' mean.
+    std::vector<double>                cell_velocities;
+    std::array<std::vector<double>, 2> work;
+
+    /// Of the field that is carried, and what may be added to it in a step.
+    FieldRange range  = {};
+    double     growth = 0;
+    double     least  = 0;
+
+    /// The rate of the velocity without its mobility.
+    double free_rate = 0;
+
+    const FunctionTable             *transport_table = nullptr;
+    std::unique_ptr<TransportScheme> transport_scheme;
+  };
+} // namespace coalesce
