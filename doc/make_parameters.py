@@ -15,7 +15,8 @@ INTRODUCTION = """\
 
 `coalesce --print-parameters` prints the same list as a parameter file. A heading is the path of a
 subsection, as in `--set "Potential/Morse/Repulsion length=0.5"`. [Input](input.md) has the syntax,
-and [Models](models.md) the equations.
+and [Models](models.md) the equations. `S` stands for any signal. A named species has the
+[sections of the single one](populations.md#species).
 """
 
 TABLE_HEAD = "| Name | Default | Meaning |\n|---|---|---|"
@@ -33,8 +34,8 @@ def meaning(help_text: str) -> str:
     return text.removeprefix("<br>")
 
 
-def page(listing: str) -> str:
-    """The page for a listing, with a table for each subsection."""
+def tables_in(listing: str) -> dict[str, list[str]]:
+    """The rows of a table for each subsection."""
     rows: dict[str, list[str]] = {}
     path: list[str] = []
     comment: list[str] = []
@@ -54,6 +55,13 @@ def page(listing: str) -> str:
             rows.setdefault("/".join(path) or "Top level", []).append(
                 f"| `{name}` | {shown} | {meaning(' '.join(comment))} |")
         comment = []
+    return rows
+
+
+def page(plain: str, with_signal: str) -> str:
+    rows = tables_in(plain)
+    rows |= {title: lines for title, lines in tables_in(with_signal).items()
+             if title.endswith("/S")}
     tables = ("\n".join([f"\n## {title}\n", TABLE_HEAD, *lines, ""])
               for title, lines in rows.items())
     return INTRODUCTION + "".join(tables)
@@ -66,10 +74,14 @@ def main() -> None:
     parser.add_argument("--output", type=Path, default=PAGE, help="write to this file instead")
     arguments = parser.parse_args()
     try:
-        listing = subprocess.check_output([arguments.program, "--print-parameters"], text=True)
+        command = [arguments.program, "--print-parameters"]
+        plain = subprocess.check_output(command, text=True)
+        with_signal = subprocess.check_output(
+            command + ["--set", "Signals/Names=S", "--set", "Response/S/Name=linear",
+                       "--set", "Potential/Name=none"], text=True)
     except (OSError, subprocess.CalledProcessError) as error:
         parser.error(f"{error}; build coalesce first, or name it")
-    arguments.output.write_text(page(listing), encoding="utf-8")
+    arguments.output.write_text(page(plain, with_signal), encoding="utf-8")
 
 
 if __name__ == "__main__":
