@@ -147,8 +147,8 @@ namespace coalesce
             if (self.is_declaring)
               return;
             // New actions may move this one.
-            const std::string section =
-              list; // NOLINT(performance-unnecessary-copy-initialization)
+            // NOLINTNEXTLINE(performance-unnecessary-copy-initialization)
+            const std::string section = list;
             set_names(self.defaults, section, unquoted(text));
             self.prm.leave_subsection();
             self.declare_all();
