@@ -97,7 +97,8 @@ namespace coalesce
       double   weight;   ///< rho is the sum of weight times f.
     };
 
-    /// Those of the kinetic model, ascending; none in other models.
+    /// Those of the kinetic model, ascending or by their angles; none in other
+    /// models.
     virtual const std::vector<VelocityNode> &
     velocity_nodes() const = 0;
 

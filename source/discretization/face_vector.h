@@ -16,6 +16,9 @@ namespace coalesce
   /// The lowest and the highest component of a field along each axis of a mesh.
   using FieldRange = std::array<kernels::Extrema, 3>;
 
+  /// The square of a shorter field underflows, so it has no direction.
+  constexpr double shortest_field = 1e-150;
+
   /// From -@p bound to @p bound along every axis.
   inline FieldRange
   symmetric_range(const double bound)
@@ -76,6 +79,8 @@ namespace coalesce
     cell_means(unsigned int axis, double *means) const = 0;
 
     /// The Vol'pert mean of @p law over that component, across each cell.
+    /// Beyond the
+    /// line it is that component of law(|u|) u/|u|, with the others held.
     virtual void
     volpert_means(const FunctionTable &law,
                   unsigned int         axis,

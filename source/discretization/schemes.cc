@@ -15,13 +15,10 @@ namespace coalesce
         "Macroscopic/Velocity discretization",
         "pointwise exists in one dimension only; choose volpert");
 
-    // The law acts on each component of the field, which is independent of the
-    // axes only if it is linear.
-    if (!law.as_line() ||
-        std::abs(law.as_line()->offset) > 1e-10 * law.largest())
+    if (!law.is_odd())
       throw InputError("Velocity law/Name",
-                       "beyond one dimension the velocity law must be linear; "
-                       "choose linear, or set Dimension = 1");
+                       "beyond the line a law acts as a(|u|) u/|u|, and must "
+                       "be odd; make a(-u) = -a(u), or set Dimension = 1");
   }
 
   void

@@ -19,6 +19,14 @@ namespace coalesce
   /// field or in a table cannot take more out of a cell than it holds.
   constexpr double below_limit = 1 - 1e-10;
 
+  /// Beyond the line a law acts on the length of the field, so its table must
+  /// reach this much further than the field's components.
+  constexpr double
+  table_margin(const unsigned int dimension)
+  {
+    return dimension == 1 ? 1 : 2;
+  }
+
   /// Throw an InputError for what exists on the line only.
   void
   require_scheme_beyond_line(const FunctionTable         &law,
@@ -122,7 +130,8 @@ namespace coalesce
       /// count as a Dirac mass.
       bool is_bounded = false;
 
-      /// On a line, the velocity of a Dirac mass in each cell, if that is not
+      /// The velocity of a Dirac mass in each cell, axis after axis, if that is
+      /// not
       /// the mean of a linear law between its faces. It must lie within the
       /// range.
       const double *cell_velocities = nullptr;
@@ -205,7 +214,7 @@ namespace coalesce
     {}
   };
 
-  /// Steps of d_t f + v . grad f = 0, in place.
+  /// Steps of d_t f = L f = -v . grad f, with walls that reflect.
   class StreamingScheme
   {
   public:
@@ -216,19 +225,42 @@ namespace coalesce
       const FaceVector    &field;
     };
 
+    enum class Kind
+    {
+      /// A step that is of the scheme's order by itself. The source is the
+      /// result.
+      whole_step,
+
+      /// result = source + dt L source.
+      first_stage,
+
+      /// result = (result + source + dt L source)/2.
+      second_stage
+    };
+
+    struct Move
+    {
+      Kind   kind;
+      double dt;
+
+      /// Without it, no cell counts as a Dirac mass.
+      const Drift   *drift;
+      const Support &support;
+
+      /// Its pending relaxation is applied on the way.
+      const DistributionArrays &source;
+
+      /// Its density is set to the sum of the new parts.
+      DistributionArrays &result;
+    };
+
     virtual ~StreamingScheme() = default;
 
     /// The longest step that keeps f non-negative.
     virtual double
-    step_limit() const = 0;
+    step_limit(Kind kind) const = 0;
 
-    /// Move the relaxed values of @p f on the cells of @p support, and set its
-    /// density to their sum. Without a @p drift, no cell counts as a Dirac
-    /// mass.
     virtual void
-    step(double              dt,
-         const Drift        *drift,
-         const Support      &support,
-         DistributionArrays &f) = 0;
+    apply(const Move &move) = 0;
   };
 } // namespace coalesce

@@ -131,7 +131,8 @@ namespace coalesce
       section.add_parameter(
         "Velocities",
         kinetic.velocities,
-        "Equally spaced nodes on [-V, V]; 2 is the run-and-tumble model.",
+        "Equally spaced nodes on [-V, V]; 2 is the run-and-tumble model. In "
+        "the plane, at least 4 directions of the speed V.",
         {2, limits::velocities});
       section.add_parameter(
         "Maximum speed", kinetic.maximum_speed, "V.", {1e-100, 1e100});
@@ -142,8 +143,9 @@ namespace coalesce
       add_enum(section,
                "Splitting",
                kinetic.splitting,
-               {"strang", "lie"},
-               "Of relaxation and transport.");
+               {"strang", "lie", "none"},
+               "Of relaxation and transport. Only none is of second order at "
+               "every eps.");
 
       add_enum(section.subsection("Initial distribution"),
                "Name",
@@ -155,8 +157,9 @@ namespace coalesce
                     kinetic.initial_distribution ==
                       InitialDistribution::function)
         .add_expression(kinetic.initial_expression,
-                        {"x", "v"},
-                        "Of x and v; normalised in v.");
+                        {"x", "y", "v", "vx", "vy"},
+                        "Of x and v; in the plane, of x, y, vx and vy. It is "
+                        "normalised in v.");
       add_plugin(section.subsection("Equilibrium"),
                  kinetic.equilibrium,
                  "The distribution E(v, u) to which f relaxes.");

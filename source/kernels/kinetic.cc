@@ -24,26 +24,109 @@ namespace coalesce::kernels::HWY_NAMESPACE
     });
   }
 
-  void
-  relax(const double *const f,
-        const double *const density,
-        const double *const bias,
-        const double        keep,
-        const double        gain,
-        const double        direction,
-        const std::size_t   n,
-        double *const       relaxed)
+  template <int dim, typename Tag>
+  HWY_INLINE hn::Vec<Tag>
+             target_at(const Tag d, const Target &target, const std::size_t i)
+  {
+    const auto along_x = hn::MulAdd(hn::Set(d, target.direction[0]),
+                                    hn::LoadU(d, target.bias[0] + i),
+                                    hn::LoadU(d, target.base + i));
+    if constexpr (dim == 1)
+      return along_x;
+    return hn::MulAdd(hn::Set(d, target.direction[1]),
+                      hn::LoadU(d, target.bias[1] + i),
+                      along_x);
+  }
+
+  template <int dim>
+  HWY_INLINE void
+  relax_in(const double *const f,
+           const Target        target,
+           const double        keep,
+           const double        gain,
+           const std::size_t   n,
+           double *const       relaxed)
   {
     for_all_lanes(n, [=](const auto d, const std::size_t i) HWY_ATTR {
-      const auto target = hn::MulAdd(hn::Set(d, direction),
-                                     hn::LoadU(d, bias + i),
-                                     hn::LoadU(d, density + i));
       hn::StoreU(hn::MulAdd(hn::Set(d, keep),
                             hn::LoadU(d, f + i),
-                            hn::Mul(hn::Set(d, gain), target)),
+                            hn::Mul(hn::Set(d, gain),
+                                    target_at<dim>(d, target, i))),
                  d,
                  relaxed + i);
     });
+  }
+
+  void
+  relax(const double *const f,
+        const Target       &target,
+        const double        keep,
+        const double        gain,
+        const std::size_t   n,
+        double *const       relaxed)
+  {
+    if (target.bias[1] == nullptr)
+      relax_in<1>(f, target, keep, gain, n, relaxed);
+    else
+      relax_in<2>(f, target, keep, gain, n, relaxed);
+  }
+
+  template <int dim>
+  HWY_INLINE bool
+  mix_stages_in(const Target      first,
+                const Target      second,
+                const Mixing      mixing,
+                const std::size_t n,
+                double *const     f,
+                double *const     stage,
+                double *const     safe_f,
+                double *const     safe_stage)
+  {
+    bool has_negative = false;
+    for_all_lanes(
+      n, [=, &has_negative](const auto d, const std::size_t i) HWY_ATTR {
+        const auto alpha  = hn::Set(d, mixing.alpha);
+        const auto weight = hn::Set(d, mixing.weight);
+        const auto target = target_at<dim>(d, first, i);
+        const auto relaxed =
+          hn::MulAdd(hn::Set(d, mixing.keep),
+                     hn::LoadU(d, f + i),
+                     hn::Mul(hn::Set(d, mixing.gain), target));
+        const auto excess = hn::NegMulAdd(weight, target, relaxed);
+        const auto moved  = hn::LoadU(d, stage + i);
+        const auto deficit =
+          hn::MulSub(weight, target_at<dim>(d, second, i), moved);
+        const auto safe      = hn::MulAdd(alpha, deficit, moved);
+        const auto new_stage = hn::MulAdd(alpha, excess, safe);
+        const auto new_f =
+          hn::MulAdd(hn::Set(d, mixing.gamma),
+                     hn::Add(deficit, excess),
+                     hn::MulAdd(hn::Set(d, mixing.beta), excess, relaxed));
+        hn::StoreU(relaxed, d, safe_f + i);
+        hn::StoreU(safe, d, safe_stage + i);
+        hn::StoreU(new_f, d, f + i);
+        hn::StoreU(new_stage, d, stage + i);
+        has_negative |=
+          !hn::AllTrue(d, hn::Ge(hn::Min(new_f, new_stage), hn::Zero(d)));
+      });
+    return has_negative;
+  }
+
+  bool
+  mix_stages(const Target     &first,
+             const Target     &second,
+             const Mixing     &mixing,
+             const std::size_t n,
+             double *const     f,
+             double *const     stage,
+             double *const     safe_f,
+             double *const     safe_stage)
+  {
+    return first.bias[1] == nullptr ?
+             mix_stages_in<1>(
+               first, second, mixing, n, f, stage, safe_f, safe_stage) :
+             mix_stages_in<2>(
+               first, second, mixing, n, f, stage, safe_f, safe_stage);
   }
 
   void
@@ -127,6 +210,90 @@ namespace coalesce::kernels::HWY_NAMESPACE
         store(d, i, hn::MulAdd(rest, kept, hn::Mul(nu, received)));
       });
   }
+
+  /// The minimum removes only the rounding of a Courant number near one.
+  template <typename Tag>
+  HWY_INLINE hn::Vec<Tag>
+             sent_from(const Tag          d,
+                       const hn::Vec<Tag> value,
+                       const hn::Vec<Tag> increment,
+                       const Sending      sending)
+  {
+    return hn::Min(
+      hn::Mul(hn::Set(d, sending.courant),
+              hn::MulAdd(hn::Set(d, sending.reach), increment, value)),
+      value);
+  }
+
+  void
+  limited_sending(const double *const  values,
+                  const std::ptrdiff_t step,
+                  const Sending       &sending,
+                  const std::size_t    n,
+                  double *const        sent)
+  {
+    const double behind = (2 - sending.reach) / 6;
+    const double ahead  = (1 + sending.reach) / 6;
+    for_all_lanes(n, [=](const auto d, const std::size_t i) HWY_ATTR {
+      hn::StoreU(
+        sent_from(d,
+                  hn::LoadU(d, values + i),
+                  limited_increment(d, values + i, step, behind, ahead),
+                  sending),
+        d,
+        sent + i);
+    });
+  }
+
+  void
+  blend_sending(const double *const  weight,
+                const double *const  values,
+                const std::ptrdiff_t step,
+                const double         steepness,
+                const Sending       &sending,
+                const std::size_t    n,
+                double *const        sent)
+  {
+    for_all_lanes(n, [=](const auto d, const std::size_t i) HWY_ATTR {
+      const auto value = hn::LoadU(d, values + i);
+      const auto telescoping =
+        sent_from(d,
+                  value,
+                  telescoping_increment(d, values + i, step, steepness),
+                  sending);
+      hn::StoreU(
+        hn::Min(
+          mix(d, hn::LoadU(d, weight + i), telescoping, hn::LoadU(d, sent + i)),
+          value),
+        d,
+        sent + i);
+    });
+  }
+
+  void
+  advect(const double *const  sent,
+         const std::ptrdiff_t step,
+         const double *const  first,
+         const double *const  second,
+         const std::size_t    n,
+         double *const        result,
+         double *const        total)
+  {
+    const auto moved = [=](const auto d, const std::size_t i) HWY_ATTR {
+      const auto sum =
+        hn::Add(hn::LoadU(d, first + i), hn::LoadU(d, second + i));
+      const auto value =
+        hn::Add(hn::MulSub(sum, hn::Set(d, 0.5), hn::LoadU(d, sent + i)),
+                hn::LoadU(d, sent + i - step));
+      hn::StoreU(value, d, result + i);
+      return value;
+    };
+    if (total == nullptr)
+      return for_all_lanes(n, moved);
+    for_all_lanes(n, [=](const auto d, const std::size_t i) HWY_ATTR {
+      hn::StoreU(hn::Add(hn::LoadU(d, total + i), moved(d, i)), d, total + i);
+    });
+  }
 } // namespace coalesce::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -138,6 +305,10 @@ namespace coalesce::kernels
   HWY_EXPORT(limited_increments);
   HWY_EXPORT(blend_increments);
   HWY_EXPORT(stream);
+  HWY_EXPORT(mix_stages);
+  HWY_EXPORT(limited_sending);
+  HWY_EXPORT(blend_sending);
+  HWY_EXPORT(advect);
 
   void
   weigh_bias(const double *const density,
@@ -150,16 +321,62 @@ namespace coalesce::kernels
 
   void
   relax(const double *const f,
-        const double *const density,
-        const double *const bias,
+        const Target       &target,
         const double        keep,
         const double        gain,
-        const double        direction,
         const std::size_t   n,
         double *const       relaxed)
   {
-    HWY_DYNAMIC_DISPATCH(relax)
-    (f, density, bias, keep, gain, direction, n, relaxed);
+    HWY_DYNAMIC_DISPATCH(relax)(f, target, keep, gain, n, relaxed);
+  }
+
+  bool
+  mix_stages(const Target     &first,
+             const Target     &second,
+             const Mixing     &mixing,
+             const std::size_t n,
+             double *const     f,
+             double *const     stage,
+             double *const     safe_f,
+             double *const     safe_stage)
+  {
+    return HWY_DYNAMIC_DISPATCH(
+      mix_stages)(first, second, mixing, n, f, stage, safe_f, safe_stage);
+  }
+
+  void
+  limited_sending(const double *const  values,
+                  const std::ptrdiff_t step,
+                  const Sending       &sending,
+                  const std::size_t    n,
+                  double *const        sent)
+  {
+    HWY_DYNAMIC_DISPATCH(limited_sending)(values, step, sending, n, sent);
+  }
+
+  void
+  blend_sending(const double *const  weight,
+                const double *const  values,
+                const std::ptrdiff_t step,
+                const double         steepness,
+                const Sending       &sending,
+                const std::size_t    n,
+                double *const        sent)
+  {
+    HWY_DYNAMIC_DISPATCH(blend_sending)
+    (weight, values, step, steepness, sending, n, sent);
+  }
+
+  void
+  advect(const double *const  sent,
+         const std::ptrdiff_t step,
+         const double *const  first,
+         const double *const  second,
+         const std::size_t    n,
+         double *const        result,
+         double *const        total)
+  {
+    HWY_DYNAMIC_DISPATCH(advect)(sent, step, first, second, n, result, total);
   }
 
   void

@@ -2,8 +2,7 @@
 
 #include <cstddef>
 
-// The two halves of a kinetic step, for one velocity. Every result is a sum of
-// non-negative terms, so rounding cannot make it negative.
+// The parts of a kinetic step, for one velocity.
 namespace coalesce::kernels
 {
   /// bias[i] = density[i] clamp(scale bias[i], -1, 1), in place. The clamp
@@ -11,17 +10,51 @@ namespace coalesce::kernels
   void
   weigh_bias(const double *density, double scale, std::size_t n, double *bias);
 
-  /// relaxed[i] = keep f[i] + gain (density[i] + direction bias[i]), with
-  /// |direction| <= 1. It may be done in place.
+  /// What one velocity relaxes to, but for a factor: base[i] plus direction
+  /// times bias[i] for each axis. On the line the second bias is null.
+  struct Target
+  {
+    const double *base;
+    const double *bias[2];
+    double        direction[2];
+  };
+
+  /// relaxed[i] = keep f[i] + gain target[i]. It may be done in place.
   void
   relax(const double *f,
-        const double *density,
-        const double *bias,
+        const Target &target,
         double        keep,
         double        gain,
-        double        direction,
         std::size_t   n,
         double       *relaxed);
+
+  /// The coefficients of mix_stages().
+  struct Mixing
+  {
+    double keep;
+    double gain;
+    double weight;
+    double alpha;
+    double beta;
+    double gamma;
+  };
+
+  /// Between the stages of a step without splitting. With P = keep f + gain
+  /// first, G = P - weight first and D = weight second - stage, set
+  ///
+  ///     safe_stage = stage + alpha D,   stage <- safe_stage + alpha G,
+  ///     safe_f = P,                     f <- P + beta G + gamma (D + G).
+  /// Both targets have as many biases. Returns whether a new value is negative,
+  /// which the safe ones never are.
+  bool
+  mix_stages(const Target &first,
+             const Target &second,
+             const Mixing &mixing,
+             std::size_t   n,
+             double       *f,
+             double       *stage,
+             double       *safe_f,
+             double       *safe_stage);
 
   /// How one velocity moves in a step.
   struct Motion
@@ -67,4 +100,43 @@ namespace coalesce::kernels
          const double  *partial,
          double        *total,
          const double  *upcoming);
+
+  /// A cell sends on courant (value + reach increment).
+  struct Sending
+  {
+    double courant;
+
+    /// 1 in a stage, and 1 - courant in a whole step.
+    double reach;
+  };
+
+  /// What is sent with the increments of limited_increments().
+  void
+  limited_sending(const double  *values,
+                  std::ptrdiff_t step,
+                  const Sending &sending,
+                  std::size_t    n,
+                  double        *sent);
+
+  /// Replace the share weight[i] of that as blend_increments() does.
+  void
+  blend_sending(const double  *weight,
+                const double  *values,
+                std::ptrdiff_t step,
+                double         steepness,
+                const Sending &sending,
+                std::size_t    n,
+                double        *sent);
+
+  /// result[i] = (first[i] + second[i])/2 - sent[i] + sent[i - step]. The
+  /// result may be first or second. It is added to @p total, unless that is
+  /// null.
+  void
+  advect(const double  *sent,
+         std::ptrdiff_t step,
+         const double  *first,
+         const double  *second,
+         std::size_t    n,
+         double        *result,
+         double        *total);
 } // namespace coalesce::kernels

@@ -3,28 +3,34 @@
 #include <coalesce/base/exceptions.h>
 
 #include "base/text.h"
-#include "model/equilibria/linear_response.h"
+
 
 #include <algorithm>
 #include <cmath>
 
 namespace coalesce
 {
+  void
+  require_reachable(const double mean_speed, const VelocityNodes &nodes)
+  {
+    const double excess = mean_speed / nodes.largest_mean_velocity();
+    if (!(excess <= 1 + 1e-9))
+      throw InputError(
+        "Kinetic/Maximum speed",
+        "the equilibrium would be negative, as |a| reaches " +
+          rounded(mean_speed, 4) + " and these velocities can carry " +
+          rounded(nodes.largest_mean_velocity(), 4) +
+          "; set Maximum speed to at least " +
+          rounded(nodes.maximum_speed * excess * (1 + 5e-4), 4) +
+          (nodes.dimension == 1 ? "" : ", or choose a law that saturates"));
+  }
+
   EquilibriumTables::EquilibriumTables(const VelocityLaw   &law,
                                        const VelocityNodes &nodes,
                                        const double         field_bound)
     : mean_velocity(std::make_shared<FunctionTable>(tabulate(law, field_bound)))
   {
-    const double excess =
-      mean_velocity->largest() * nodes.maximum_speed / nodes.mean_square;
-    if (excess > 1 + 1e-9)
-      throw InputError("Kinetic/Maximum speed",
-                       "the equilibrium would be negative, as |a| reaches " +
-                         rounded(mean_velocity->largest(), 4) +
-                         " and these velocities can carry " +
-                         rounded(nodes.mean_square / nodes.maximum_speed, 4) +
-                         "; set Maximum speed to at least " +
-                         rounded(nodes.maximum_speed * excess * (1 + 5e-4), 4));
+    require_reachable(mean_velocity->largest(), nodes);
   }
 
 
@@ -32,24 +38,19 @@ namespace coalesce
                                        const VelocityNodes &nodes,
                                        const double         field_bound)
   {
-    if (is_linear_response(equilibrium))
-      throw InputError(
-        "",
-        "the linear response needs a velocity law; pass that law in its place");
-
     const std::string parameter = "Kinetic/Equilibrium";
     const auto shares_at = [&](const double u, std::vector<double> &values) {
       double sum = 0;
       for (std::size_t j = 0; j < nodes.size(); ++j)
         sum += values[j] =
-          nodes.weights[j] * equilibrium.value(nodes.velocities[j], u);
+          nodes.weights[j] * equilibrium.value(nodes.velocities[j].x, u);
       for (std::size_t j = 0; j < nodes.size(); ++j)
         if (values[j] < -1e-12 * std::abs(sum) || sum == 0)
           throw InputError(
             parameter,
             "E is " +
               (values[j] < 0 ?
-                 "negative at v = " + rounded(nodes.velocities[j]) + "," :
+                 "negative at v = " + rounded(nodes.velocities[j].x) + "," :
                  "zero for all v at") +
               " u = " + rounded(u) +
               "; it must be a distribution for all fields up to +-" +
@@ -58,7 +59,7 @@ namespace coalesce
               "that speed");
       values.back() = 0;
       for (std::size_t j = 0; j < nodes.size(); ++j)
-        values.back() += nodes.velocities[j] * (values[j] /= sum);
+        values.back() += nodes.velocities[j].x * (values[j] /= sum);
     };
     // The shares and the velocity differ in size, so each gets its own
     // tolerance.

@@ -8,7 +8,12 @@
 
 namespace coalesce
 {
-  /// An equilibrium on some velocity nodes, as functions of the field.
+  /// Throw an InputError if the linear response with such a @p mean_speed is
+  /// negative on the @p nodes.
+  void
+  require_reachable(double mean_speed, const VelocityNodes &nodes);
+
+  /// An equilibrium on the velocity nodes of a line, as functions of the field.
   struct EquilibriumTables
   {
     /// The linear response with the mean velocity @p law. Throws an InputError

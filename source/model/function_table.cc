@@ -143,6 +143,24 @@ namespace coalesce
     return split.positive - split.negative;
   }
 
+  bool
+  FunctionTable::is_odd() const
+  {
+    if (line)
+      return std::abs(line->offset) <= 1e-10 * largest();
+
+    // Means do not mind on which side of a jump a sample falls.
+    const auto farthest =
+      std::max_element(peaks.begin(),
+                       peaks.end(),
+                       [](const Peak &a, const Peak &b) { return a.u < b.u; });
+    for (double u = farthest->u; u > 1e-7 * farthest->u; u *= 0.9)
+      if (std::abs(mean(0, u) + mean(-u, 0)) >
+          1e-5 * largest(-u, u) + 1e-10 * largest())
+        return false;
+    return true;
+  }
+
   double
   FunctionTable::largest(const double lower, const double upper) const
   {

@@ -67,6 +67,10 @@ namespace coalesce
       return line;
     }
 
+    /// Whether g(-u) = -g(u).
+    bool
+    is_odd() const;
+
     /// Whether g has a continuous derivative.
     bool
     is_smooth() const

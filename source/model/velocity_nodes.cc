@@ -1,22 +1,68 @@
 #include "model/velocity_nodes.h"
 
+#include <coalesce/base/exceptions.h>
+
+#include <algorithm>
+
 namespace coalesce
 {
-  VelocityNodes::VelocityNodes(const unsigned int count,
+  namespace
+  {
+    void
+    space_on_line(VelocityNodes &nodes)
+    {
+      const double intervals = nodes.count - 1;
+      for (unsigned int j = 0; j < nodes.count; ++j)
+        {
+          const double v =
+            nodes.maximum_speed * ((2 * j - intervals) / intervals);
+          const double weight =
+            (j == 0 || j == nodes.count - 1 || v == 0 ? 0.5 : 1) / intervals;
+          nodes.velocities.insert(nodes.velocities.end(),
+                                  v == 0 ? 2 : 1,
+                                  Position{v});
+          nodes.weights.resize(nodes.size(), weight);
+          nodes.mean_square += weight * v * v;
+        }
+    }
+
+    void
+    space_on_circle(VelocityNodes &nodes)
+    {
+      // Both components are sines of at most a right angle, so that equal ones
+      // are rounded alike.
+      const int  n    = nodes.count;
+      const auto sine = [&](const int steps) {
+        return nodes.maximum_speed * std::sin(M_PI / 2 * steps / n);
+      };
+      for (int j = 0; j < n; ++j)
+        {
+          const int k = 4 * std::min(j, n - j);
+          nodes.velocities.push_back(
+            {sine(n - k),
+             (2 * j > n ? -1 : 1) * sine(std::min(k, 2 * n - k)),
+             2});
+        }
+      nodes.weights.assign(n, 1. / n);
+      nodes.mean_square = nodes.maximum_speed * nodes.maximum_speed / 2;
+    }
+  } // namespace
+
+  VelocityNodes::VelocityNodes(const unsigned int dimension,
+                               const unsigned int count,
                                const double       maximum_speed)
-    : count(count)
+    : dimension(dimension)
+    , count(count)
     , maximum_speed(maximum_speed)
   {
-    const double intervals = count - 1;
-    for (unsigned int j = 0; j < count; ++j)
-      {
-        const double v = maximum_speed * ((2 * j - intervals) / intervals);
-        const double weight =
-          (j == 0 || j == count - 1 || v == 0 ? 0.5 : 1) / intervals;
-        velocities.insert(velocities.end(), v == 0 ? 2 : 1, v);
-        weights.resize(velocities.size(), weight);
-        mean_square += weight * v * v;
-      }
+    if (dimension > 2)
+      throw InputError("Model",
+                       "the kinetic model exists on the line and in the plane; "
+                       "in space choose macroscopic");
+    if (dimension == 2 && count < 4)
+      throw InputError("Kinetic/Velocities",
+                       "the plane needs at least 4 directions; 16 are usual");
+    (dimension == 1 ? space_on_line : space_on_circle)(*this);
   }
 
   VelocityNodes::Span
@@ -31,6 +77,7 @@ namespace coalesce
   VelocityNodes::width_of(const unsigned int index) const
   {
     const auto [first, last] = nodes_of(index);
-    return 2 * maximum_speed * weights[first] * (last - first + 1);
+    return 2 * (dimension == 1 ? maximum_speed : M_PI) * weights[first] *
+           (last - first + 1);
   }
 } // namespace coalesce

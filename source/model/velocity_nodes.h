@@ -1,15 +1,25 @@
 #pragma once
 
+#include <coalesce/base/position.h>
+
 #include <vector>
 
 namespace coalesce
 {
-  /// Equally spaced velocities on [-V, V] with trapezoid weights that add up
-  /// to one. Node k is the mirror image of node size() - 1 - k; a velocity of
-  /// zero is kept as two halves, so that all nodes come in such pairs.
+  /// The velocities of the kinetic model, with weights that add up to one.
+  ///
+  /// On the line they are equally spaced on [-V, V], with trapezoid weights.
+  /// Node k is the mirror image of node size() - 1 - k; a velocity of zero is
+  /// kept as two halves, so that all nodes come in such pairs.
+  ///
+  /// In the plane they have the speed V and the angles 2 pi k/count. Those that
+  /// are mirror images in an axis are so to the last bit.
   struct VelocityNodes
   {
-    VelocityNodes(unsigned int count, double maximum_speed);
+    /// Throws an InputError in space, or for too few directions.
+    VelocityNodes(unsigned int dimension,
+                  unsigned int count,
+                  double       maximum_speed);
 
     std::size_t
     size() const
@@ -29,16 +39,27 @@ namespace coalesce
     Span
     nodes_of(unsigned int index) const;
 
-    /// The length of the range of velocities for which that one stands.
+    /// The range of velocities, or of angles, for which that one stands.
     double
     width_of(unsigned int index) const;
 
+    /// The largest mean velocity for which the linear response is not negative.
+    double
+    largest_mean_velocity() const
+    {
+      return mean_square / maximum_speed;
+    }
+
+    unsigned int dimension;
+
     /// The number of different velocities.
-    unsigned int        count;
-    double              maximum_speed;
-    std::vector<double> velocities;
-    std::vector<double> weights;
-    /// The nodes' own mean of v^2.
+    unsigned int count;
+    double       maximum_speed;
+
+    std::vector<Position> velocities;
+    std::vector<double>   weights;
+
+    /// The nodes' own mean of the square of one component.
     double mean_square = 0;
   };
 } // namespace coalesce

@@ -2,7 +2,7 @@
 
 #include "base/limits.h"
 #include "base/points.h"
-#include "model/cell_averages.h"
+
 #include "operators/arguments.h"
 #include "operators/distribution_data.h"
 
@@ -20,37 +20,7 @@ namespace coalesce
                            " count from 0");
     }
 
-    /// Share the density of one @p cell in proportion to the @p profile.
-    template <int dim>
-    void
-    share_by_profile(const typename Distribution<dim>::Profile &profile,
-                     const Position                            &center,
-                     const std::size_t                          cell,
-                     DistributionArrays                        &f)
-    {
-      double sum = 0;
-      for (std::size_t node = 0; node < f.nodes.size(); ++node)
-        {
-          const double v = f.nodes.velocities[node];
-          const double value =
-            profile(to_point<dim>(center), to_point<dim>({v}));
-          if (!(value >= 0 && std::isfinite(value)))
-            throw InputError("",
-                             "the profile is negative or not finite at " +
-                               place_text(center) + ", v = " + rounded(v) +
-                               "; correct the formula");
-          f.parts[node][cell] = f.nodes.weights[node] * value;
-          sum += f.parts[node][cell];
-        }
-      if (sum == 0)
-        throw InputError("",
-                         "the profile is zero for every velocity at " +
-                           place_text(center) +
-                           ", where there is mass; it only shares the density, "
-                           "so leave out factors in x alone");
-      for (double *const part : f.parts)
-        part[cell] = part[cell] / sum * f.density[cell];
-    }
+
   } // namespace
 
   template <int dim>
@@ -59,16 +29,11 @@ namespace coalesce
                                   const double                 maximum_speed)
     : mesh(mesh)
   {
-    if (dim > 1 || !mesh.discretization().is_uniform())
-      throw InputError(
-        "",
-        "the kinetic model exists on equal cells in one dimension only; "
-        "elsewhere use a TransportOperator");
     require_within(
       "the number of velocities", n_velocities, 2, limits::velocities);
     require_within("the maximum speed", maximum_speed, 1e-100, 1e100);
     own_data = std::make_unique<DistributionData>(
-      mesh.discretization(), VelocityNodes(n_velocities, maximum_speed));
+      mesh.discretization(), VelocityNodes(dim, n_velocities, maximum_speed));
   }
 
   template <int dim>
@@ -77,11 +42,7 @@ namespace coalesce
                    other.n_velocities(),
                    other.data().nodes().maximum_speed)
   {
-    for (std::size_t node = 0; node < data().nodes().size(); ++node)
-      data().part(node).copy_locally_owned_data_from(other.data().part(node));
-    data().density().copy_locally_owned_data_from(other.data().density());
-    data().field = other.data().field;
-    data().law   = other.data().law;
+    data().copy_from(other.data());
   }
 
   template <int dim>
@@ -114,7 +75,7 @@ namespace coalesce
   {
     const VelocityNodes &nodes = data().nodes();
     require_velocity(index, nodes);
-    return to_point<dim>({nodes.velocities[nodes.nodes_of(index).first]});
+    return to_point<dim>(nodes.velocities[nodes.nodes_of(index).first]);
   }
 
   template <int dim>
@@ -131,18 +92,15 @@ namespace coalesce
                                             const Profile      &profile)
   {
     const Discretization &cells = mesh.discretization();
-    const std::size_t     n     = cells.n_local_cells;
     cells.communicator.together([&] {
-      require_non_negative("the density", density, n);
-      DistributionArrays &f = data().relaxed_arrays();
-      std::copy_n(density, n, f.density);
-      for (std::size_t node = 0; node < f.nodes.size(); ++node)
-        kernels::combine(
-          f.nodes.weights[node], density, 0, density, n, f.parts[node]);
-      for (std::size_t cell = 0; profile && cell < n; ++cell)
-        if (density[cell] > 0)
-          share_by_profile<dim>(profile, cells.cell_center(cell), cell, f);
+      require_non_negative("the density", density, cells.n_local_cells);
     });
+    DistributionData::Profile of_positions;
+    if (profile)
+      of_positions = [&](const Position &x, const Position &v) {
+        return profile(to_point<dim>(x), to_point<dim>(v));
+      };
+    data().set_density(cells, density, of_positions);
   }
 
   template <int dim>
@@ -186,7 +144,7 @@ namespace coalesce
                                    double *const      flux) const
   {
     require_axis(axis, dim);
-    data().get_flux(flux);
+    data().get_flux(axis, flux);
   }
 
   template class Distribution<1>;

@@ -49,13 +49,35 @@ namespace coalesce
     DistributionArrays &
     relaxed_arrays();
 
+    /// A function of the place and the velocity.
+    using Profile = std::function<double(const Position &, const Position &)>;
+
+    /// Share a @p density among the nodes: evenly, or in proportion to a @p
+    /// profile. Throws an InputError if that is no distribution. Collective.
+    void
+    set_density(const Discretization &mesh,
+                const double         *density,
+                const Profile        &profile = {});
+
     /// f at the velocity with this @p index.
     void
     get_values(unsigned int index, double *values);
 
-    /// int v f dv.
+    /// The component of int v f dv along an @p axis.
     void
-    get_flux(double *flux);
+    get_flux(unsigned int axis, double *flux);
+
+    /// Take the values of @p other, and what it remembers.
+    void
+    copy_from(DistributionData &other);
+
+    /// That of the last relaxation, if there was one.
+    std::optional<StreamingScheme::Drift>
+    drift() const;
+
+    /// After a step without splitting: the fraction of f - rho E that is to
+    /// stay, once the field of the new density is known.
+    double keep_owed = 1;
 
     /// Of the last relaxation: the cells that it covered, its field and its
     /// mean velocity. The last two are null if there was none.
@@ -69,4 +91,10 @@ namespace coalesce
     DistributionArrays             storage;
     bool                           is_density_current = true;
   };
+
+  /// Throws an InputError for a @p scheme that does not exist on this @p mesh.
+  std::unique_ptr<StreamingScheme>
+  make_streaming(const Discretization &mesh,
+                 const VelocityNodes  &nodes,
+                 Scheme                scheme);
 } // namespace coalesce

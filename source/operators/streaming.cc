@@ -20,10 +20,11 @@ namespace coalesce
     : mesh(f.get_mesh())
     , data(std::make_unique<Data>(
         Data{f.data().nodes(),
-             mesh.discretization().make_streaming(f.data().nodes(), scheme),
+             make_streaming(mesh.discretization(), f.data().nodes(), scheme),
              0}))
   {
-    data->step_limit = data->scheme->step_limit();
+    data->step_limit =
+      data->scheme->step_limit(StreamingScheme::Kind::whole_step);
   }
 
   template <int dim>
@@ -54,13 +55,14 @@ namespace coalesce
     if (!(time_step >= 0 && time_step <= step_limit() * (1 + step_slack)))
       throw step_past_limit(time_step, step_limit());
 
-    std::optional<StreamingScheme::Drift> drift;
-    if (values.field)
-      drift.emplace(StreamingScheme::Drift{*values.law, *values.field->values});
-
+    const auto                     drift = values.drift();
     const kernels::FlushSubnormals flush;
-    data->scheme->step(
-      time_step, drift ? &*drift : nullptr, *values.support, values.arrays());
+    data->scheme->apply({StreamingScheme::Kind::whole_step,
+                         time_step,
+                         drift ? &*drift : nullptr,
+                         *values.support,
+                         values.arrays(),
+                         values.arrays()});
     values.arrays().relaxation.is_pending = false;
   }
 

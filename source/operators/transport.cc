@@ -102,7 +102,7 @@ namespace coalesce
     {
       scheme.reset();
       bound      = new_bound;
-      table      = tabulate(*law, bound);
+      table      = tabulate(*law, table_margin(dim) * bound);
       scheme     = mesh.discretization().make_transport(*table, settings);
       safe_limit = scheme->step_limit(symmetric_range(bound));
     }

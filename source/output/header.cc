@@ -3,10 +3,12 @@
 #include <coalesce/version.h>
 
 
+#include "base/registry.h"
 #include "base/text.h"
 #include "kernels/processor.h"
 #include "model/equilibria/linear_response.h"
 #include "model/spatial_expression.h"
+#include "model/species.h"
 #include "model/verdicts.h"
 #include "output/population_header.h"
 
@@ -25,7 +27,8 @@ namespace coalesce
         is_line ? (has_external ? "W' * rho + U'" : "W' * rho") :
                   (has_external ? "grad(W * rho + U)" : "grad W * rho");
       if (settings.model == Model::kinetic)
-        return "d_t f + v d_x f = (rho E(v,u) - f)/eps, u = " + field +
+        return std::string(is_line ? "d_t f + v d_x f" : "d_t f + v . grad f") +
+               " = (rho E(v,u) - f)/eps, u = " + field +
                ", eps = " + rounded(settings.kinetic.relaxation_time);
 
       const auto [coefficient, exponent] = settings.diffusion;
@@ -64,6 +67,27 @@ namespace coalesce
 
 
 
+    /// Empty unless a law beyond the line is nonlinear.
+    std::string
+    describe_radial_laws(const Settings &settings)
+    {
+      const auto is_nonlinear = [](const VelocityLaw &law) {
+        return !is_none(law) && registered_name(law) != "linear";
+      };
+      bool has_one = false;
+      for (const Species &species : all_species(settings))
+        {
+          has_one = has_one || is_nonlinear(*species.velocity_law);
+          for (const auto &[signal, response] : species.responses)
+            has_one = has_one || is_nonlinear(*response.law);
+        }
+      return settings.dimension == 1 || !has_one ?
+               "" :
+               "  Laws         act as a(|u|) u/|u|; unless a is linear, no "
+               "theory gives the speed\n               of a Dirac mass beyond "
+               "the line, and ours may depend on the mesh\n";
+    }
+
     std::string
     describe_single_species(const Settings          &settings,
                             const std::vector<Axis> &box,
@@ -72,7 +96,9 @@ namespace coalesce
       const bool uses_law = settings.model != Model::kinetic ||
                             is_linear_response(*settings.kinetic.equilibrium);
       return "  Equation     " + equation(settings) + "\n" + "  Interaction  " +
-             (box.size() == 1 ?
+             (!uses_law && box.size() > 1 ?
+                "as E has it" :
+              box.size() == 1 ?
                 describe_interaction<1>(settings, law, {box[0]}) :
               box.size() == 2 ?
                 describe_interaction<2>(settings, law, {box[0], box[1]}) :
@@ -102,6 +128,7 @@ namespace coalesce
            (law != nullptr ?
               describe_single_species(settings, mesh.bounding_box, *law) :
               describe_population(settings)) +
+           describe_radial_laws(settings) +
            "  Sign         mass moves along +a(u): W = -|x|/2 with a = u "
            "attracts\n" +
            "  Mass         " + rounded(mass, 8) + "\n" + "  Mesh         " +

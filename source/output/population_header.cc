@@ -2,6 +2,7 @@
 
 #include "base/registry.h"
 #include "base/text.h"
+#include "model/equilibria/linear_response.h"
 #include "model/species.h"
 
 namespace coalesce
@@ -94,6 +95,13 @@ namespace coalesce
       equations.push_back(equation_of(species, settings));
     for (const Settings::Signal &signal : settings.signals)
       equations.push_back(equation_of(signal));
+    if (settings.model == Model::kinetic)
+      equations.push_back(
+        "the species' are the limits of kinetic ones; here eps = " +
+        rounded(settings.kinetic.relaxation_time) +
+        (is_linear_response(*settings.kinetic.equilibrium) ?
+           "" :
+           ", and the mean velocity of E takes the place of each law"));
     return "  Equations    " + join(equations, "\n               ") + "\n";
   }
 } // namespace coalesce

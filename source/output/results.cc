@@ -72,7 +72,7 @@ namespace coalesce
     : mesh(mesh)
     , folder(settings.output.directory)
     , writes_csv(has_format(settings, "csv"))
-    , has_distribution(settings.model == Model::kinetic)
+    , has_distribution(settings.model == Model::kinetic && mesh.dimension == 1)
   {
     for (const Report::Table &table : tables_of(first))
       tables.push_back(

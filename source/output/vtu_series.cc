@@ -31,7 +31,7 @@ namespace coalesce
                 arrays,
                 snapshot.time(),
                 written);
-    if (!snapshot.velocity_nodes().empty())
+    if (!snapshot.velocity_nodes().empty() && mesh.dimension == 1)
       write_distribution(snapshot, index, written);
   }
 

@@ -2,20 +2,21 @@
 
 namespace coalesce
 {
-  Drift::Drift(const Species               &species,
-               const std::size_t            own,
-               const Settings::Macroscopic &settings,
-               TermContext                 &context,
-               DriftScheme                 &scheme,
-               std::vector<std::string>    &warnings)
+  Drift::Drift(const Species            &species,
+               const std::size_t         own,
+               const Settings           &settings,
+               TermContext              &context,
+               DriftScheme              &scheme,
+               std::vector<std::string> &warnings)
     : field(species, context, scheme, warnings)
     , context(context)
     , mesh(context.mesh)
     , scheme(scheme)
     , own(own)
-    , settings(settings)
+    , settings(settings.macroscopic)
     , law(species.velocity_law, species.path + "Velocity law", mesh.dimension)
     , identity(VelocityLaws::linear(), "", mesh.dimension)
+    , is_kinetic(settings.model == Model::kinetic)
   {
     const auto formula_in = [&](const std::string &section) {
       return species.path + section + "/Function expression";
@@ -54,11 +55,12 @@ namespace coalesce
                                [](const Response &response) {
                                  return response.law.slope.has_value();
                                });
-    if (mesh.dimension == 1 && !is_linear && !is_bounded)
+    if ((mesh.dimension == 1 || mesh.is_uniform()) && !is_linear &&
+        (is_kinetic || !is_bounded))
       {
         // One entry more gives a rank without cells an array too.
-        cell_velocities.resize(mesh.n_local_cells + 1);
-        work.fill(cell_velocities);
+        cell_velocities.resize(mesh.dimension * mesh.n_local_cells + 1);
+        work.fill(std::vector<double>(mesh.n_local_cells));
       }
   }
 
@@ -82,11 +84,13 @@ namespace coalesce
       part->scale_and_add(0, *tables.slope, argument, mesh.all_cells);
     else
       scheme.apply_law(b, argument, *part);
-    if (!cell_velocities.empty() && !b.as_line())
+    for (unsigned int d = 0;
+         d < mesh.dimension && !cell_velocities.empty() && !b.as_line();
+         ++d)
       {
         const std::size_t n = mesh.n_local_cells;
-        argument.volpert_means(b, 0, work[0].data());
-        part->cell_means(0, work[1].data());
+        argument.volpert_means(b, d, work[0].data());
+        part->cell_means(d, work[1].data());
         kernels::differences(
           work[0].data(), work[1].data(), factor, nullptr, n, work[0].data());
         if (!is_uniform)
@@ -97,11 +101,11 @@ namespace coalesce
                            n,
                            work[0].data());
         kernels::combine(1,
-                         cell_velocities.data(),
+                         cell_velocities_along(d),
                          1,
                          work[0].data(),
                          n,
-                         cell_velocities.data());
+                         cell_velocities_along(d));
       }
     if (!is_uniform)
       scheme.multiply(sensitivity->values.data(), *part);
@@ -124,7 +128,9 @@ namespace coalesce
     if (flow)
       sum->scale_and_add(1, 1, flow->at(time), mesh.all_cells);
 
-    if (mobility)
+    if (mobility && is_kinetic)
+      mobility->term.evaluate(unknowns, time);
+    else if (mobility)
       {
         if (limits_step)
           {
@@ -132,13 +138,14 @@ namespace coalesce
             free_rate = 1 / transport().step_limit_in(*sum, range, 0);
           }
         mobility->apply(unknowns, time, *sum);
-        if (!cell_velocities.empty())
+        for (unsigned int d = 0; d < mesh.dimension && !cell_velocities.empty();
+             ++d)
           kernels::operate(kernels::Operation::multiply,
-                           cell_velocities.data(),
+                           cell_velocities_along(d),
                            mobility->term.values.data(),
                            nullptr,
                            mesh.n_local_cells,
-                           cell_velocities.data());
+                           cell_velocities_along(d));
       }
     if (pressure)
       {
@@ -157,19 +164,17 @@ namespace coalesce
     if (sum)
       assemble(unknowns, gradients, time, limits_step);
     range = carried().range(mesh.all_cells);
-    if (cell_velocities.empty())
-      return;
-
-    sum->cell_means(0, work[0].data());
-    kernels::combine(1,
-                     cell_velocities.data(),
-                     1,
-                     work[0].data(),
-                     mesh.n_local_cells,
-                     cell_velocities.data());
-    range[0] = global_range(
-      kernels::extrema(cell_velocities.data(), mesh.n_local_cells, range[0]),
-      mesh.communicator);
+    for (unsigned int d = 0; d < mesh.dimension && !cell_velocities.empty();
+         ++d)
+      {
+        double *const velocities = cell_velocities_along(d);
+        sum->cell_means(d, work[0].data());
+        kernels::combine(
+          1, velocities, 1, work[0].data(), mesh.n_local_cells, velocities);
+        range[d] = global_range(
+          kernels::extrema(velocities, mesh.n_local_cells, range[d]),
+          mesh.communicator);
+      }
   }
 
   void
@@ -289,12 +294,25 @@ namespace coalesce
                          double *const      velocities)
   {
     u->cell_means(axis, field_means);
+    get_cell_velocities(axis, velocities);
+  }
+
+  void
+  Drift::get_cell_velocities(const unsigned int axis, double *const velocities)
+  {
     if (!cell_velocities.empty())
-      std::copy_n(cell_velocities.begin(), mesh.n_local_cells, velocities);
+      std::copy_n(cell_velocities_along(axis), mesh.n_local_cells, velocities);
     else if (sum)
       sum->cell_means(axis, velocities);
     else
-      u->volpert_means(law.up_to(largest_magnitude(range)), axis, velocities);
+      u->volpert_means(carried_law(), axis, velocities);
+    if (mobility && is_kinetic)
+      kernels::operate(kernels::Operation::multiply,
+                       velocities,
+                       mobility->term.values.data(),
+                       nullptr,
+                       mesh.n_local_cells,
+                       velocities);
   }
 
   void

@@ -11,19 +11,19 @@ namespace coalesce
 
   /// The velocity M (a(u) + sum_s C_s b_s(grad S_s) + w) - grad P of one
   /// species, and the transport by it. If there is more than a(u), the sum is
-  /// formed on the faces and carried by the identity law. On a line, a Dirac
+  /// formed on the faces and carried by the identity law. A Dirac
   /// mass then gets the sum of the laws' Vol'pert means. All members are
   /// collective.
   class Drift
   {
   public:
     /// For the species with the index @p own.
-    Drift(const Species               &species,
-          std::size_t                  own,
-          const Settings::Macroscopic &settings,
-          TermContext                 &context,
-          DriftScheme                 &scheme,
-          std::vector<std::string>    &warnings);
+    Drift(const Species            &species,
+          std::size_t               own,
+          const Settings           &settings,
+          TermContext              &context,
+          DriftScheme              &scheme,
+          std::vector<std::string> &warnings);
 
     /// Set the velocity. With @p limits_step, rate() is then ready too.
     void
@@ -62,6 +62,30 @@ namespace coalesce
     /// masses.
     void
     get_cell_values(unsigned int axis, double *field_means, double *velocities);
+
+    /// Those velocities alone. In the kinetic model they are the equilibrium's.
+    void
+    get_cell_velocities(unsigned int axis, double *velocities);
+
+    /// The field that is carried, and the law by which it is.
+    const FaceVector &
+    carried() const
+    {
+      return sum ? *sum : *u;
+    }
+
+    const FunctionTable &
+    carried_law()
+    {
+      return table(largest_magnitude(range));
+    }
+
+    /// Whether the model has no Dirac masses.
+    bool
+    keeps_density_bounded() const
+    {
+      return is_bounded;
+    }
 
     bool
     has_pressure() const
@@ -118,10 +142,13 @@ namespace coalesce
     TransportScheme &
     transport();
 
-    const FaceVector &
-    carried() const
+
+
+    /// The entries of `cell_velocities` for an @p axis.
+    double *
+    cell_velocities_along(const unsigned int axis)
     {
-      return sum ? *sum : *u;
+      return &cell_velocities[axis * mesh.n_local_cells];
     }
 
     std::optional<TransportScheme::Step>
@@ -140,14 +167,18 @@ namespace coalesce
     std::optional<Term>       pressure;
     bool                      is_bounded = false;
 
+    /// The kinetic model takes M in the cells, and leaves it off the faces.
+    bool is_kinetic;
+
+
     const FaceVector *u = nullptr;
 
     /// Both null if a(u) is all.
     std::unique_ptr<FaceVector> sum;
     std::unique_ptr<FaceVector> part;
 
-    /// On a line with a nonlinear law: the velocities of Dirac masses. While
-    /// the sum is formed, their excess over the faces' mean.
+    /// With a nonlinear law: the velocities of Dirac masses, axis after axis.
+    /// While the sum is formed, their excess over the faces' mean.
     std::vector<double>                cell_velocities;
     std::array<std::vector<double>, 2> work;
 

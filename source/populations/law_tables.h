@@ -41,7 +41,8 @@ namespace coalesce
         static_cast<int>(exponent < 0 ? 4 * std::ceil(exponent / 4) : exponent);
       if (tables.count(rung) == 0)
         with_path("Velocity law", path, [&] {
-          FunctionTable table = tabulate(*law, std::ldexp(1., rung));
+          FunctionTable table =
+            tabulate(*law, std::ldexp(table_margin(dimension), rung));
           if (dimension > 1)
             require_scheme_beyond_line(table, {});
           tables.emplace(rung, std::move(table));

@@ -27,11 +27,12 @@ namespace coalesce
     void
     measure(const Unknowns &unknowns, double time);
 
-    /// Whether the last evaluation found a cell past its full state.
-    bool
-    is_overfull() const
+    /// How far the last evaluation found a cell past its full state, relative
+    /// to the `wave_factor`.
+    double
+    overfill() const
     {
-      return term.range.lowest < -1e-14 * wave_factor;
+      return term.range.lowest < 0 ? -term.range.lowest / wave_factor : 0;
     }
 
     void

@@ -1,11 +1,26 @@
 #include "simulator/memory.h"
 
 #include "base/memory.h"
+#include "model/equilibria/linear_response.h"
 #include "model/species.h"
 #include "output/vtu_piece.h"
 
 namespace coalesce
 {
+  namespace
+  {
+    /// The arrays of the size of f that the kinetic model keeps.
+    std::size_t
+    n_distributions(const Settings &settings)
+    {
+      const std::size_t for_one =
+        1 + (settings.kinetic.splitting == Splitting::none ? 1 : 0) +
+        (is_population(settings) ? 1 : 0);
+      return for_one * all_species(settings).size() *
+             (is_linear_response(*settings.kinetic.equilibrium) ? 1 : 2);
+    }
+  } // namespace
+
   void
   require_memory(const Settings       &settings,
                  const Discretization &mesh,
@@ -32,7 +47,7 @@ namespace coalesce
                                  0);
     const double for_model =
       settings.model == Model::kinetic ?
-        cells * settings.kinetic.velocities * 8 :
+        cells * settings.kinetic.velocities * 8 * n_distributions(settings) :
       settings.model == Model::particles ?
         settings.particles.count * (200. + 500. * settings.species.size()) :
         0;

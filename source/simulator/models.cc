@@ -1,11 +1,13 @@
 #include "simulator/models.h"
 
 #include "geometry/box.h"
+#include "model/equilibria/linear_response.h"
 #include "particles/particle_stepper.h"
 #include "particles/species_stepper.h"
 #include "time_stepping/kinetic.h"
+#include "time_stepping/kinetic_population.h"
 #include "time_stepping/macroscopic.h"
-#include "time_stepping/population.h"
+#include "time_stepping/macroscopic_population.h"
 
 namespace coalesce
 {
@@ -15,96 +17,157 @@ namespace coalesce
 
     template <int dim = 1>
     std::unique_ptr<TimeStepper>
-    make_macroscopic(const Settings                              &settings,
-                     const std::shared_ptr<const Discretization> &mesh,
-                     const DistributedVector                     &density,
-                     const double                                 mass)
+    make_single_species(const Settings                              &settings,
+                        const std::shared_ptr<const Discretization> &mesh,
+                        const DistributedVector                     &density,
+                        const double                                 mass)
     {
       if constexpr (dim < 3)
-        if (mesh->dimension > dim)
-          return make_macroscopic<dim + 1>(settings, mesh, density, mass);
+        {
+          if (mesh->dimension > dim)
+            return make_single_species<dim + 1>(settings, mesh, density, mass);
+          if (settings.model == Model::kinetic)
+            return std::make_unique<KineticStepper<dim>>(
+              settings, FiniteVolumeMesh<dim>(mesh), density, mass);
+        }
       return std::make_unique<MacroscopicStepper<dim>>(
         settings, FiniteVolumeMesh<dim>(mesh), density, mass);
+    }
+
+    void
+    require(const bool         condition,
+            const std::string &parameter,
+            const std::string &reason)
+    {
+      if (!condition)
+        throw InputError(parameter, reason);
+    }
+
+    /// @p section has the scheme under the name @p entry.
+    void
+    refuse_papers_schemes(const std::string           &section,
+                          const std::string           &entry,
+                          const Scheme                 scheme,
+                          const VelocityDiscretization discretization)
+    {
+      const std::string reason = " is for the paper's equation, without named "
+                                 "species, signals or typed terms; choose ";
+      require(scheme != Scheme::lax_friedrichs,
+              section + "/" + entry,
+              "lax-friedrichs" + reason + "upwind or second order");
+      require(discretization == VelocityDiscretization::volpert,
+              section + "/Velocity discretization",
+              "pointwise" + reason + "volpert");
+    }
+
+    void
+    refuse_for_macroscopic(const Settings &settings)
+    {
+      const Settings::Macroscopic &macroscopic = settings.macroscopic;
+      if (is_population(settings))
+        refuse_papers_schemes("Macroscopic",
+                              "Scheme",
+                              macroscopic.scheme,
+                              macroscopic.velocity_discretization);
+      require(
+        macroscopic.viscosity_speed == 0 ||
+          macroscopic.scheme == Scheme::lax_friedrichs,
+        "Macroscopic/Viscosity speed",
+        "only lax-friedrichs has one; set it to 0, or choose that scheme");
+    }
+
+    void
+    refuse_for_kinetic(const Settings &settings)
+    {
+      const Settings::Kinetic &kinetic = settings.kinetic;
+      require(settings.dimension < 3,
+              "Model",
+              "the kinetic model exists on the line and in the plane; in space "
+              "choose macroscopic");
+      if (is_population(settings))
+        refuse_papers_schemes("Kinetic",
+                              "Transport",
+                              kinetic.transport,
+                              kinetic.velocity_discretization);
+
+      const std::vector<std::string> unknowns = unknowns_of(settings);
+      for (const Species &species : all_species(settings))
+        {
+          require(is_constant(species.pressure, unknowns, 0),
+                  species.path + "Pressure/Function expression",
+                  "only the macroscopic model has a pressure; set it to 0, or "
+                  "Model = macroscopic");
+          require(
+            is_linear_response(*kinetic.equilibrium) ||
+              (species.responses.empty() &&
+               is_constant(species.mobility, unknowns, 1) &&
+               flow_components(species.flow, settings.dimension, "").empty()),
+            "Kinetic/Equilibrium/Name",
+            "only the linear response takes a Response, a Mobility or a Flow; "
+            "choose it, or leave them out");
+        }
+    }
+
+    void
+    refuse_for_particles(const Settings &settings, const int n_ranks)
+    {
+      require(settings.dimension == 1,
+              "Model",
+              "the particle model exists in one dimension only; beyond it "
+              "choose macroscopic");
+      require(is_uniform_box(settings.mesh),
+              "Model",
+              "the particle model needs a line of equal cells; choose "
+              "macroscopic, or Geometry = box with no Adaptivity");
+      for (const Species &species : all_species(settings))
+        {
+          require(species.initial_density.noise == 0,
+                  species.path + "Initial density/Noise",
+                  "particles have no cells for it; set it to 0, or choose "
+                  "another Model");
+          for (const auto &[source, potential] : species.interactions)
+            require(!potential->elliptic_equation(),
+                    species.interaction_path(source) + "/Name",
+                    "particles need a kernel, not elliptic; choose newtonian, "
+                    "exponential, morse or function");
+        }
+      const std::string term = first_population_term(settings);
+      require(term.empty(),
+              term,
+              "particles have no signals, typed terms or time in U; leave this "
+              "out, or set Model = macroscopic");
+      require(n_ranks == 1,
+              "Model",
+              "the particle model runs on one rank; start it without mpirun");
+      require(settings.mesh.boundary != Boundary::periodic,
+              "Mesh/Boundary",
+              "particles need free space or walls; the macroscopic and kinetic "
+              "models can be periodic");
     }
   } // namespace
 
   void
   refuse_unsupported(const Settings &settings, const int n_ranks)
   {
-    const auto require = [](const bool         condition,
-                            const std::string &parameter,
-                            const std::string &reason) {
-      if (!condition)
-        throw InputError(parameter, reason);
-    };
-    const bool is_macroscopic = settings.model == Model::macroscopic;
-    require(is_macroscopic || settings.dimension == 1,
-            "Model",
-            "the kinetic and particle models exist in one dimension only; "
-            "beyond it choose macroscopic");
-    require(is_macroscopic || is_uniform_box(settings.mesh),
-            "Model",
-            "the kinetic and particle models need a line of equal cells; "
-            "choose macroscopic, or Geometry = box with no Adaptivity");
+    if (settings.model == Model::macroscopic)
+      return refuse_for_macroscopic(settings);
+    if (settings.model == Model::kinetic)
+      refuse_for_kinetic(settings);
+    else
+      refuse_for_particles(settings, n_ranks);
     for (const Species &species : all_species(settings))
-      {
-        require(is_macroscopic || species.diffusion.coefficient == 0,
-                species.path + "Diffusion/Coefficient",
-                "only the macroscopic model has diffusion; set it to 0, or "
-                "Model = macroscopic");
-        if (settings.model != Model::particles)
-          continue;
-        require(species.initial_density.noise == 0,
-                species.path + "Initial density/Noise",
-                "particles have no cells for it; set it to 0, or choose "
-                "another Model");
-        for (const auto &[source, potential] : species.interactions)
-          require(!potential->elliptic_equation(),
-                  species.interaction_path(source) + "/Name",
-                  "particles need a kernel, not elliptic; choose newtonian, "
-                  "exponential, morse or function");
-      }
+      require(species.diffusion.coefficient == 0,
+              species.path + "Diffusion/Coefficient",
+              "only the macroscopic model has diffusion; set it to 0, or Model "
+              "= macroscopic");
+  }
 
-    const std::string term = first_population_term(settings);
-    require(is_macroscopic || term.empty(),
-            term,
-            "only the macroscopic model has signals, typed terms and a time in "
-            "U; leave this out, or set Model = macroscopic");
-    require(settings.model != Model::kinetic || settings.species.empty(),
-            "Species/Names",
-            "the kinetic model has one species; choose the Model macroscopic "
-            "or particles");
-    if (is_macroscopic && is_population(settings))
-      {
-        require(
-          settings.macroscopic.scheme != Scheme::lax_friedrichs,
-          "Macroscopic/Scheme",
-          "lax-friedrichs is for the paper's equation, without named species, "
-          "signals or typed terms; choose upwind or second order");
-        require(settings.macroscopic.velocity_discretization ==
-                  VelocityDiscretization::volpert,
-                "Macroscopic/Velocity discretization",
-                "pointwise is for the paper's equation, without named species, "
-                "signals or typed terms; choose volpert");
-      }
-
-
-    if (is_macroscopic)
-      require(
-        settings.macroscopic.viscosity_speed == 0 ||
-          settings.macroscopic.scheme == Scheme::lax_friedrichs,
-        "Macroscopic/Viscosity speed",
-        "only lax-friedrichs has one; set it to 0, or choose that scheme");
-    if (settings.model == Model::particles)
-      {
-        require(n_ranks == 1,
-                "Model",
-                "the particle model runs on one rank; start it without mpirun");
-        require(settings.mesh.boundary != Boundary::periodic,
-                "Mesh/Boundary",
-                "particles need free space or walls; the macroscopic and "
-                "kinetic models can be periodic");
-      }
+  std::unique_ptr<PopulationStepper>
+  make_population(const Settings &settings, const Discretization &mesh)
+  {
+    if (settings.model == Model::kinetic)
+      return std::make_unique<KineticPopulation>(settings, mesh);
+    return std::make_unique<MacroscopicPopulation>(settings, mesh);
   }
 
 
@@ -138,7 +201,7 @@ namespace coalesce
       }
     else if (is_population(settings))
       {
-        auto population = std::make_unique<PopulationStepper>(settings, *mesh);
+        auto population = make_population(settings, *mesh);
         population->start(initial_densities(settings, *mesh, tables, warnings));
         stepper = std::move(population);
       }
@@ -148,10 +211,7 @@ namespace coalesce
           as_vector(*mesh,
                     initial_densities(settings, *mesh, tables, warnings)[0]);
         const double mass = mesh->integral(density.begin());
-        stepper           = settings.model == Model::kinetic ?
-                              std::make_unique<KineticStepper>(
-                      settings, FiniteVolumeMesh<1>(mesh), density, mass) :
-                              make_macroscopic(settings, mesh, density, mass);
+        stepper           = make_single_species(settings, mesh, density, mass);
       }
     stepper->warnings.insert(stepper->warnings.begin(),
                              warnings.begin(),
@@ -165,6 +225,10 @@ namespace coalesce
               const std::vector<double>                   &density,
               const double                                 mass)
   {
-    return make_macroscopic(settings, mesh, as_vector(*mesh, density), mass);
+    // The velocities are yet to be loaded.
+    Settings without_start                     = settings;
+    without_start.kinetic.initial_distribution = InitialDistribution::isotropic;
+    return make_single_species(
+      without_start, mesh, as_vector(*mesh, density), mass);
   }
 } // namespace coalesce

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "simulator/initial_state.h"
-#include "time_stepping/time_stepper.h"
+#include "time_stepping/population.h"
 
 namespace coalesce
 {
@@ -16,7 +16,11 @@ namespace coalesce
                     const std::shared_ptr<const Discretization> &mesh,
                     const InitialTables                         &tables = {});
 
-  /// The macroscopic model of a single species with this @p density, after its
+  /// That of a population on a mesh, with all unknowns zero.
+  std::unique_ptr<PopulationStepper>
+  make_population(const Settings &settings, const Discretization &mesh);
+
+  /// That of a single species with this @p density, after its
   /// mesh has changed. Its bounds are for the @p mass with which it began.
   std::unique_ptr<TimeStepper>
   continue_on(const std::shared_ptr<const Discretization> &mesh,

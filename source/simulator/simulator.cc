@@ -145,7 +145,7 @@ namespace coalesce
   {
     std::vector<std::string> warnings = std::move(stepper->warnings);
     stepper                           = is_population ?
-                                          std::make_unique<PopulationStepper>(settings, *mesh) :
+                                          make_population(settings, *mesh) :
                                           continue_on(mesh, settings, density, initial_mass);
     stepper->warnings                 = std::move(warnings);
     snapshot->show(*stepper);

@@ -21,7 +21,7 @@ namespace coalesce
     if (const VelocityNodes *const velocities = stepper.velocity_nodes())
       for (unsigned int index = 0; index < velocities->count; ++index)
         nodes.push_back(
-          {{velocities->velocities[velocities->nodes_of(index).first]},
+          {velocities->velocities[velocities->nodes_of(index).first],
            velocities->width_of(index)});
   }
 
@@ -93,7 +93,7 @@ namespace coalesce
   {
     require_axis(axis);
     std::vector<double> values(n_cells());
-    kinetic_values().get_flux(values.data());
+    kinetic_values().get_flux(axis, values.data());
     return values;
   }
 

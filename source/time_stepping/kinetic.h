@@ -6,17 +6,18 @@
 
 namespace coalesce
 {
-  /// d_t f + v d_x f = (rho E(v, u) - f)/eps, by splitting. Relaxation keeps
-  /// rho and u, so Strang's closing half step and the next opening one are a
-  /// single exact relaxation. The half is owed until the next step or an
-  /// output time.
-  class KineticStepper final : public MeshStepper<1>
+  /// d_t f + v . grad f = (rho E(v, u) - f)/eps for a single species.
+  /// Relaxation keeps rho and u, so the one that closes a step and the one that
+  /// opens the next are a single one. The first is owed until the next step or
+  /// an output time.
+  template <int dim>
+  class KineticStepper final : public MeshStepper<dim>
   {
   public:
-    KineticStepper(const Settings            &settings,
-                   const FiniteVolumeMesh<1> &mesh,
-                   const DistributedVector   &initial_density,
-                   double                     mass);
+    KineticStepper(const Settings              &settings,
+                   const FiniteVolumeMesh<dim> &mesh,
+                   const DistributedVector     &initial_density,
+                   double                       mass);
 
     double
     advance(double time, double time_left) override;
@@ -27,6 +28,12 @@ namespace coalesce
     void
     serialize(Archive &archive) override;
 
+    void
+    carry_over(Archive &archive) override;
+
+    CellDrift
+    cell_drift(double time) override;
+
     DistributionData *
     distribution() override;
 
@@ -34,13 +41,13 @@ namespace coalesce
     velocity_nodes() const override;
 
     const FunctionTable *
-    velocity_law() const override
-    {
-      return &relaxation.law_table();
-    }
+    velocity_law() const override;
 
     std::string
-    method() const override;
+    method() const override
+    {
+      return scheme_name + "; field by " + interaction.method();
+    }
 
     double
     n_unknowns() const override
@@ -50,25 +57,47 @@ namespace coalesce
     }
 
   private:
+    using MeshStepper<dim>::mesh;
+    using MeshStepper<dim>::time_settings;
+    using MeshStepper<dim>::interaction;
+    using MeshStepper<dim>::u;
+
     DistributedVector &
     density_vector() override;
 
-    void
-    set_initial_values(const Settings::Kinetic &settings,
-                       const DistributedVector &density);
+    double
+    step_limit() const
+    {
+      return unsplit ? unsplit->step_limit() : streaming->step_limit();
+    }
 
-    /// Relax in the present field for a @p duration, in all cells.
+    /// From the present field.
     void
-    relax(double duration, Distribution<1> &values);
+    step(double dt);
 
-    Splitting             splitting;
-    std::string           scheme_name;
-    Distribution<1>       f;
-    RelaxationOperator<1> relaxation;
-    StreamingOperator<1>  streaming;
-    double                relaxation_owed = 0;
+    bool
+    owes_relaxation() const;
+
+    /// Do the relaxation that is owed, in all cells of @p values.
+    void
+    settle(Distribution<dim> &values);
+
+    void
+    serialize_debt(Archive &archive);
+
+    Splitting               splitting;
+    std::string             scheme_name;
+    Distribution<dim>       f;
+    RelaxationOperator<dim> relaxation;
+
+    /// One of the two.
+    std::optional<StreamingOperator<dim>> streaming;
+    std::optional<UnsplitOperator<dim>>   unsplit;
+
+    /// Its duration, for Strang's splitting.
+    double relaxation_owed = 0;
 
     /// f with that relaxation, if someone has asked for it since the last step.
-    std::optional<Distribution<1>> settled_f;
+    std::optional<Distribution<dim>> settled_f;
   };
 } // namespace coalesce

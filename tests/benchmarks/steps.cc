@@ -190,6 +190,19 @@ namespace
     settings       = chemotaxis(full, n);
     settings.model = Model::kinetic;
     add_steps<1>({"kinetic, 2 velocities", "floor", 40}, settings, n, 1000);
+    settings.kinetic.splitting = Splitting::none;
+    add_steps<1>(
+      {"kinetic, 2 velocities, unsplit", "kinetic, 2 velocities", 2.5},
+      settings,
+      n,
+      1000);
+    settings.kinetic = {0.1, 65, 3, Scheme::second_order, Splitting::none};
+    add_steps<1>({"kinetic, 65 velocities, unsplit",
+                  "kinetic, 65 velocities, for each",
+                  2.5},
+                 settings,
+                 65. * n,
+                 50);
     settings.kinetic = {0.1, 65, 3};
     add_steps<1>(
       {"kinetic, 65 velocities, for each", "floor", 6}, settings, 65. * n, 100);
@@ -228,6 +241,31 @@ namespace
                  2 * 512 * 512,
                  5);
     comparisons.push_back({"stage on 512^2", "bare row and column FFTs", 0});
+  }
+
+  void
+  add_kinetic_plane()
+  {
+    Settings settings      = chemotaxis("exp(-r^2)", 128);
+    settings.model         = Model::kinetic;
+    settings.kinetic       = {0.1, 32, 2};
+    constexpr double units = 32 * 128 * 128;
+    add_steps<2>({"kinetic plane, each of 32 directions", "floor", 0},
+                 settings,
+                 units,
+                 30);
+    settings.potential          = Potentials::none();
+    settings.velocity_law       = VelocityLaws::linear();
+    settings.external_potential = "-r^2/10";
+    add_steps<2>(
+      {"kinetic plane, without a kernel", "floor", 12}, settings, units, 30);
+    settings.kinetic.splitting = Splitting::none;
+    add_steps<2>({"kinetic plane, the same unsplit",
+                  "kinetic plane, without a kernel",
+                  2.5},
+                 settings,
+                 units,
+                 30);
   }
 
   void
@@ -343,6 +381,7 @@ main(int argc, char **argv)
   add_line();
   add_terms();
   add_plane();
+  add_kinetic_plane();
   add_scattered_kernels();
   Collector collector;
   benchmark::RunSpecifiedBenchmarks(&collector);

@@ -177,9 +177,7 @@ class Formulas(InputTest):
 class UnsupportedCombinations(InputTest):
     def test_in_the_plane(self):
         self.assert_values_refused(
-            ("Model", "kinetic", "one dimension", "macroscopic"),
             ("Model", "particles", "one dimension", "macroscopic"),
-            ("Velocity law/Name", "arctan", "choose linear"),
             ("Macroscopic/Scheme", "lax-friedrichs", "upwind or second order"),
             ("Macroscopic/Velocity discretization", "pointwise", "volpert"),
             ("Potential/Elliptic/Boundary condition", "transparent",

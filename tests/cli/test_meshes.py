@@ -250,11 +250,11 @@ class BadInput(MeshTest):
                 ({"Mesh/Boundary": "periodic"}, "Mesh/Boundary"),
                 ({**self.gmsh(), "Mesh/Adaptivity/Levels": 1}, "Mesh/Adaptivity/Levels"),
                 ({**self.gmsh("both"), "Mesh/Refinements": 1}, "Mesh/Refinements"),
-                ({"Velocity law/Name": "arctan"}, "Velocity law/Name"),
                 ({"Potential/Name": "function", "Mesh/Refinements": 2,
                   "Potential/Function/Function expression": "r < 0.5"}, "jumps at the distance"),
                 ({**line, "Mesh/Geometry": "shell"}, "Mesh/Geometry"),
-                ({**line, "Model": "kinetic"}, "Model"),
+                ({**line, "Model": "kinetic", "Kinetic/Maximum speed": 9,
+                  "Kinetic/Transport": "lax-friedrichs"}, "Kinetic/Transport"),
                 ({**line, "Model": "particles"}, "Model"),
                 ({**line, "Macroscopic/Scheme": "lax-friedrichs"}, "Macroscopic/Scheme")):
             with self.subTest(parameter):

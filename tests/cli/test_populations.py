@@ -277,9 +277,11 @@ class BadInput(PopulationTest):
                 ({**signal, "Signals/S/Boundary condition": "dirichlet",
                   "Mesh/Boundary": "periodic"}, "Signals/S/Boundary condition"),
                 ({**signal, "Model": "particles"}, "Signals/Names", "macroscopic"),
-                ({"Model": "kinetic"}, "Species/Names"),
+                ({"Model": "kinetic", "Kinetic/Maximum speed": 0.01}, "Kinetic/Maximum speed"),
                 ({"Macroscopic/Scheme": "lax-friedrichs"}, "Macroscopic/Scheme"),
-                ({"Dimension": 2, prey + "Velocity law/Name": "arctan"}, prey + "Velocity law")):
+                ({"Dimension": 2, prey + "Velocity law/Name": "function",
+                  prey + "Velocity law/Function/Function expression": "u^2"},
+                 prey + "Velocity law", "odd")):
             with self.subTest(settings):
                 message = self.the_error(self.solve(settings, status=2))
                 for word in words:

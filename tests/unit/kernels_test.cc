@@ -286,8 +286,12 @@ TEST(Kernels, Kinetic)
     Array bias = speed;
     Array relaxed(n);
     kernels::weigh_bias(density.data(), 0.5, n, bias.data());
-    kernels::relax(
-      g.data(), density.data(), bias.data(), 0.7, 0.1, -0.6, n, relaxed.data());
+    kernels::relax(g.data(),
+                   {density.data(), {bias.data()}, {-0.6}},
+                   0.7,
+                   0.1,
+                   n,
+                   relaxed.data());
     for (std::size_t i = 0; i < n; ++i)
       EXPECT_NEAR(relaxed[i],
                   0.7 * g[i] + 0.1 * density[i] * (1 - 0.6 * 0.5 * speed[i]),
@@ -422,6 +426,75 @@ TEST(Kernels, Arrays)
       {
         EXPECT_NEAR(product[i], x[i] * y[i] - x[i + 1] * y[i + 1], 1e-15);
         EXPECT_NEAR(product[i + 1], x[i] * y[i + 1] + x[i + 1] * y[i], 1e-15);
+      }
+  });
+}
+
+TEST(Kernels, MixStagesAndAdvect)
+{
+  for_every_target([](const std::size_t n, const auto &random) {
+    const Array density   = random(1, 2);
+    const Array bias      = random(-0.5, 0.5);
+    const Array old_f     = random(0, 1);
+    const Array old_stage = random(0, 1);
+
+    Array      f     = old_f;
+    Array      stage = old_stage;
+    Array      safe_f(n);
+    Array      safe_stage(n);
+    const bool has_negative = kernels::mix_stages(
+      {density.data(), {bias.data(), old_f.data()}, {0.6, -0.3}},
+      {density.data(), {bias.data(), bias.data()}, {-0.5, -0.5}},
+      {0.7, 0.1, 0.25, 0.4, -1.5, 0.3},
+      n,
+      f.data(),
+      stage.data(),
+      safe_f.data(),
+      safe_stage.data());
+    bool expects_negative = false;
+    for (std::size_t i = 0; i < n; ++i)
+      {
+        const double target  = density[i] + 0.6 * bias[i] - 0.3 * old_f[i];
+        const double relaxed = 0.7 * old_f[i] + 0.1 * target;
+        const double excess  = relaxed - 0.25 * target;
+        const double deficit = 0.25 * (density[i] - bias[i]) - old_stage[i];
+        EXPECT_NEAR(safe_f[i], relaxed, 1e-15);
+        EXPECT_NEAR(safe_stage[i], old_stage[i] + 0.4 * deficit, 1e-15);
+        EXPECT_NEAR(stage[i], old_stage[i] + 0.4 * (deficit + excess), 1e-15);
+        EXPECT_NEAR(f[i],
+                    relaxed - 1.5 * excess + 0.3 * (deficit + excess),
+                    1e-15);
+        expects_negative = expects_negative || f[i] < 0 || stage[i] < 0;
+      }
+    EXPECT_EQ(has_negative, expects_negative);
+
+    Array increments(n);
+    Array sent(n + 1);
+    kernels::limited_increments(&density[2], -1, 0.3, n, increments.data());
+    kernels::limited_sending(&density[2], -1, {0.3, 0.7}, n, sent.data());
+    kernels::blend_increments(
+      old_f.data(), &density[2], -1, 1, n, increments.data());
+    kernels::blend_sending(
+      old_f.data(), &density[2], -1, 1, {0.3, 0.7}, n, sent.data());
+
+    Array result(n);
+    Array total = old_f;
+    kernels::advect(sent.data(),
+                    -1,
+                    old_f.data(),
+                    old_stage.data(),
+                    n,
+                    result.data(),
+                    total.data());
+    for (std::size_t i = 0; i < n; ++i)
+      {
+        EXPECT_NEAR(sent[i],
+                    0.3 * (density[i + 2] + 0.7 * increments[i]),
+                    1e-15);
+        EXPECT_NEAR(result[i],
+                    (old_f[i] + old_stage[i]) / 2 - sent[i] + sent[i + 1],
+                    1e-15);
+        EXPECT_EQ(total[i], old_f[i] + result[i]);
       }
   });
 }

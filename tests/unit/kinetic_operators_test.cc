@@ -55,6 +55,50 @@ TEST(KineticOperators, MakeTheProgramsStepsThroughBlowUp)
       }
 }
 
+TEST(KineticOperators, MakeTheProgramsUnsplitStepsInThePlane)
+{
+  const UsersMesh<2>        user(4);
+  const FiniteVolumeMesh<2> mesh(user.dof_handler);
+  Settings settings       = chemotaxis("exp(-(x - 1)^2 - 2*y^2)", user.cells);
+  settings.model          = Model::kinetic;
+  settings.kinetic        = {0.03, 7, 2, Scheme::second_order, Splitting::none};
+  settings.time.time_step = 0.05;
+  Simulation<2> simulation(settings, MPI_COMM_SELF);
+
+  InteractionOperator<2> interaction(mesh, *settings.potential);
+  Distribution<2>        f(mesh, 7, 2);
+  RelaxationOperator<2>  relaxation(f,
+                                   0.03,
+                                   *settings.velocity_law,
+                                   interaction.field_bound(
+                                     simulation.statistics().mass));
+  UnsplitOperator<2>     unsplit(f, relaxation);
+  FaceField<2>           field(mesh);
+  auto                   values = user.copy(simulation);
+  f.set_density(values);
+  const auto field_of =
+    [&](const Distribution<2> &state) -> const FaceField<2> & {
+    state.get_density(values);
+    interaction.apply(values, field);
+    return field;
+  };
+
+  EXPECT_TRUE(mentions(refusal([&] { unsplit.second_stage(field, f); }),
+                       "first_stage()"));
+  EXPECT_TRUE(mentions(refusal([&] { unsplit.first_stage(field, 1, f); }),
+                       "positivity limit"));
+  for (int step = 0; step < 40; ++step)
+    {
+      const Distribution<2> &stage = unsplit.first_stage(field_of(f), 0.05, f);
+      unsplit.second_stage(field_of(stage), f);
+      unsplit.finish(field_of(f), f);
+    }
+  simulation.advance_to(2);
+  EXPECT_LT(user.distance(values, user.copy(simulation)), 1e-10);
+  f.get_flux(1, values);
+  EXPECT_LT(user.distance(values, user.copy(simulation, "flux_y")), 1e-10);
+}
+
 TEST(KineticOperators, RelaxExactly)
 {
   const UsersMesh<1>          user(4);
@@ -143,7 +187,7 @@ TEST(KineticOperators, RefuseWhatTheyCannotHandle)
   refuses([&] { Distribution<1>(mesh, 1); }, "number of velocities");
   refuses(
     [&] { Distribution<2>(FiniteVolumeMesh<2>(UsersMesh<2>(3).dof_handler)); },
-    "one dimension");
+    "at least 4 directions");
   refuses([&] { f.weight(2); }, "no velocity 2");
   refuses(
     [&] {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <coalesce/base/plugin.h>
+#include <coalesce/base/position.h>
 
 #include <memory>
 
@@ -17,6 +18,16 @@ namespace coalesce
     /// before the first step and must not be negative.
     virtual double
     value(double v, double u) const = 0;
+
+    /// The same in the plane, where it is called in every step: the @p values
+    /// at the velocity @p v for @p count fields. The default throws an
+    /// InputError.
+    virtual void
+    values_in_plane(const Position &v,
+                    const double   *ux,
+                    const double   *uy,
+                    std::size_t     count,
+                    double         *values) const;
   };
 
   /// The built-in equilibria.
@@ -26,7 +37,7 @@ namespace coalesce
     std::shared_ptr<Equilibrium>
     linear_response();
 
-    /// E typed in `v` and `u`.
+    /// E typed in `v` and `u`; in the plane, in `vx`, `vy`, `ux` and `uy`.
     std::shared_ptr<Equilibrium>
     function(const Expression &expression);
   } // namespace Equilibria

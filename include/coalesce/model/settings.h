@@ -57,7 +57,8 @@ namespace coalesce
   enum class Splitting
   {
     strang, ///< Half a relaxation on each side of the transport.
-    lie     ///< Relaxation, then transport.
+    lie,    ///< Relaxation, then transport.
+    none    ///< Both at once, which is of second order at every eps.
   };
 
   /// How the initial density is shared among the velocities.
@@ -200,7 +201,7 @@ namespace coalesce
     struct Kinetic
     {
       double       relaxation_time = 0.1; ///< eps; it may be zero.
-      unsigned int velocities      = 2;   ///< Equally spaced nodes on [-V, V].
+      unsigned int velocities      = 2;   ///< Nodes on [-V, V], or directions.
       double       maximum_speed   = 1;   ///< V.
       Scheme       transport       = Scheme::second_order; ///< The flux.
       Splitting splitting = Splitting::strang; ///< The order of the two steps.
@@ -209,7 +210,9 @@ namespace coalesce
         VelocityDiscretization::volpert;
       /// The velocities at time zero.
       InitialDistribution initial_distribution = InitialDistribution::isotropic;
-      Expression initial_expression = "1"; ///< Of `x` and `v`; normalised in v.
+      /// Of `x` and `v`; in the plane, of `x`, `y`, `vx` and `vy`. It is
+      /// normalised in v.
+      Expression initial_expression = "1";
       /// The target of the relaxation.
       std::shared_ptr<Equilibrium> equilibrium = Equilibria::linear_response();
     };

@@ -2,23 +2,25 @@
 
 #include <coalesce/operators/face_field.h>
 
-// The kinetic model d_t f + v . grad f = (rho E(v, u) - f)/eps, on the line. A
-// step is a relaxation and a streaming. Its length does not depend on eps, and
-// as eps goes to zero it becomes a step of the macroscopic equation.
+// The kinetic model d_t f + v . grad f = (rho E(v, u) - f)/eps, on the line and
+// in the plane. A step is a relaxation and a streaming, or both at once. Its
+// length does not depend on eps, and as eps goes to zero it becomes a step of
+// the macroscopic equation.
 namespace coalesce
 {
   /// @cond internal
   class DistributionData;
+  class LocalEquilibrium;
   /// @endcond
 
   /// The kinetic f(x, v), by its cell averages at equally spaced velocities on
-  /// [-V, V].
+  /// [-V, V]; or in the plane, at equally spaced directions of the speed V.
   template <int dim>
   class Distribution
   {
   public:
     /// Zero, for @p n_velocities >= 2 velocities up to V = @p maximum_speed.
-    /// Throws an InputError unless the mesh is a line of equal cells.
+    /// Throws an InputError in space, and in the plane for fewer than 4.
     explicit Distribution(const FiniteVolumeMesh<dim> &mesh,
                           unsigned int                 n_velocities  = 2,
                           double                       maximum_speed = 1);
@@ -35,11 +37,12 @@ namespace coalesce
     unsigned int
     n_velocities() const;
 
-    /// The velocity with this @p index; they ascend.
+    /// The velocity with this @p index. They ascend, or turn from the x axis
+    /// towards y.
     dealii::Tensor<1, dim>
     velocity(unsigned int index) const;
 
-    /// Its weight in the trapezoid rule: rho is the sum of weight times f.
+    /// Its range of velocities, or of angles: rho is the sum of weight times f.
     double
     weight(unsigned int index) const;
 
@@ -132,7 +135,9 @@ namespace coalesce
     /// all distributions with the mesh and the velocities of @p f. eps = @p
     /// relaxation_time may be zero. The law is tabulated for fields up to @p
     /// field_bound, see InteractionOperator::field_bound(), and is not needed
-    /// after. Throws an InputError if the velocities cannot carry it.
+    /// after. Throws an InputError if the velocities cannot carry it; in the
+    /// plane,
+    /// only apply() does.
     RelaxationOperator(
       const Distribution<dim> &f,
       double                   relaxation_time,
@@ -140,7 +145,8 @@ namespace coalesce
       double                   field_bound,
       VelocityDiscretization discretization = VelocityDiscretization::volpert);
 
-    /// The same towards any other @p equilibrium.
+    /// The same towards any other @p equilibrium. In the plane, that must
+    /// outlive this object.
     RelaxationOperator(
       const Distribution<dim> &f,
       double                   relaxation_time,
@@ -159,9 +165,13 @@ namespace coalesce
     apply(const FaceField<dim> &field, double duration, Distribution<dim> &f);
 
     /// @cond internal
-    /// The equilibrium's mean velocity.
-    const FunctionTable &
-    law_table() const;
+    /// Find the equilibrium of @p f, and leave f as it is.
+    void
+    set_target(const FaceField<dim> &field, Distribution<dim> &f);
+    double
+    relaxation_time() const;
+    const LocalEquilibrium &
+    equilibrium() const;
     /// @endcond
 
   private:
@@ -189,7 +199,7 @@ namespace coalesce
     operator=(StreamingOperator &&) noexcept; ///< Move.
     ~StreamingOperator();
 
-    /// The time in which the fastest velocity crosses a cell.
+    /// On equal cells, the time in which the fastest velocity crosses one.
     double
     step_limit() const;
 
@@ -200,6 +210,53 @@ namespace coalesce
   private:
     struct Data;
     FiniteVolumeMesh<dim> mesh;
+    std::unique_ptr<Data> data;
+  };
+
+  /// Steps of the whole kinetic model that are of second order at every eps,
+  /// also through an initial layer. They keep the mass and the sign of f. Each
+  /// call takes the field of the density that the last has made:
+  ///
+  ///     const auto &stage = unsplit.first_stage(field_of(f), dt, f);
+  ///     unsplit.second_stage(field_of(stage), f);
+  ///     unsplit.finish(field_of(f), f);
+  template <int dim>
+  class UnsplitOperator
+  {
+  public:
+    /// For all distributions with the mesh and the velocities of @p f. The @p
+    /// relaxation must outlive this object.
+    UnsplitOperator(const Distribution<dim> &f,
+                    RelaxationOperator<dim> &relaxation,
+                    Scheme                   scheme = Scheme::second_order);
+
+    UnsplitOperator(UnsplitOperator &&) noexcept; ///< Move.
+    UnsplitOperator &
+    operator=(UnsplitOperator &&) noexcept; ///< Move.
+    ~UnsplitOperator();
+
+    /// On a line of equal cells, half that of a StreamingOperator.
+    double
+    step_limit() const;
+
+    /// Begin a step of @p f, and return its stage. Throws an InputError past
+    /// the step_limit().
+    const Distribution<dim> &
+    first_stage(const FaceField<dim> &field,
+                double                time_step,
+                Distribution<dim>    &f);
+
+    /// Give @p f its new density.
+    void
+    second_stage(const FaceField<dim> &field, Distribution<dim> &f);
+
+    /// Give @p f its new velocities. The next first_stage() does that too, so
+    /// this is needed only before they are read.
+    void
+    finish(const FaceField<dim> &field, Distribution<dim> &f);
+
+  private:
+    struct Data;
     std::unique_ptr<Data> data;
   };
 } // namespace coalesce

@@ -6,14 +6,47 @@ namespace coalesce
 {
   template <int dim>
   void
+  StencilDrift<dim>::apply_radial_law(const FunctionTable     &law,
+                                      const StencilField<dim> &field,
+                                      StencilField<dim>       &velocity)
+  {
+    // The components along a face are the means of its two cells.
+    std::vector<dealii::Tensor<1, dim>> means(stencil.faces.size());
+    DistributedVector                  &component = leeways;
+    for (int d = 0; d < dim; ++d)
+      {
+        field.cell_means(d, component.begin());
+        component.update_ghost_values();
+        for (std::size_t f = 0; f < means.size(); ++f)
+          means[f][d] = (component.begin()[stencil.faces[f].inner] +
+                         component.begin()[stencil.faces[f].outer]) /
+                        2;
+      }
+
+    for (std::size_t f = 0; f < means.size(); ++f)
+      {
+        const dealii::Tensor<1, dim> &normal = stencil.faces[f].normal;
+        const double                  length =
+          (means[f] + (field.on_faces[f] - means[f] * normal) * normal).norm();
+        velocity.on_faces[f] = radial_factor(law, length) * field.on_faces[f];
+      }
+    for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
+      velocity.in_cells[cell] =
+        radial_factor(law, field.in_cells[cell].norm()) * field.in_cells[cell];
+  }
+
+  template <int dim>
+  void
   StencilDrift<dim>::apply_law(const FunctionTable &law,
                                const FaceVector    &field,
                                FaceVector          &result)
   {
     StencilField<dim> &velocity = StencilField<dim>::of(result);
+    if (dim > 1 && law.as_line())
+      return velocity.scale_and_add(0, law.as_line()->slope, field, Support(0));
     if (dim > 1)
-      return velocity.scale_and_add(
-        0, law.as_line().value().slope, field, Support(0));
+      return apply_radial_law(law, StencilField<dim>::of(field), velocity);
+
 
     DistributedVector &means = leeways;
     field.cell_means(0, means.begin());

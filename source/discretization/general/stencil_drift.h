@@ -42,6 +42,11 @@ namespace coalesce
                   FaceVector   &vector) const override;
 
   private:
+    void
+    apply_radial_law(const FunctionTable     &law,
+                     const StencilField<dim> &field,
+                     StencilField<dim>       &velocity);
+
     /// Prepare value_on_face() for the @p factors, and multiply the @p velocity
     /// in the cells.
     void

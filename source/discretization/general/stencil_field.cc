@@ -130,17 +130,18 @@ namespace coalesce
                                    double *const        means) const
   {
     for (std::size_t cell = 0; cell < in_cells.size(); ++cell)
-      means[cell] = dim == 1 ?
-                      law.mean(along_line(stencil.sides[cell][0].face),
-                               along_line(stencil.sides[cell][1].face)) :
-                      law.mean(in_cells[cell][axis], in_cells[cell][axis]);
+      means[cell] =
+        dim == 1 ?
+          law.mean(along_line(stencil.sides[cell][0].face),
+                   along_line(stencil.sides[cell][1].face)) :
+          radial_factor(law, in_cells[cell].norm()) * in_cells[cell][axis];
   }
 
   template <int dim>
   std::array<const double *, 2>
   StencilField<dim>::at_cell_ends() const
   {
-    throw InputError("Model", "the kinetic model needs a line of equal cells");
+    throw std::logic_error("only a line of equal cells has such arrays");
   }
 
   template <int dim>

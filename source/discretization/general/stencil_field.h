@@ -4,6 +4,15 @@
 
 namespace coalesce
 {
+  /// a(|u|)/|u|, for a field of this @p length.
+  inline double
+  radial_factor(const FunctionTable &law, const double length)
+  {
+    return law.as_line() ?
+             law.as_line()->slope :
+             law.mean(length, length) / std::max(length, shortest_field);
+  }
+
   /// A field on a Stencil: its normal component on each face, which carries
   /// bounded densities, and the whole vector in each cell, which carries Dirac
   /// masses.

@@ -7,7 +7,9 @@
 #include "discretization/general/stencil_drift.h"
 #include "discretization/general/stencil_interaction.h"
 #include "discretization/general/stencil_signal.h"
+#include "discretization/general/stencil_streaming.h"
 #include "discretization/general/stencil_transport.h"
+#include "discretization/radial_transport.h"
 #include "model/initial_measure.h"
 
 namespace coalesce
@@ -170,6 +172,8 @@ namespace coalesce
   StencilMesh<dim>::make_transport(const FunctionTable         &law,
                                    const Settings::Macroscopic &settings) const
   {
+    if (dim > 1 && !law.as_line())
+      return std::make_unique<RadialTransport>(*this, law, settings);
     return std::make_unique<StencilTransport<dim>>(stencil, law, settings);
   }
 
@@ -198,10 +202,10 @@ namespace coalesce
 
   template <int dim>
   std::unique_ptr<StreamingScheme>
-  StencilMesh<dim>::make_streaming(const VelocityNodes & /*nodes*/,
-                                   Scheme /*scheme*/) const
+  StencilMesh<dim>::make_streaming(const VelocityNodes &nodes,
+                                   const Scheme         scheme) const
   {
-    throw InputError("Model", "the kinetic model needs a line of equal cells");
+    return std::make_unique<StencilStreaming<dim>>(stencil, nodes, scheme);
   }
 
   template class StencilMesh<1>;

@@ -1,6 +1,6 @@
 #include "discretization/general/stencil_transport.h"
 
-#include "base/ramp.h"
+
 #include "base/reductions.h"
 #include "discretization/general/jump_rates.h"
 #include "kernels/means.h"
@@ -17,8 +17,7 @@ namespace coalesce
     , law(law)
     , is_second_order(settings.scheme == Scheme::second_order)
     , linear(stencil)
-    , theta(stencil.partitioner)
-    , background(stencil.partitioner)
+    , indicator(stencil)
     , gains(stencil.partitioner)
   {
     if (dim > 1)
@@ -43,29 +42,6 @@ namespace coalesce
   }
 
   template <int dim>
-  void
-  StencilTransport<dim>::find_flows(const StencilField<dim> &field,
-                                    std::vector<double>     &result) const
-  {
-    result.resize(stencil.faces.size());
-    if constexpr (dim == 1)
-      {
-        for (std::size_t f = 0; f < result.size(); ++f)
-          result[f] = field.along_line(f);
-        kernels::values(
-          law.view(), result.data(), 1, result.size(), result.data());
-        for (std::size_t f = 0; f < result.size(); ++f)
-          result[f] *= stencil.faces[f].normal[0];
-      }
-    else
-      {
-        const double slope = law.as_line().value().slope;
-        for (std::size_t f = 0; f < result.size(); ++f)
-          result[f] = slope * field.on_faces[f] * stencil.faces[f].area;
-      }
-  }
-
-  template <int dim>
   double
   StencilTransport<dim>::step_limit(const FieldRange &range) const
   {
@@ -82,7 +58,7 @@ namespace coalesce
   {
     const StencilField<dim> &field = StencilField<dim>::of(faces);
     std::vector<double>      present;
-    find_flows(field, present);
+    indicator.find_flows(law, field, present);
 
     // A uniform flow leaves a convex cell through at most half of its surface.
     double fastest = law.largest(-least_field, least_field) * openness / 2;
@@ -109,86 +85,6 @@ namespace coalesce
   }
 
   template <int dim>
-  double
-  StencilTransport<dim>::compression(const StencilField<dim> &field,
-                                     const std::size_t        cell) const
-  {
-    const auto sides   = stencil.sides[cell];
-    double     through = 0;
-    double     inward  = 0;
-    for (const auto &side : sides)
-      {
-        through += std::abs(flows[side.face]);
-        inward -= side.sign * flows[side.face];
-      }
-
-    // On a line the jumps also spread a mass that repels itself, and a law need
-    // not be monotone. So any change of the velocity counts.
-    if constexpr (dim == 1)
-      {
-        const double mean = law.mean(field.along_line(sides[0].face),
-                                     field.along_line(sides[1].face));
-        inward            = 0;
-        for (const auto &side : sides)
-          inward += std::abs(
-            flows[side.face] * stencil.faces[side.face].normal[0] - mean);
-      }
-    return ramp(inward, through, 1e-3, 2e-3) * inward / stencil.volumes[cell];
-  }
-
-  /// A Dirac mass, in a point or along a curve, is a crest of the density that
-  /// compresses itself, and stands far above its background. That is what
-  /// dilation brings back after an erosion, so the edge of a patch is no crest.
-  template <int dim>
-  void
-  StencilTransport<dim>::find_dirac_masses(const StencilField<dim> &field)
-  {
-    constexpr unsigned int half_width = 3;
-    constexpr unsigned int reach      = 5;
-
-    bool has_crest = false;
-    for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
-      {
-        double sag = 0;
-        for (const auto &neighbor : stencil.neighbors[cell])
-          sag -= linear.misfit(cell, neighbor.cell);
-        theta.local_element(cell) = ramp(
-          sag, linear.value(cell) * stencil.neighbors[cell].size(), 0.04, 0.08);
-        has_crest = has_crest || theta.local_element(cell) > 0;
-      }
-    if (!MPI::logical_or(has_crest, stencil.communicator.get()))
-      return;
-
-    for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
-      background.local_element(cell) = -compression(field, cell);
-    stencil.dilate(background, half_width);
-    for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
-      {
-        if (theta.local_element(cell) > 0)
-          theta.local_element(cell) *= ramp(compression(field, cell),
-                                            -background.local_element(cell),
-                                            1.25,
-                                            1.75);
-        background.local_element(cell) = -linear.value(cell);
-      }
-    stencil.dilate(background, half_width);
-    for (double &value : background)
-      value = -value;
-    stencil.dilate(background, reach);
-
-    // The flanks follow their crest, but no cell follows one that is far below
-    // it.
-    for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
-      theta.local_element(cell) *=
-        ramp(linear.value(cell), background.local_element(cell), 2, 4) *
-        linear.value(cell);
-    stencil.dilate(theta, reach);
-    for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
-      theta.local_element(cell) =
-        ramp(theta.local_element(cell), linear.value(cell), 0.1, 1);
-  }
-
-  template <int dim>
   void
   StencilTransport<dim>::add_classical_fluxes(const std::size_t cell,
                                               const double      share,
@@ -205,7 +101,7 @@ namespace coalesce
       {
         // With a sixth of the misfit, equal cells have the box's increment of
         // third order.
-        if (const double flow = sign * flows[face];
+        if (const double flow = sign * indicator.flows[face];
             flow > 0 && !stencil.is_wall(face))
           {
             const double increment =
@@ -266,11 +162,11 @@ namespace coalesce
   {
     const double dt = step.length;
     linear.fit(density);
-    find_flows(field, flows);
+    indicator.find_flows(law, field, indicator.flows);
     if (step.is_bounded)
-      theta = 0;
+      indicator.theta = 0;
     else
-      find_dirac_masses(field);
+      indicator.find_dirac_masses(law, field, linear);
 
     gains = 0;
     std::vector<double> sent(rates.size());
@@ -279,7 +175,7 @@ namespace coalesce
         if (density[cell] == 0)
           continue;
         const auto   sides  = stencil.sides[cell];
-        const double weight = theta.local_element(cell);
+        const double weight = indicator.theta.local_element(cell);
         std::fill_n(sent.begin(), sides.size(), 0.);
         if (weight < 1)
           add_classical_fluxes(cell, (1 - weight) * dt, sent.data());

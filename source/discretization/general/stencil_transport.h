@@ -1,7 +1,6 @@
 #pragma once
 
-#include "discretization/general/reconstruction.h"
-#include "discretization/general/stencil_field.h"
+#include "discretization/general/stencil_indicator.h"
 
 namespace coalesce
 {
@@ -47,20 +46,6 @@ namespace coalesce
             double           *density) override;
 
   private:
-    /// The normal velocity times the area, for each face.
-    void
-    find_flows(const StencilField<dim> &field,
-               std::vector<double>     &result) const;
-
-    /// -div a in a cell; zero if that is negative, or negligible beside the
-    /// flow through it.
-    double
-    compression(const StencilField<dim> &field, std::size_t cell) const;
-
-    /// Set theta.
-    void
-    find_dirac_masses(const StencilField<dim> &field);
-
     /// Add to @p sent, for each side of the cell, @p share of the mass that
     /// leaves there in unit time.
     void
@@ -86,11 +71,10 @@ namespace coalesce
     /// The largest ratio of a cell's surface to its volume.
     double openness = 0;
 
-    Reconstruction<dim> linear;
-    std::vector<double> flows;
-    std::vector<double> rates;
-    DistributedVector   theta;
-    DistributedVector   background;
-    DistributedVector   gains;
+    Reconstruction<dim>   linear;
+    StencilIndicator<dim> indicator;
+    std::vector<double>   rates;
+
+    DistributedVector gains;
   };
 } // namespace coalesce

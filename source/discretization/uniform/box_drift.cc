@@ -60,13 +60,68 @@ namespace coalesce
 
   template <int dim>
   void
+  BoxDrift<dim>::apply_radial_law(const FunctionTable   &law,
+                                  const FaceValues<dim> &field,
+                                  FaceValues<dim>       &result)
+  {
+    // The result first collects |u|^2. The components along a face are the
+    // means of its two cells.
+    for (int d = 0; d < dim; ++d)
+      kernels::operate(kernels::Operation::multiply,
+                       field.line(d),
+                       field.line(d),
+                       nullptr,
+                       field.n_faces(d),
+                       result.line(d));
+    means.resize(std::max(means.size(), partition.n_local_cells()));
+    for (int along = 0; along < dim; ++along)
+      {
+        field.cell_means(along, means.data());
+        for_each_run(means.data(),
+                     [&](const int           d,
+                         const std::size_t   first,
+                         const std::size_t   count,
+                         const double *const cells) {
+                       double *const       squares = result.line(d) + first;
+                       const double *const above = cells + partition.stride(d);
+                       for (std::size_t i = 0; i < count && d != along; ++i)
+                         squares[i] +=
+                           (cells[i] + above[i]) * (cells[i] + above[i]) / 4;
+                     });
+      }
+
+    for (int d = 0; d < dim; ++d)
+      {
+        const std::size_t n       = field.n_faces(d);
+        AlignedArray     &lengths = ends[0];
+        lengths.resize(n);
+        double *const velocity = result.line(d);
+        kernels::operate(kernels::Operation::square_root,
+                         velocity,
+                         nullptr,
+                         nullptr,
+                         n,
+                         lengths.data());
+        kernels::values(law.view(), lengths.data(), 1, n, velocity);
+        for (std::size_t i = 0; i < n; ++i)
+          velocity[i] *=
+            field.line(d)[i] / std::max(lengths[i], shortest_field);
+      }
+  }
+
+  template <int dim>
+  void
   BoxDrift<dim>::apply_law(const FunctionTable &law,
                            const FaceVector    &field,
                            FaceVector          &result)
   {
+    if (dim > 1 && law.as_line())
+      return result.scale_and_add(0, law.as_line()->slope, field, Support(0));
     if (dim > 1)
-      return result.scale_and_add(
-        0, law.as_line().value().slope, field, Support(0));
+      return apply_radial_law(law,
+                              FaceValues<dim>::of(field),
+                              FaceValues<dim>::of(result));
+
 
     means.resize(partition.n_local_cells() + 1);
     ends.fill(means);

@@ -42,6 +42,11 @@ namespace coalesce
                   FaceVector   &vector) const override;
 
   private:
+    void
+    apply_radial_law(const FunctionTable   &law,
+                     const FaceValues<dim> &field,
+                     FaceValues<dim>       &result);
+
     /// Call visit(axis, first, count, cells) for runs of all faces. `cells` are
     /// the @p values from the cell below the first face on, and can be read two
     /// cells beyond each face.

@@ -131,7 +131,10 @@ namespace coalesce
                             largest_courant,
                             step.has_one_stage,
                             step.is_bounded,
-                            step.cell_velocities},
+                            step.cell_velocities == nullptr ?
+                              nullptr :
+                              step.cell_velocities +
+                                d * partition.n_local_cells() + offset},
                            dim == 1 ? support.intervals() : whole_line);
           }
       }

@@ -1,6 +1,7 @@
 #include "discretization/uniform/face_values.h"
 
 #include "base/reductions.h"
+#include "kernels/blocks.h"
 #include "kernels/means.h"
 
 #include <algorithm>
@@ -177,6 +178,9 @@ namespace coalesce
                                  const unsigned int   axis,
                                  double *const        means) const
   {
+    if (dim > 1 && !law.as_line())
+      return radial_means(law, axis, means);
+
     const std::size_t n = line_length(axis);
     for (std::size_t k = 0; k < n_lines(axis); ++k)
       kernels::means(law.view(),
@@ -184,6 +188,53 @@ namespace coalesce
                      line(axis, k) + stride(axis),
                      n,
                      means + k * n);
+  }
+
+  /// The velocity is the gradient of A(|u|), where A' = a. So its mean while
+  /// one
+  /// component goes from p to q, and |u| from r to s, is (A(s) - A(r))/(q - p),
+  /// or mean(a; r, s) (p + q)/(r + s).
+  template <int dim>
+  void
+  FaceValues<dim>::radial_means(const FunctionTable &law,
+                                const unsigned int   axis,
+                                double *const        means) const
+  {
+    const std::size_t n_cells = partition.n_local_cells();
+    AlignedArray      lower(n_cells);
+    AlignedArray      upper(n_cells);
+    for (unsigned int d = 0; d < dim; ++d)
+      if (d != axis)
+        {
+          cell_means(d, means);
+          for (std::size_t i = 0; i < n_cells; ++i)
+            lower[i] += means[i] * means[i];
+        }
+
+    const std::size_t n = line_length(axis);
+    for (std::size_t k = 0; k < n_lines(axis); ++k)
+      {
+        const double *const p = line(axis, k);
+        const double *const q = p + stride(axis);
+        double *const       r = &lower[k * n];
+        double *const       s = &upper[k * n];
+        for (std::size_t i = 0; i < n; ++i)
+          {
+            s[i] = r[i] + q[i] * q[i];
+            r[i] += p[i] * p[i];
+          }
+        for (double *const lengths : {r, s})
+          kernels::operate(kernels::Operation::square_root,
+                           lengths,
+                           nullptr,
+                           nullptr,
+                           n,
+                           lengths);
+        kernels::means(law.view(), r, s, n, means + k * n);
+        for (std::size_t i = 0; i < n; ++i)
+          means[k * n + i] *=
+            (p[i] + q[i]) / std::max(r[i] + s[i], shortest_field);
+      }
   }
 
   template <int dim>

@@ -113,6 +113,11 @@ namespace coalesce
     variation(const double *cell_values, double share) const;
 
   private:
+    void
+    radial_means(const FunctionTable &law,
+                 unsigned int         axis,
+                 double              *means) const;
+
     /// Call visit(first, count) for the runs of faces along @p axis that belong
     /// to the cells of @p support.
     template <typename Visit>

@@ -1,6 +1,7 @@
 #include "discretization/uniform/line_streaming.h"
 
 #include "discretization/uniform/line_support.h"
+#include "discretization/uniform/sending.h"
 
 #include <algorithm>
 #include <cmath>
@@ -45,14 +46,14 @@ namespace coalesce
 
 
   void
-  LineStreaming::step(const double        dt,
-                      const Drift *const  drift,
-                      const Support      &support,
-                      DistributionArrays &f)
+  LineStreaming::apply(const Move &move)
   {
+    const auto &[kind, dt, drift, support, f, result] = move;
     const bool seeks_dirac_masses =
       drift != nullptr && scheme == Scheme::second_order;
-    set_motions(dt);
+    set_motions(kind == Kind::whole_step ?
+                  dt :
+                  std::min(dt, below_limit * step_limit(kind)));
     gather_edges(support, f);
     edge_line.attach(edges.data(), edge_intervals);
     if (seeks_dirac_masses)
@@ -77,7 +78,7 @@ namespace coalesce
             indicator.find(
               drift->law, density_line, field_line, support.intervals()[k]);
           }
-        sweep(support.intervals()[k], drift, f);
+        sweep(support.intervals()[k], move);
       }
   }
 
@@ -90,7 +91,7 @@ namespace coalesce
       std::min(dt / partition.cell_volume(), 1 / nodes.maximum_speed);
     for (std::size_t node = 0; node < nodes.size(); ++node)
       {
-        const double speed = std::abs(nodes.velocities[node]);
+        const double speed = std::abs(nodes.velocities[node].x);
         const double viscosity =
           scheme == Scheme::lax_friedrichs ? nodes.maximum_speed : speed;
         const double leaving  = on_exact_grid(std::min(lambda * viscosity, 1.));
@@ -133,38 +134,77 @@ namespace coalesce
 
 
   void
-  LineStreaming::sweep(const Interval      interval,
-                       const Drift *const  drift,
-                       DistributionArrays &f)
+  LineStreaming::sweep(const Interval interval, const Move &move)
   {
     for (std::size_t first = interval.begin; first < interval.end;
          first += block_size)
       {
-        const Interval    cells = {first,
-                                   std::min(first + block_size, interval.end)};
-        const std::size_t next_block =
-          cells.end + cells.size() <= partition.n_local_cells() ? cells.end :
-                                                                  first;
+        const Interval cells = {first,
+                                std::min(first + block_size, interval.end)};
         for (std::size_t node = 0; node < nodes.size(); ++node)
           {
-            // The old density of this block is needed until its last node has
-            // relaxed.
-            const bool is_last = node + 1 == nodes.size();
-            relax_block(node, f, cells, interval);
-            kernels::stream(&relaxed[lead],
-                            scheme == Scheme::second_order ?
-                              increments_of_block(node, cells, drift) :
-                              nullptr,
-                            motions[node],
-                            direction(node),
-                            cells.size(),
-                            f.parts[node] + first,
-                            node == 0 ? zeros.data() : new_density.data(),
-                            is_last ? f.density + first : new_density.data(),
-                            f.parts[(node + 2) % nodes.size()] +
-                              (node + 2 < nodes.size() ? first : next_block));
+            relax_block(node, move.source, cells, interval);
+            if (move.kind == Kind::whole_step)
+              stream_block(node, cells, move);
+            else
+              advect_block(node, cells, move);
           }
       }
+  }
+
+  void
+  LineStreaming::stream_block(const std::size_t node,
+                              const Interval    cells,
+                              const Move       &move)
+  {
+    DistributionArrays &f     = move.result;
+    const std::size_t   first = cells.begin;
+    const std::size_t   next_block =
+      cells.end + cells.size() <= partition.n_local_cells() ? cells.end : first;
+
+    // The old density of this block is needed until its last node has relaxed.
+    const bool is_last = node + 1 == nodes.size();
+    kernels::stream(&relaxed[lead],
+                    scheme == Scheme::second_order ?
+                      increments_of_block(node, cells, move.drift) :
+                      nullptr,
+                    motions[node],
+                    direction(node),
+                    cells.size(),
+                    f.parts[node] + first,
+                    node == 0 ? zeros.data() : new_density.data(),
+                    is_last ? f.density + first : new_density.data(),
+                    f.parts[(node + 2) % nodes.size()] +
+                      (node + 2 < nodes.size() ? first : next_block));
+  }
+
+  void
+  LineStreaming::advect_block(const std::size_t node,
+                              const Interval    cells,
+                              const Move       &move)
+  {
+    const double *const values   = &relaxed[lead];
+    double *const       part     = move.result.parts[node] + cells.begin;
+    double *const       density  = move.result.density + cells.begin;
+    const bool          is_first = move.kind == Kind::first_stage;
+    if (node == 0)
+      std::fill_n(density, cells.size(), 0.);
+    double *const sent = &increments[lead];
+    find_sent(scheme,
+              move.drift,
+              indicator,
+              {motions[node].forward / (is_first ? 1 : 2), 1},
+              direction(node),
+              cells,
+              values,
+              sent);
+    kernels::advect(sent,
+                    direction(node),
+                    values,
+                    is_first ? values : part,
+                    cells.size(),
+                    part,
+                    density);
   }
 
 
@@ -196,17 +236,18 @@ namespace coalesce
                                      const Interval     cells,
                                      const Drift *const drift)
   {
-    const double *const  values = &relaxed[lead];
-    double *const        result = &increments[lead];
-    const std::ptrdiff_t step   = direction(node);
-    const auto           begin  = static_cast<std::ptrdiff_t>(cells.begin);
-    const auto           n      = static_cast<std::ptrdiff_t>(cells.size());
+    const double         courant = motions[node].forward;
+    const double *const  values  = &relaxed[lead];
+    double *const        result  = &increments[lead];
+    const std::ptrdiff_t step    = direction(node);
+    const auto           begin   = static_cast<std::ptrdiff_t>(cells.begin);
+    const auto           n       = static_cast<std::ptrdiff_t>(cells.size());
 
     // Only the cell upwind of the block sends into it.
     const std::ptrdiff_t upwind = step > 0 ? -1 : n;
-    kernels::limited_increments(values, step, motions[node].forward, n, result);
+    kernels::limited_increments(values, step, courant, n, result);
     kernels::limited_increments(
-      values + upwind, step, motions[node].forward, 1, result + upwind);
+      values + upwind, step, courant, 1, result + upwind);
 
     if (drift == nullptr)
       return result;

@@ -6,7 +6,7 @@
 
 namespace coalesce
 {
-  /// A step of d_t f + v d_x f = 0 on a line, in place. It applies a pending
+  /// Streaming on a line. It applies a pending
   /// relaxation on the way, and sums the new density, so that f is read once.
   ///
   /// The line is swept block by block. The cells on both sides of a face see
@@ -19,16 +19,15 @@ namespace coalesce
                   Scheme              scheme);
 
     double
-    step_limit() const override
+    step_limit(const Kind kind) const override
     {
-      return partition.cell_volume() / nodes.maximum_speed;
+      return (kind != Kind::whole_step && scheme == Scheme::second_order ? 0.5 :
+                                                                           1) *
+             partition.cell_volume() / nodes.maximum_speed;
     }
 
     void
-    step(double              dt,
-         const Drift        *drift,
-         const Support      &support,
-         DistributionArrays &f) override;
+    apply(const Move &move) override;
 
   private:
     /// The cells that the new value of a cell depends on, on each side.
@@ -47,7 +46,16 @@ namespace coalesce
     gather_edges(const Support &support, const DistributionArrays &f);
 
     void
-    sweep(Interval interval, const Drift *drift, DistributionArrays &f);
+    sweep(Interval interval, const Move &move);
+
+    /// Move the `relaxed` values of one node in some @p cells, and add them to
+    /// the new density.
+    void
+    stream_block(std::size_t node, Interval cells, const Move &move);
+
+    /// The same in a stage.
+    void
+    advect_block(std::size_t node, Interval cells, const Move &move);
 
     /// Set `relaxed` for one node on @p cells and within reach of them.
     void

@@ -245,7 +245,7 @@ namespace coalesce
           std::max(update.largest_courant / update.lambda - std::abs(means[i]),
                    0.);
         const double half =
-          std::clamp((faces[i + 1] - faces[i]) / 2, -room, room);
+          std::clamp((faces[i + stride] - faces[i]) / 2, -room, room);
         lower_ends[i] = means[i] - half;
         upper_ends[i] = means[i] + half;
       }

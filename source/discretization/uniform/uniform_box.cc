@@ -1,5 +1,6 @@
 #include "discretization/uniform/uniform_box.h"
 
+#include "discretization/radial_transport.h"
 #include "discretization/uniform/box_diffusion.h"
 #include "discretization/uniform/box_drift.h"
 #include "discretization/uniform/box_interaction.h"
@@ -7,6 +8,7 @@
 #include "discretization/uniform/box_transport.h"
 #include "discretization/uniform/line_streaming.h"
 #include "discretization/uniform/line_support.h"
+#include "discretization/uniform/plane_streaming.h"
 #include "discretization/uniform/slab_triangulation.h"
 #include "kernels/blocks.h"
 #include "model/initial_measure.h"
@@ -225,6 +227,8 @@ namespace coalesce
       make_transport(const FunctionTable         &law,
                      const Settings::Macroscopic &settings) const override
       {
+        if (dim > 1 && !law.as_line())
+          return std::make_unique<RadialTransport>(*this, law, settings);
         return std::make_unique<BoxTransport<dim>>(partition, law, settings);
       }
 
@@ -234,9 +238,10 @@ namespace coalesce
       {
         if constexpr (dim == 1)
           return std::make_unique<LineStreaming>(partition, nodes, scheme);
+        else if constexpr (dim == 2)
+          return std::make_unique<PlaneStreaming>(partition, nodes, scheme);
         else
-          throw InputError("Model",
-                           "the kinetic model exists in one dimension only");
+          throw std::logic_error("there are no velocity nodes in space");
       }
 
     private:

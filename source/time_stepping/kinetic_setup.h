@@ -1,0 +1,45 @@
+#pragma once
+
+#include "base/text.h"
+#include "operators/distribution_data.h"
+
+// What the kinetic model of one species and that of a population share.
+namespace coalesce
+{
+  /// Share a @p density among the velocities of @p f: by the typed profile if
+  /// there is one, and else evenly. Collective.
+  void
+  share_initial_density(const Settings::Kinetic &settings,
+                        const Discretization    &mesh,
+                        const double            *density,
+                        DistributionData        &f);
+
+  /// For how long a split step of length @p dt relaxes. On the line that is dt,
+  /// as
+  /// in the paper. In the plane, where cells are wider, it is as long as gives
+  /// free motion its exact diffusion, or the least there can be.
+  double
+  relaxing_time(double dt, double relaxation_time, unsigned int dimension);
+
+  /// The velocities and the splitting, in words.
+  std::string
+  describe_kinetic(const Settings::Kinetic &settings, unsigned int dimension);
+
+  /// Do @p work during a run. An equilibrium that fails there does so in the
+  /// middle of a step, which leaves nothing to resume from.
+  template <typename Work>
+  auto
+  with_kinetic_errors(const Work &work)
+  {
+    try
+      {
+        return work();
+      }
+    catch (const InputError &error)
+      {
+        if (!starts_with(error.parameter(), "Kinetic/"))
+          throw;
+        throw RunError(error.parameter() + ": " + error.reason());
+      }
+  }
+} // namespace coalesce
