@@ -26,6 +26,7 @@ EXAMPLES = [*sorted(ROOT.glob("prm/paper/*.prm")), *sorted(ROOT.glob("prm/applic
             ROOT / "prm/verification/mesh-refinement.prm",
             ROOT / "prm/verification/relaxation-limit.prm"]
 STEPS = ["step-1", "step-2", "step-3", "step-4"]
+EPS_PICTURE = "error-against-eps"
 DPI = 90
 MOST_BYTES = 40_000
 # The paper's examples write few snapshots to stay quick; a space-time picture gains from more.
@@ -60,6 +61,34 @@ def example_pictures(file: Path, program: Path, scratch: Path) -> Pictures:
     yield file.stem, figure
     if extra := EXTRAS.get(file.stem):
         yield f"{file.stem}-{Path(extra).stem}", picture(output, extra)
+
+
+def error_against_eps(program: Path, scratch: Path) -> Figure:
+    """W1 between 2000 and 4000 cells for the paper's two bumps at t = 0.1."""
+    def cumulative(cells: int, eps: float, transport: str, splitting: str) -> np.ndarray:
+        settings = {"Model": "kinetic", "Mesh/Cells": cells, "Time/End time": 0.1,
+                    "Output/Snapshots": 1, "Output/Formats": "csv",
+                    "Kinetic/Relaxation time": eps, "Kinetic/Transport": transport,
+                    "Kinetic/Splitting": splitting,
+                    "Kinetic/Initial distribution/Name": "equilibrium"}
+        options = [word for item in settings.items() for word in ("--set", "%s=%s" % item)]
+        execute(program, ROOT / "prm/paper/chemotaxis-two-bumps.prm", "--overwrite", "--output",
+                scratch / "eps", *options, folder=scratch)
+        return np.cumsum(Run(scratch / "eps").density[1].values[0]) * 5 / cells
+
+    figure = style.new_figure(6.5, 4.2, DPI)
+    axes = figure.add_subplot()
+    times = [1e-6, 1e-5, 1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 0.1, 1]
+    for scheme in (("lax-friedrichs", "lie"), ("upwind", "strang"), ("second order", "strang"),
+                   ("second order", "none")):
+        errors = [5 * np.mean(abs(cumulative(2000, eps, *scheme)
+                                  - cumulative(4000, eps, *scheme)[1::2])) for eps in times]
+        axes.loglog(times, errors, "o-", label=", ".join(scheme),
+                    markersize=11 if scheme[1] == "lie" else 6)
+    axes.set(xlabel="relaxation time ε", ylabel="W1 between 2000 and 4000 cells")
+    axes.grid(alpha=0.25)
+    axes.legend(title="Transport, Splitting")
+    return figure
 
 
 def build_step(step: str, install: Path, scratch: Path) -> Path:
@@ -145,7 +174,8 @@ def main() -> None:
                         help="also draw the tutorial steps, already built under this folder")
     options = parser.parse_args()
 
-    known = [file.stem for file in EXAMPLES] + (STEPS if options.install or options.steps else [])
+    known = [file.stem for file in EXAMPLES] + [EPS_PICTURE]
+    known += STEPS if options.install or options.steps else []
     names = options.names or known
     for name in names:
         if name not in known:
@@ -153,7 +183,7 @@ def main() -> None:
                          else f"there is no example {name}")
     files = [file for file in EXAMPLES if file.stem in names]
     program = options.bin / "coalesce"
-    if files and not program.is_file():
+    if (files or EPS_PICTURE in names) and not program.is_file():
         parser.error(f"there is no {program}; build it, or name its folder with --bin")
 
     images = ROOT / "doc/images"
@@ -163,6 +193,8 @@ def main() -> None:
         for file in files:
             for name, figure in example_pictures(file, program, scratch):
                 save(figure, images / f"{name}.png")
+        if EPS_PICTURE in names:
+            save(error_against_eps(program, scratch), images / f"{EPS_PICTURE}.png")
         for step in (step for step in STEPS if step in names):
             built = (build_step(step, options.install, scratch) if options.install
                      else find_step(step, options.steps))
