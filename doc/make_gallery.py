@@ -11,6 +11,7 @@ from typing import Iterator, Union
 
 import numpy as np
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 from PIL import Image  # type: ignore[import]
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -65,7 +66,8 @@ def example_pictures(file: Path, program: Path, scratch: Path) -> Pictures:
 
 def error_against_eps(program: Path, scratch: Path) -> Figure:
     """W1 between 2000 and 4000 cells for the paper's two bumps at t = 0.1."""
-    def cumulative(cells: int, eps: float, transport: str, splitting: str) -> np.ndarray:
+    def cumulative(cells: int, eps: float, transport: str,
+                   splitting: str) -> NDArray[np.float64]:
         settings = {"Model": "kinetic", "Mesh/Cells": cells, "Time/End time": 0.1,
                     "Output/Snapshots": 1, "Output/Formats": "csv",
                     "Kinetic/Relaxation time": eps, "Kinetic/Transport": transport,
@@ -74,7 +76,7 @@ def error_against_eps(program: Path, scratch: Path) -> Figure:
         options = [word for item in settings.items() for word in ("--set", "%s=%s" % item)]
         execute(program, ROOT / "prm/paper/chemotaxis-two-bumps.prm", "--overwrite", "--output",
                 scratch / "eps", *options, folder=scratch)
-        return np.cumsum(Run(scratch / "eps").density[1].values[0]) * 5 / cells
+        return np.cumsum(Run(scratch / "eps").density[1].values[0] * 5 / cells, dtype=np.float64)
 
     figure = style.new_figure(6.5, 4.2, DPI)
     axes = figure.add_subplot()

@@ -56,7 +56,7 @@ namespace coalesce
     /// profile. Throws an InputError if that is no distribution. Collective.
     void
     set_density(const Discretization &mesh,
-                const double         *density,
+                const double         *values,
                 const Profile        &profile = {});
 
     /// f at the velocity with this @p index.

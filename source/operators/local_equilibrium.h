@@ -39,10 +39,11 @@ namespace coalesce
                      double                 field_bound,
                      VelocityDiscretization discretization);
 
-    /// Any other @p equilibrium. In the plane it must outlive this object.
+    /// Any other @p given equilibrium. In the plane it must outlive this
+    /// object.
     LocalEquilibrium(const Discretization  &mesh,
                      const VelocityNodes   &nodes,
-                     const Equilibrium     &equilibrium,
+                     const Equilibrium     &given,
                      double                 field_bound,
                      VelocityDiscretization discretization);
 

@@ -24,7 +24,7 @@ namespace coalesce
     /// Set the @p stage from @p f, whose target is set. This includes what f
     /// owes from its last step.
     void
-    first_stage(double                        dt,
+    first_stage(double                        time_step,
                 const StreamingScheme::Drift *drift,
                 DistributionData             &f,
                 DistributionData             &stage);

@@ -21,7 +21,7 @@ namespace coalesce
     step_limit(Kind kind) const override;
 
     void
-    apply(const Move &move) override;
+    apply(const Move &given) override;
 
   private:
     /// The cells that the new value of a cell depends on, on each side.
