@@ -74,7 +74,7 @@ foreach(script IN LISTS scripts)
 endforeach()
 
 # Ranks that wait for one another crawl if a compiler has their core.
-set_tests_properties(cli/kinetic cli/meshes cli/mpi unit/on-3-ranks PROPERTIES PROCESSORS 2)
+set_tests_properties(cli/kinetic cli/long_steps cli/meshes cli/mpi unit/on-3-ranks PROPERTIES PROCESSORS 2)
 
 # These take minutes, so ./quickstart test leaves them to .ci/run.
 set_tests_properties(accuracy/meshes cli/meshes cli/package PROPERTIES LABELS long)

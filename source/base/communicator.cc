@@ -1,5 +1,7 @@
 #include "base/communicator.h"
 
+#include <algorithm>
+
 #include <coalesce/base/exceptions.h>
 
 #include <algorithm>
@@ -77,6 +79,42 @@ namespace coalesce
                    communicator);
     return all;
   }
+
+  void
+  Communicator::redistribute(const double *const             values,
+                             const std::vector<std::size_t> &from,
+                             const std::vector<std::size_t> &to,
+                             double *const                   result) const
+  {
+    // Where this rank's range among `own` meets each of the `others`.
+    const auto overlaps = [&](const std::vector<std::size_t> &own,
+                              const std::vector<std::size_t> &others) {
+      std::pair<std::vector<int>, std::vector<int>> counts_and_starts;
+      for (int rank = 0; rank < n_ranks; ++rank)
+        {
+          const std::size_t first =
+            std::clamp(others[rank], own[my_rank], own[my_rank + 1]);
+          counts_and_starts.first.push_back(
+            std::clamp(others[rank + 1], own[my_rank], own[my_rank + 1]) -
+            first);
+          counts_and_starts.second.push_back(first - own[my_rank]);
+        }
+      return counts_and_starts;
+    };
+    const auto sent     = overlaps(from, to);
+    const auto received = overlaps(to, from);
+    MPI_Alltoallv(values,
+                  sent.first.data(),
+                  sent.second.data(),
+                  MPI_DOUBLE,
+                  result,
+                  received.first.data(),
+                  received.second.data(),
+                  MPI_DOUBLE,
+                  communicator);
+  }
+
+
 
   void
   Communicator::broadcast(std::string &text, const int root) const

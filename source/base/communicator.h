@@ -54,6 +54,14 @@ namespace coalesce
     std::vector<double>
     concatenate(std::vector<double> mine) const;
 
+    /// Move the entries of an array from one set of ranges to another. Each has
+    /// the first entry of every rank, and the end.
+    void
+    redistribute(const double                   *values,
+                 const std::vector<std::size_t> &from,
+                 const std::vector<std::size_t> &to,
+                 double                         *result) const;
+
     void
     broadcast(std::string &text, int root = 0) const;
 

@@ -27,6 +27,12 @@ namespace coalesce
       return archive.is_loading();
     }
 
+    bool
+    holds(const std::string &name) const override
+    {
+      return archive.holds(prefix + name);
+    }
+
     void
     text(const std::string &name, std::string &value) override
     {

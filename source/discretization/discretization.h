@@ -87,6 +87,14 @@ namespace coalesce
       return nullptr;
     }
 
+    /// The same mesh, with these @p first_cells of the ranks and the end. Null
+    /// unless it is a uniform line.
+    virtual std::shared_ptr<const Discretization>
+    shared_anew(const std::vector<std::size_t> & /*first_cells*/) const
+    {
+      return nullptr;
+    }
+
     /// A number that tells coarse meshes apart, unless the parameters do.
     virtual double
     fingerprint() const
@@ -124,10 +132,13 @@ namespace coalesce
     virtual double
     distance(const double *first, const double *second) const = 0;
 
-    /// The integral of the mean difference between neighbours, and of @p share
-    /// times the @p values. Collective.
+    /// The same for |values|.
     virtual double
-    variation(const double *values, double share) const = 0;
+    norm(const double *values) const = 0;
+
+    /// The integral of the mean difference between neighbours. Collective.
+    virtual double
+    variation(const double *values) const = 0;
 
     /// An explicit step of the heat equation is stable if it is no longer than
     /// the inverse of this. Collective.

@@ -61,12 +61,7 @@ namespace coalesce
     virtual std::string
     method() const = 0;
 
-    /// Those of the last solve, if the method iterates.
-    virtual unsigned int
-    iterations() const
-    {
-      return 0;
-    }
+
 
     virtual void
     serialize(Archive & /*archive*/)
@@ -182,8 +177,9 @@ namespace coalesce
   public:
     virtual ~DiffusionScheme() = default;
 
+    /// result += Laplace values.
     virtual void
-    laplacian(const double *values, double *result) = 0;
+    add_laplacian(const double *values, double *result) = 0;
 
 
 
@@ -191,7 +187,7 @@ namespace coalesce
     virtual void
     set_coefficient(const double *coefficient) = 0;
 
-    /// Solve (c - Laplace) x = b. It may start from what @p solution holds.
+    /// Solve (c - Laplace) x = b.
     virtual void
     solve(const double *right_hand_side, double *solution) = 0;
 

@@ -42,6 +42,11 @@ namespace coalesce
     update(const double * /*density*/)
     {}
 
+    /// Visit all cells until the next update(), which then looks at all.
+    virtual void
+    reset()
+    {}
+
     virtual void
     serialize(Archive & /*archive*/)
     {}

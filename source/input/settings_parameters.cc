@@ -95,24 +95,34 @@ namespace coalesce
                             "The fraction of the scheme's own positivity limit "
                             "that automatic steps take.",
                             {Range::positive().lowest, 1});
-      section.add_parameter("Time step",
-                            time.time_step,
-                            "0 for automatic steps; else a fixed one, which "
-                            "must be within that limit.",
+      section.add_parameter(
+        "Time step",
+        time.time_step,
+        "0 for automatic steps; else a fixed one, which "
+        "must be within that limit unless it is implicit or of high order.",
+        Range::non_negative());
+      add_enum(section,
+               "Integrator",
+               time.integrator,
+               {"explicit", "implicit"},
+               "Of the transport. Implicit steps are as long as the Tolerance "
+               "allows, and pay where the solution changes slowly.");
+      section.add_parameter(
+        "Tolerance",
+        time.tolerance,
+        "The error of an implicit or high-order step, relative, in L1.",
+        {1e-12, 0.1});
+      section.add_parameter("Steady tolerance",
+                            time.steady_tolerance,
+                            "If positive, the run ends once the L1 norm of d_t "
+                            "rho is below this times the mass.",
                             Range::non_negative());
     }
 
     void
-    add_scheme(const ParameterSection &section,
-               const std::string      &name,
-               Scheme                 &scheme,
-               VelocityDiscretization &discretization)
+    add_discretization(const ParameterSection &section,
+                       VelocityDiscretization &discretization)
     {
-      add_enum(section,
-               name,
-               scheme,
-               {"second order", "upwind", "lax-friedrichs"},
-               "The numerical flux; lax-friedrichs is the paper's.");
       add_enum(
         section,
         "Velocity discretization",
@@ -136,10 +146,16 @@ namespace coalesce
         {2, limits::velocities});
       section.add_parameter(
         "Maximum speed", kinetic.maximum_speed, "V.", {1e-100, 1e100});
-      add_scheme(section,
-                 "Transport",
-                 kinetic.transport,
-                 kinetic.velocity_discretization);
+      if (kinetic.transport == Scheme::high_order)
+        throw InputError(
+          section.path_of("Transport"),
+          "high order is for the macroscopic model; choose second order");
+      add_enum(section,
+               "Transport",
+               kinetic.transport,
+               {"second order", "upwind", "lax-friedrichs"},
+               "The numerical flux; lax-friedrichs is the paper's.");
+      add_discretization(section, kinetic.velocity_discretization);
       add_enum(section,
                "Splitting",
                kinetic.splitting,
@@ -233,10 +249,15 @@ namespace coalesce
 
     const ParameterSection macroscopic =
       root.subsection("Macroscopic", settings.model == Model::macroscopic);
-    add_scheme(macroscopic,
-               "Scheme",
-               settings.macroscopic.scheme,
-               settings.macroscopic.velocity_discretization);
+    add_enum(macroscopic,
+             "Scheme",
+             settings.macroscopic.scheme,
+             {"second order", "upwind", "lax-friedrichs", "high order"},
+             "The numerical flux; lax-friedrichs is the paper's. On a box, "
+             "high order is far more accurate while the solution is smooth, "
+             "and else is second order.");
+    add_discretization(macroscopic,
+                       settings.macroscopic.velocity_discretization);
     macroscopic.add_parameter(
       "Viscosity speed",
       settings.macroscopic.viscosity_speed,

@@ -1,6 +1,7 @@
 #include "kernels/arrays.h"
 
 #include <algorithm>
+#include <array>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/arrays.cc"
@@ -71,6 +72,46 @@ namespace coalesce::kernels::HWY_NAMESPACE
     });
   }
 
+  /// Knuth's two-sum, which needs no comparison.
+  template <typename Vector>
+  HWY_INLINE void
+  add_exactly(const Vector term, Vector &sum, Vector &lost)
+  {
+    const Vector next  = hn::Add(sum, term);
+    const Vector taken = hn::Sub(next, sum);
+    lost               = hn::Add(
+      lost, hn::Add(hn::Sub(sum, hn::Sub(next, taken)), hn::Sub(term, taken)));
+    sum = next;
+  }
+
+  double
+  compensated_sum(const double *const x,
+                  const double *const y,
+                  const std::size_t   n)
+  {
+    const hn::CappedTag<double, 8> d;
+    auto                           sums   = hn::Zero(d);
+    auto                           losses = hn::Zero(d);
+    std::size_t                    i      = 0;
+    for (; i + hn::Lanes(d) <= n; i += hn::Lanes(d))
+      add_exactly(y != nullptr ?
+                    hn::Mul(hn::LoadU(d, x + i), hn::LoadU(d, y + i)) :
+                    hn::LoadU(d, x + i),
+                  sums,
+                  losses);
+
+    std::array<double, 8> lanes = {};
+    hn::StoreU(sums, d, lanes.data());
+    const hn::CappedTag<double, 1> one;
+    auto                           sum = hn::Zero(one);
+    auto lost = hn::Set(one, hn::GetLane(hn::SumOfLanes(d, losses)));
+    for (const double lane : lanes)
+      add_exactly(hn::Set(one, lane), sum, lost);
+    for (; i < n; ++i)
+      add_exactly(hn::Set(one, y != nullptr ? x[i] * y[i] : x[i]), sum, lost);
+    return hn::GetLane(hn::Add(sum, lost));
+  }
+
   /// The compiler vectorises this for the target.
   void
   multiply_complex(const double *const HWY_RESTRICT y,
@@ -95,6 +136,15 @@ namespace coalesce::kernels
   HWY_EXPORT(combine);
   HWY_EXPORT(differences);
   HWY_EXPORT(multiply_complex);
+  HWY_EXPORT(compensated_sum);
+
+  double
+  compensated_sum(const double *const x,
+                  const double *const y,
+                  const std::size_t   n)
+  {
+    return HWY_DYNAMIC_DISPATCH(compensated_sum)(x, y, n);
+  }
 
   Extrema
   extrema(const double *const x, const std::size_t n, const Extrema known)

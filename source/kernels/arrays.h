@@ -37,6 +37,11 @@ namespace coalesce::kernels
               std::size_t   n,
               double       *result);
 
+  /// The sum of x[i] y[i], or of x[i] if @p y is null. The additions are
+  /// compensated, so their error does not grow with @p n.
+  double
+  compensated_sum(const double *x, const double *y, std::size_t n);
+
   /// x[i] *= y[i] for @p n complex numbers, each a real and an imaginary part.
   void
   multiply_complex(const double *y, std::size_t n, double *x);

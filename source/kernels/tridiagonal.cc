@@ -9,23 +9,38 @@
 HWY_BEFORE_NAMESPACE();
 namespace coalesce::kernels::HWY_NAMESPACE
 {
-  /// Each entry waits for one fused operation on the last.
+  /// x[i] = g[i] x[i - step] + source(i) for @p n entries from the @p first on.
+  /// Four are composed at a time, so that only one fused operation waits for
+  /// the last four.
+  template <int step, typename Source>
   HWY_INLINE void
-  solve_one_system(const double *const g, const std::size_t n, double *const x)
+  recur(const double *const  g,
+        const std::ptrdiff_t first,
+        const std::ptrdiff_t n,
+        const Source        &source,
+        double *const        x)
   {
     const hn::CappedTag<double, 1> d;
     auto                           last = hn::Zero(d);
-    for (std::size_t i = 0; i < n; ++i)
+    std::ptrdiff_t                 i    = first;
+    for (std::ptrdiff_t group = 0; group < n / 4; ++group)
       {
-        last = hn::MulAdd(hn::LoadU(d, g + i),
-                          last,
-                          hn::Mul(hn::LoadU(d, g + i), hn::LoadU(d, x + i)));
-        hn::StoreU(last, d, x + i);
+        const auto before = last;
+        auto       gain   = hn::Set(d, 1.);
+        auto       sum    = hn::Zero(d);
+        for (int k = 0; k < 4; ++k, i += step)
+          {
+            const auto own = hn::LoadU(d, g + i);
+            gain           = k == 0 ? own : hn::Mul(gain, own);
+            sum            = k == 0 ? hn::Set(d, source(i)) :
+                                      hn::MulAdd(own, sum, hn::Set(d, source(i)));
+            last           = hn::MulAdd(gain, before, sum);
+            hn::StoreU(last, d, x + i);
+          }
       }
-    last = hn::Zero(d);
-    for (std::size_t i = n; i-- > 0;)
+    for (; i != first + step * n; i += step)
       {
-        last = hn::MulAdd(hn::LoadU(d, g + i), last, hn::LoadU(d, x + i));
+        last = hn::MulAdd(hn::LoadU(d, g + i), last, hn::Set(d, source(i)));
         hn::StoreU(last, d, x + i);
       }
   }
@@ -34,17 +49,31 @@ namespace coalesce::kernels::HWY_NAMESPACE
   solve_tridiagonal(const double *const g,
                     const std::size_t   stride,
                     const std::size_t   n,
+                    const double        factor,
+                    const double *const b,
                     double *const       x)
   {
     if (stride == 1)
-      return solve_one_system(g, n, x);
+      {
+        recur<1>(
+          g,
+          0,
+          n,
+          [=](const std::ptrdiff_t i) { return g[i] * (factor * b[i]); },
+          x);
+        recur<-1>(
+          g, n - 1, n, [=](const std::ptrdiff_t i) { return x[i]; }, x);
+        return;
+      }
 
     for (std::size_t row = 0; row < n; row += stride)
       for_all_lanes(stride, [=](const auto d, const std::size_t k) HWY_ATTR {
         const auto below =
           row > 0 ? hn::LoadU(d, x + row - stride + k) : hn::Zero(d);
         hn::StoreU(hn::Mul(hn::LoadU(d, g + row + k),
-                           hn::Add(hn::LoadU(d, x + row + k), below)),
+                           hn::MulAdd(hn::Set(d, factor),
+                                      hn::LoadU(d, b + row + k),
+                                      below)),
                    d,
                    x + row + k);
       });
@@ -70,9 +99,12 @@ namespace coalesce::kernels
   solve_tridiagonal(const double *const inverse_pivots,
                     const std::size_t   stride,
                     const std::size_t   n,
+                    const double        factor,
+                    const double *const b,
                     double *const       x)
   {
-    HWY_DYNAMIC_DISPATCH(solve_tridiagonal)(inverse_pivots, stride, n, x);
+    HWY_DYNAMIC_DISPATCH(solve_tridiagonal)
+    (inverse_pivots, stride, n, factor, b, x);
   }
 } // namespace coalesce::kernels
 #endif

@@ -4,12 +4,14 @@
 
 namespace coalesce::kernels
 {
-  /// Solves, in place, @p stride interleaved systems of @p n entries in all,
-  /// whose matrices have -1 beside the diagonal and the given @p
-  /// inverse_pivots.
+  /// Solves @p stride interleaved systems of @p n entries in all, whose
+  /// matrices have -1 beside the diagonal and the given @p inverse_pivots. The
+  /// right-hand side is @p factor times @p b, which may be @p x.
   void
   solve_tridiagonal(const double *inverse_pivots,
                     std::size_t   stride,
                     std::size_t   n,
+                    double        factor,
+                    const double *b,
                     double       *x);
 } // namespace coalesce::kernels

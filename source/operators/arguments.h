@@ -1,6 +1,7 @@
 #pragma once
 
 #include <coalesce/base/exceptions.h>
+#include <coalesce/model/settings.h>
 
 
 
@@ -13,6 +14,18 @@
 // checked.
 namespace coalesce
 {
+  /// Returns the @p scheme, if it is one that operators have.
+  inline Scheme
+  checked_flux(const Scheme scheme)
+  {
+    if (scheme == Scheme::high_order)
+      throw InputError("",
+                       "high order is a method for whole steps, and no flux; "
+                       "use a Simulation, or Scheme::second_order");
+    return scheme;
+  }
+
+
   inline void
   require_axis(const unsigned int axis, const unsigned int dimension)
   {

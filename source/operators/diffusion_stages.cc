@@ -1,7 +1,7 @@
 #include "operators/diffusion_stages.h"
 
 #include "base/reductions.h"
-#include "kernels/arrays.h"
+#include "kernels/diffusion.h"
 
 #include <cmath>
 #include <limits>
@@ -22,47 +22,49 @@ namespace coalesce
 
 
 
-  double
+  void
   DiffusionStages::add_diffusion(const double *const density)
   {
-    for (std::size_t i = 0; i < psi.size(); ++i)
-      psi[i] =
-        settings.coefficient * (settings.exponent == 1 ?
-                                  density[i] :
-                                  std::pow(density[i], settings.exponent));
-    const double least =
-      -MPI::max(-kernels::extrema(psi.data(), psi.size()).lowest,
-                mesh.communicator.get());
-    for (double &value : psi)
-      value -= least;
-    scheme->laplacian(psi.data(), work.data());
-    kernels::combine(1, rate.data(), 1, work.data(), rate.size(), rate.data());
-    return least;
+    const double lowest = MPI::min(kernels::extrema(density, psi.size()).lowest,
+                                   mesh.communicator.get());
+    kernels::power(
+      &lowest, settings.exponent, settings.coefficient, 0, 1, &least);
+    kernels::power(density,
+                   settings.exponent,
+                   settings.coefficient,
+                   -least,
+                   psi.size(),
+                   psi.data());
+    scheme->add_laplacian(psi.data(), rate.data());
   }
 
+  void
+  DiffusionStages::find_rate(const double        dt,
+                             const double *const start,
+                             const double *const transported)
+  {
+    kernels::differences(
+      transported, start, 1 / dt, nullptr, rate.size(), rate.data());
+    add_diffusion(start);
+  }
 
   double
-  DiffusionStages::accurate_step(const double        dt,
-                                 const double *const density,
-                                 const double *const transported)
+  DiffusionStages::accurate_step(const double *const start) const
   {
-    kernels::combine(
-      1 / dt, transported, -1 / dt, density, rate.size(), rate.data());
-    const double least = add_diffusion(density);
-
     // Rounding is no change.
     double rounding = 0;
     for (const auto &axis : mesh.bounding_box)
       rounding += 1e-14 / (axis.spacing() * axis.spacing());
-    for (std::size_t i = 0; i < rate.size(); ++i)
-      work[i] = std::max(std::abs(rate[i]) - rounding * (least + psi[i]), 0.);
-    const double change = mesh.integral(work.data());
+    const double mass     = mesh.norm(start);
+    const double pressure = settings.exponent == 1 ?
+                              settings.coefficient * mass :
+                              least * mesh.volume + mesh.norm(psi.data());
+    const double change   = mesh.norm(rate.data()) - rounding * pressure;
 
     // A share of the density itself keeps the rounding in a constant state from
     // looking like a fine structure.
-    const double variation = mesh.variation(density, 1e-9);
-    return change == 0 ? std::numeric_limits<double>::infinity() :
-                         variation / (2 * change);
+    return change <= 0 ? std::numeric_limits<double>::infinity() :
+                         (mesh.variation(start) + 1e-9 * mass) / (2 * change);
   }
 
 
@@ -82,10 +84,14 @@ namespace coalesce
     // do.
     const double negligible =
       1e-14 * std::pow(mesh.bounding_box[0].spacing(), 2);
-    for (std::size_t i = 0; i < work.size(); ++i)
-      work[i] = 1 / std::max(step * settings.coefficient * settings.exponent *
-                               std::pow(density[i], settings.exponent - 1),
-                             negligible);
+    kernels::power(density,
+                   settings.exponent - 1,
+                   step * settings.coefficient * settings.exponent,
+                   negligible,
+                   work.size(),
+                   work.data());
+    for (double &value : work)
+      value = 1 / value;
 
     // A coefficient that is lost beside the Laplacian would leave the matrix
     // singular.
@@ -105,14 +111,16 @@ namespace coalesce
 
 
   bool
-  DiffusionStages::first_stage(const double        dt,
-                               const double *const start,
-                               double *const       stage)
+  DiffusionStages::complete_first_stage(const double        dt,
+                                        const double *const start,
+                                        double *const       stage)
   {
     begun_step = dt;
     prepare_matrix(dt, start);
-    kernels::combine(1 / dt, stage, -1 / dt, start, rate.size(), rate.data());
-    return diffuse(dt, start, stage);
+    if (inertia.empty())
+      return diffuse(dt, stage);
+    std::copy_n(start, rate.size(), stage);
+    return equilibrate(dt, stage);
   }
 
 
@@ -123,21 +131,22 @@ namespace coalesce
                                 double *const       result)
   {
     // This is T(stage) - 2 (stage - start)/dt.
-    for (std::size_t i = 0; i < rate.size(); ++i)
-      rate[i] = (2 * (result[i] - stage[i]) - (stage[i] - start[i])) / dt;
-    return diffuse(dt / 2, stage, result);
+    kernels::differences(
+      result, stage, 2 / dt, nullptr, rate.size(), rate.data());
+    kernels::differences(
+      start, stage, 1 / dt, rate.data(), rate.size(), rate.data());
+    add_diffusion(stage);
+    if (inertia.empty())
+      return diffuse(dt / 2, result);
+    kernels::combine(1.5, stage, -0.5, start, rate.size(), result);
+    return equilibrate(dt / 2, result);
   }
 
 
   bool
-  DiffusionStages::equilibrate(const double        dt,
-                               const double *const source,
-                               double *const       result)
+  DiffusionStages::equilibrate(const double dt, double *const result)
   {
     const std::size_t n = psi.size();
-    kernels::combine(1, result, -dt, rate.data(), n, result);
-    add_diffusion(source);
-    std::fill(work.begin(), work.end(), 0.);
     scheme->solve(rate.data(), work.data());
 
     // The equation fixes the constant in c, which the solver cannot resolve.
@@ -152,16 +161,9 @@ namespace coalesce
 
 
   bool
-  DiffusionStages::diffuse(const double        dt,
-                           const double *const source,
-                           double *const       result)
+  DiffusionStages::diffuse(const double dt, double *const result)
   {
-    if (!inertia.empty())
-      return equilibrate(dt, source, result);
-
-    const std::size_t n     = psi.size();
-    const double      least = add_diffusion(source);
-    std::fill(work.begin(), work.end(), 0.);
+    const std::size_t n = psi.size();
     scheme->solve(rate.data(), work.data());
     kernels::combine(1, psi.data(), 1, work.data(), n, psi.data());
     return scheme->add_keeping_sign(dt, psi.data(), least, result);
@@ -174,9 +176,8 @@ namespace coalesce
                                   const bool          keeps_maximum,
                                   double *const       result)
   {
-    for (std::size_t i = 0; i < psi.size() && settings.exponent != 1; ++i)
-      psi[i] = settings.exponent == 2 ? source[i] * source[i] :
-                                        std::pow(source[i], settings.exponent);
+    if (settings.exponent != 1)
+      kernels::power(source, settings.exponent, 1, 0, psi.size(), psi.data());
     return scheme->add_explicitly(dt * settings.coefficient,
                                   settings.exponent == 1 ? source : psi.data(),
                                   keeps_maximum,

@@ -1,6 +1,7 @@
 #pragma once
 
 
+#include "base/aligned_array.h"
 #include "discretization/discretization.h"
 
 namespace coalesce
@@ -20,16 +21,28 @@ namespace coalesce
                     const Settings::Diffusion &settings,
                     double                     tolerance);
 
-    /// The step in which level sets move half a cell, on average. The error in
-    /// time is then below that in space. @p transported is density + dt
-    /// T(density) for any @p dt.
-    double
-    accurate_step(double dt, const double *density, const double *transported);
+    /// Find the rate of change at @p start, where @p transported is start + dt
+    /// T(start) for any @p dt.
+    void
+    find_rate(double dt, const double *start, const double *transported);
 
-    /// Add the diffusion to @p stage = start + dt T(start). Returns false if
-    /// the step is too long to keep it non-negative.
+    /// At that rate, the step in which level sets move half a cell, on average.
+    /// The error in time is then below that in space.
+    double
+    accurate_step(const double *start) const;
+
+    /// After find_rate(), add the diffusion to @p stage = start + dt T(start).
+    /// Returns false if the step is too long to keep it non-negative.
     bool
-    first_stage(double dt, const double *start, double *stage);
+    complete_first_stage(double dt, const double *start, double *stage);
+
+    /// Both in one.
+    bool
+    first_stage(const double dt, const double *const start, double *const stage)
+    {
+      find_rate(dt, start, stage);
+      return complete_first_stage(dt, start, stage);
+    }
 
     /// Whether the last first stage was for @p dt.
     bool
@@ -75,32 +88,34 @@ namespace coalesce
     void
     prepare_matrix(double dt, const double *density);
 
-    /// Set `psi` to phi(density) less its minimum, which is returned, and add
+    /// Set `psi` to phi(density) less its minimum `least`, and add
     /// its Laplacian to `rate`. A long step multiplies the rounding of psi by
     /// dt/dx^2, so psi must be small where the density is nearly constant.
-    double
+    void
     add_diffusion(const double *density);
 
-    /// result += dt Laplace(phi(source) + c), where
-    /// c/(gamma dt phi') - Laplace c = rate + Laplace phi(source).
+    /// After add_diffusion(): result += dt Laplace(psi + c), where c/(gamma dt
+    /// phi') - Laplace c = rate.
     bool
-    diffuse(double dt, const double *source, double *result);
+    diffuse(double dt, double *result);
 
     /// The same with the Laplacian taken from that equation, for steps so long
-    /// that it would magnify the rounding beyond use.
+    /// that it would magnify the rounding beyond use. The @p result comes
+    /// without the transport, which that includes.
     bool
-    equilibrate(double dt, const double *source, double *result);
+    equilibrate(double dt, double *result);
 
     const Discretization            &mesh;
     Settings::Diffusion              settings;
     std::unique_ptr<DiffusionScheme> scheme;
-    std::vector<double>              psi;
-    std::vector<double>              rate;
-    std::vector<double>              work;
+    AlignedArray                     psi;
+    AlignedArray                     rate;
+    AlignedArray                     work;
+    double                           least = 0;
 
 
     /// 1/(gamma dt phi'), if the step is that long; else empty.
-    std::vector<double> inertia;
+    AlignedArray inertia;
 
     /// The gamma dt of the matrix, if that does not depend on the density.
     double prepared_step = 0;

@@ -18,10 +18,11 @@ namespace coalesce
   StreamingOperator<dim>::StreamingOperator(const Distribution<dim> &f,
                                             const Scheme             scheme)
     : mesh(f.get_mesh())
-    , data(std::make_unique<Data>(
-        Data{f.data().nodes(),
-             make_streaming(mesh.discretization(), f.data().nodes(), scheme),
-             0}))
+    , data(std::make_unique<Data>(Data{f.data().nodes(),
+                                       make_streaming(mesh.discretization(),
+                                                      f.data().nodes(),
+                                                      checked_flux(scheme)),
+                                       0}))
   {
     data->step_limit =
       data->scheme->step_limit(StreamingScheme::Kind::whole_step);

@@ -124,7 +124,7 @@ namespace coalesce
     : mesh(mesh)
     , data(std::make_unique<Data>(mesh,
                                   std::move(law),
-                                  Settings::Macroscopic{scheme},
+                                  Settings::Macroscopic{checked_flux(scheme)},
                                   std::nullopt))
   {}
 

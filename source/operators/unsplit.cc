@@ -25,7 +25,7 @@ namespace coalesce
                     {f.get_mesh().discretization(),
                      f.data().nodes(),
                      relaxation.relaxation_time(),
-                     scheme},
+                     checked_flux(scheme)},
                     Distribution<dim>(f.get_mesh(),
                                       f.n_velocities(),
                                       f.data().nodes().maximum_speed)})

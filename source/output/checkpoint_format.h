@@ -83,6 +83,12 @@ namespace coalesce
     {
       return true;
     }
+
+    bool
+    holds(const std::string &name) const override
+    {
+      return index.count(name) > 0;
+    }
     void
     text(const std::string &name, std::string &value) override;
     void

@@ -288,6 +288,34 @@ namespace coalesce
     return step.has_value();
   }
 
+  double
+  Drift::find_change(const double *const density, double *const result)
+  {
+    // In so short a step, no speed is held back.
+    const double limit = transport().step_limit_in(carried(), range, 0);
+    const double dt    = std::min(limit / 4, 1e100);
+    if (!try_first_stage(dt, density, result))
+      return HUGE_VAL;
+    kernels::differences(
+      result, density, 1 / dt, nullptr, mesh.n_local_cells, result);
+    return 1 / limit;
+  }
+
+
+
+  const FaceVector &
+  Drift::velocity()
+  {
+    if (sum)
+      return *sum;
+    if (!part)
+      part = mesh.make_face_vector();
+    scheme.apply_law(carried_law(), *u, *part);
+    return *part;
+  }
+
+
+
   void
   Drift::get_cell_values(const unsigned int axis,
                          double *const      field_means,

@@ -58,6 +58,15 @@ namespace coalesce
     bool
     try_second_stage(double dt, const double *stage, double *density);
 
+    /// @p result = L(density), for one of any sign. Returns the inverse of the
+    /// step limit for the present velocity.
+    double
+    find_change(const double *density, double *result);
+
+    /// The velocity on the faces. It lasts until the next update().
+    const FaceVector &
+    velocity();
+
     /// The cell means of u along an @p axis, and the velocities of Dirac
     /// masses.
     void
@@ -173,7 +182,7 @@ namespace coalesce
 
     const FaceVector *u = nullptr;
 
-    /// Both null if a(u) is all.
+    /// The sum is null if a(u) is all.
     std::unique_ptr<FaceVector> sum;
     std::unique_ptr<FaceVector> part;
 

@@ -34,6 +34,15 @@ namespace coalesce
     bool
     add(double dt, Unknowns &result) const;
 
+    /// The term of the species with this index; null if it has none.
+    Term *
+    term_of(const std::size_t species)
+    {
+      const std::size_t k =
+        std::find(reacting.begin(), reacting.end(), species) - reacting.begin();
+      return k < terms.size() ? &terms[k] : nullptr;
+    }
+
     /// The largest sum_j |dR_i/d rho_j|, after evaluate() for these arguments.
     double
     stiffness(const Unknowns &unknowns, double time);

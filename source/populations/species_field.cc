@@ -76,17 +76,17 @@ namespace coalesce
     if (interactions.empty())
       return {};
 
-    const FaceVector *const   external = external_field(time);
-    double                    bound    = external != nullptr ?
-                                           largest_magnitude(external->range(mesh.all_cells)) :
-                                           0;
-    double                    nearby   = 0;
-    double                    typical  = 0;
-    const std::vector<double> zeros(mesh.n_local_cells);
+    const FaceVector *const external = external_field(time);
+    double                  bound    = external != nullptr ?
+                                         largest_magnitude(external->range(mesh.all_cells)) :
+                                         0;
+    double                  nearby   = 0;
+    double                  typical  = 0;
+
     for (const auto &[source, scheme] : interactions)
       {
         const double *const density = unknowns[source].begin();
-        const double        mass    = mesh.distance(density, zeros.data());
+        const double        mass    = mesh.norm(density);
         bound += mass * scheme->bound();
         typical += mass * scheme->typical_field;
         nearby += 2 * scheme->nearby_field *

@@ -4,6 +4,7 @@
 #include "model/equilibria/linear_response.h"
 #include "model/species.h"
 #include "output/vtu_piece.h"
+#include "time_stepping/handover.h"
 
 namespace coalesce
 {
@@ -29,7 +30,7 @@ namespace coalesce
     const std::vector<std::string> &formats = settings.output.formats;
     const bool                      has_vtu =
       writes_output && std::count(formats.begin(), formats.end(), "vtu") > 0;
-    const bool has_matrix = settings.diffusion.coefficient > 0 ||
+    const bool has_solver = settings.diffusion.coefficient > 0 ||
                             settings.potential->elliptic_equation();
 
     const double cells = mesh.n_local_cells;
@@ -39,9 +40,11 @@ namespace coalesce
           std::ldexp(40 * cells, mesh.dimension) :
         0;
     const double for_mesh =
-      cells * (mesh.is_uniform() ? 150 + (has_matrix ? 400 : 0) :
+      cells * (mesh.is_uniform() ? 150 + (has_solver ? 100 : 0) :
                                    general_bytes_per_cell(mesh.dimension)) +
       for_vtu +
+      (has_long_steps(settings) ? cells * unknowns_of(settings).size() * 600 :
+                                  0) +
       (is_population(settings) ? cells * unknowns_of(settings).size() *
                                    (mesh.is_uniform() ? 300 : 600) :
                                  0);

@@ -21,6 +21,7 @@ namespace coalesce
     start_loading()
     {
       loading = true;
+      relayed = nullptr;
     }
 
     void
@@ -32,6 +33,8 @@ namespace coalesce
     void
     numbers(const std::string &name, std::vector<double> &values) override
     {
+      if (relayed != nullptr)
+        relayed->numbers(name, lists[name]);
       keep(lists[name], values);
     }
 
@@ -54,6 +57,15 @@ namespace coalesce
         array_named(name).assign(values, values + count);
     }
 
+    /// Load the numbers of a @p source, and keep them as if they had been
+    /// saved.
+    void
+    relay(Archive &source)
+    {
+      relayed = &source;
+      loading = true;
+    }
+
     /// The values on the cells, in the order in which they were saved.
     std::vector<std::vector<double>> arrays;
 
@@ -74,6 +86,7 @@ namespace coalesce
     }
 
     bool                                       loading = false;
+    Archive                                   *relayed = nullptr;
     std::map<std::string, std::string>         texts;
     std::map<std::string, std::vector<double>> lists;
     std::map<std::string, std::size_t>         indices;

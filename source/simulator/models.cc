@@ -4,6 +4,7 @@
 #include "model/equilibria/linear_response.h"
 #include "particles/particle_stepper.h"
 #include "particles/species_stepper.h"
+#include "time_stepping/handover.h"
 #include "time_stepping/kinetic.h"
 #include "time_stepping/kinetic_population.h"
 #include "time_stepping/macroscopic.h"
@@ -61,9 +62,38 @@ namespace coalesce
     }
 
     void
+    refuse_for_long_steps(const Settings &settings)
+    {
+      const Scheme scheme = settings.macroscopic.scheme;
+      const bool   is_implicit =
+        settings.time.integrator == Integrator::implicit_steps;
+      const std::string parameter =
+        is_implicit ? "Time/Integrator" : "Macroscopic/Scheme";
+      const std::string name = is_implicit ? "implicit" : "high order";
+      require(is_uniform_box(settings.mesh),
+              parameter,
+              name + " needs a box of equal cells; choose " +
+                (is_implicit ? "explicit" : "second order") +
+                ", or Geometry = box with no Adaptivity");
+      require(!is_implicit || scheme == Scheme::second_order ||
+                scheme == Scheme::upwind,
+              parameter,
+              "implicit steps are for the schemes second order and upwind; "
+              "choose one of those, or explicit");
+      require(settings.macroscopic.velocity_discretization ==
+                VelocityDiscretization::volpert,
+              "Macroscopic/Velocity discretization",
+              "pointwise does not go with " + name + "; choose volpert");
+    }
+
+
+
+    void
     refuse_for_macroscopic(const Settings &settings)
     {
       const Settings::Macroscopic &macroscopic = settings.macroscopic;
+      if (has_long_steps(settings))
+        refuse_for_long_steps(settings);
       if (is_population(settings))
         refuse_papers_schemes("Macroscopic",
                               "Scheme",
@@ -136,6 +166,10 @@ namespace coalesce
               term,
               "particles have no signals, typed terms or time in U; leave this "
               "out, or set Model = macroscopic");
+      require(settings.time.steady_tolerance == 0,
+              "Time/Steady tolerance",
+              "particles have no density whose change it could measure; set it "
+              "to 0, or choose another Model");
       require(n_ranks == 1,
               "Model",
               "the particle model runs on one rank; start it without mpirun");
@@ -151,6 +185,10 @@ namespace coalesce
   {
     if (settings.model == Model::macroscopic)
       return refuse_for_macroscopic(settings);
+    require(settings.time.integrator == Integrator::explicit_steps,
+            "Time/Integrator",
+            "only the macroscopic model has implicit steps; choose explicit, "
+            "or Model = macroscopic");
     if (settings.model == Model::kinetic)
       refuse_for_kinetic(settings);
     else

@@ -162,11 +162,14 @@ namespace coalesce
     const double mass = simulator.mass();
     std::string  header;
     communicator.on_root([&] {
-      header = run_header(settings,
-                          *simulator.mesh,
-                          mass,
-                          simulator.stepper->velocity_law(),
-                          simulator.stepper->method());
+      header =
+        run_header(settings,
+                   *simulator.mesh,
+                   mass,
+                   simulator.stepper->velocity_law(),
+                   simulator.handover ?
+                     simulator.handover->method(simulator.stepper->method()) :
+                     simulator.stepper->method());
     });
     return header;
   }
@@ -241,7 +244,7 @@ namespace coalesce
     simulator.notify_observers();
 
     for (const double time : simulator.output_times)
-      if (is_ahead(time))
+      if (is_ahead(time) && !simulator.is_steady)
         {
           if (!advance_to(time))
             return false;
@@ -254,7 +257,7 @@ namespace coalesce
   Run::advance_to(const double target)
   {
     const auto timed = timings.section("advance");
-    while (clock.time() < target)
+    while (clock.time() < target && !simulator.is_steady)
       {
         const Interruptions wanted = agree_on_interruptions();
         if (wanted.stop)
@@ -341,9 +344,12 @@ namespace coalesce
     }
 
     if (is_finished)
-      console.say("\n" + timings.table() +
-                  "\n\nReached t = " + rounded(clock.time()) + " in " +
+      console.say("\n" + timings.table() + "\n\nReached " +
+                  (simulator.is_steady ? "a steady state at " : "") +
+                  "t = " + rounded(clock.time()) + " in " +
                   std::to_string(clock.step()) + " steps\n" +
+                  simulator.stepper->summary() +
+                  (simulator.handover ? simulator.handover->summary() : "") +
                   simulator.postprocessors->summary());
     else
       console.note("stopped at t = " + rounded(clock.time()) +

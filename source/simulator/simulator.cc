@@ -6,6 +6,7 @@
 #include "input/settings_text.h"
 #include "output/console.h"
 #include "output/schedule.h"
+#include "simulator/balanced_stepper.h"
 #include "simulator/memory.h"
 #include "simulator/memory_archive.h"
 #include "simulator/models.h"
@@ -87,8 +88,16 @@ namespace coalesce
   Simulator::setup_system()
   {
     require_memory(settings, *mesh, false);
-    stepper      = make_time_stepper(settings, mesh, initial_tables);
+    stepper =
+      make_time_stepper(without_long_steps(settings), mesh, initial_tables);
+    if (has_long_steps(settings))
+      handover.emplace(settings, *mesh, *stepper);
+    if (settings.time.steady_tolerance > 0)
+      steadiness.emplace(settings, *mesh);
     initial_mass = mass();
+    if (BalancedStepper::is_of_use(settings, *mesh))
+      stepper = std::make_unique<BalancedStepper>(
+        settings, *mesh, std::move(stepper), initial_mass);
   }
 
   void
@@ -144,10 +153,10 @@ namespace coalesce
                            const std::vector<double> &density)
   {
     std::vector<std::string> warnings = std::move(stepper->warnings);
-    stepper                           = is_population ?
-                                          make_population(settings, *mesh) :
-                                          continue_on(mesh, settings, density, initial_mass);
-    stepper->warnings                 = std::move(warnings);
+    const Settings           plain    = without_long_steps(settings);
+    stepper           = is_population ? make_population(plain, *mesh) :
+                                        continue_on(mesh, plain, density, initial_mass);
+    stepper->warnings = std::move(warnings);
     snapshot->show(*stepper);
   }
 
@@ -166,8 +175,15 @@ namespace coalesce
       {
         refine_mesh();
         snapshot->forget();
-        clock.advance(stepper->advance(clock.time(), clock.time_until(target)),
-                      target);
+        if (steadiness)
+          steadiness->remember(*stepper);
+        const double time_left = clock.time_until(target);
+        const double dt =
+          handover ? handover->advance(*stepper, clock.time(), time_left) :
+                     stepper->advance(clock.time(), time_left);
+        clock.advance(dt, target);
+        is_steady =
+          steadiness && steadiness->is_reached(*stepper, clock.time(), dt);
         if (clock.time() == target || monitor->is_due(clock.time()))
           monitor->check(*snapshot, stepper->warnings);
         postprocessors->after_step(*snapshot);
@@ -253,6 +269,8 @@ namespace coalesce
     for (const auto &[name, vector] : stepper->state())
       archive.cell_array(name, vector->begin(), vector->locally_owned_size());
     stepper->serialize(archive);
+    if (handover)
+      handover->serialize(archive);
     monitor->serialize(archive);
     postprocessors->serialize(archive);
     if (archive.is_loading())

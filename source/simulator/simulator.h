@@ -3,7 +3,9 @@
 #include "postprocess/postprocessors.h"
 #include "simulator/initial_state.h"
 #include "simulator/monitor.h"
+#include "simulator/steadiness.h"
 #include "simulator/stepper_snapshot.h"
+#include "time_stepping/handover.h"
 
 namespace coalesce
 {
@@ -62,8 +64,15 @@ namespace coalesce
     std::shared_ptr<Discretization> mesh;
     std::unique_ptr<TimeStepper>    stepper;
     Clock                           clock;
-    std::optional<StepperSnapshot>  snapshot;
-    std::optional<Postprocessors>   postprocessors;
+
+    /// Takes the steps, if they are to be implicit or of high order.
+    std::optional<Handover> handover;
+
+    /// Whether the last step has met `Time/Steady tolerance`.
+    bool is_steady = false;
+
+    std::optional<StepperSnapshot> snapshot;
+    std::optional<Postprocessors>  postprocessors;
 
     /// The seconds spent on set-up and in runs, before a restart too.
     double wall_time = 0;
@@ -92,9 +101,10 @@ namespace coalesce
     void
     setup_postprocessing();
 
-    const Solution        &solution;
-    double                 initial_mass = 0;
-    std::optional<Monitor> monitor;
-    bool                   are_observers_introduced = false;
+    const Solution           &solution;
+    double                    initial_mass = 0;
+    std::optional<Monitor>    monitor;
+    std::optional<Steadiness> steadiness;
+    bool                      are_observers_introduced = false;
   };
 } // namespace coalesce

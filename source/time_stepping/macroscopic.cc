@@ -45,7 +45,7 @@ namespace coalesce
     this->compute_field(rho);
     check_time_step(time_settings,
                     time_settings.time_step > 0 ? transport.step_limit(u) :
-                                                  anticipated_limit().first);
+                                                  anticipated_limit());
   }
 
   template <int dim>
@@ -54,10 +54,44 @@ namespace coalesce
   {
     const kernels::FlushSubnormals flush;
     this->begin_step();
+    if (time_settings.time_step == 0 && diffusion)
+      return step_with_diffusion(time_left);
     const double dt = time_settings.time_step > 0 ?
                         fixed_step(time_settings, time_left) :
-                        automatic_step(time_left);
+                        stable_step(time_left);
     step_for(dt);
+    return dt;
+  }
+
+  /// The transport's first stage also tells how long a step is accurate. That
+  /// of a shorter one lies between it and the start.
+  template <int dim>
+  double
+  MacroscopicStepper<dim>::step_with_diffusion(const double time_left)
+  {
+    double trial = stable_step(time_left);
+    while (!transport.try_first_stage(u, trial, rho, stage))
+      require_progress(trial /= 2, time_left);
+
+    DiffusionStages &stages = diffusion->stages();
+    stages.find_rate(trial, rho.begin(), stage.begin());
+    const double accurate =
+      time_settings.cfl_number * stages.accurate_step(rho.begin());
+    const double dt = accurate < trial ?
+                        std::min(even_step(accurate, time_left), trial) :
+                        trial;
+    if (dt != trial)
+      kernels::combine(dt / trial,
+                       stage.begin(),
+                       1 - dt / trial,
+                       rho.begin(),
+                       rho.locally_owned_size(),
+                       stage.begin());
+
+    if (!(dt > 1e-300 &&
+          stages.complete_first_stage(dt, rho.begin(), stage.begin()) &&
+          try_second_stage(dt)))
+      step_in_halves(dt);
     return dt;
   }
 
@@ -67,9 +101,14 @@ namespace coalesce
   {
     if (!(duration > 1e-300))
       throw RunError("a value is no longer finite");
-    if (try_step(duration))
-      return;
+    if (!try_step(duration))
+      step_in_halves(duration);
+  }
 
+  template <int dim>
+  void
+  MacroscopicStepper<dim>::step_in_halves(const double duration)
+  {
     this->compute_field(rho);
     step_for(duration / 2);
     this->begin_step();
@@ -85,9 +124,14 @@ namespace coalesce
 
     if (!transport.try_first_stage(u, dt, rho, stage))
       return reject_step();
-    if (diffusion && !diffusion->try_first_stage(dt, rho, stage))
-      return false;
+    return (!diffusion || diffusion->try_first_stage(dt, rho, stage)) &&
+           try_second_stage(dt);
+  }
 
+  template <int dim>
+  bool
+  MacroscopicStepper<dim>::try_second_stage(const double dt)
+  {
     this->compute_field(stage);
     if (diffusion)
       start.copy_locally_owned_data_from(rho);
@@ -114,25 +158,11 @@ namespace coalesce
 
   template <int dim>
   double
-  MacroscopicStepper<dim>::automatic_step(const double time_left)
+  MacroscopicStepper<dim>::stable_step(const double time_left) const
   {
-    auto [limit, range] = anticipated_limit();
-    require_progress(time_settings.cfl_number * limit, time_left);
-
-    // Diffusion may start with absurdly short steps, but they grow quickly.
-    if (diffusion)
-      {
-        const double trial = std::min(limit, time_left);
-        transport.scheme().euler(*u.data()->values,
-                                 this->visited_cells(),
-                                 {trial, range, false},
-                                 rho.begin(),
-                                 stage.begin());
-        limit = std::min(
-          limit,
-          diffusion->stages().accurate_step(trial, rho.begin(), stage.begin()));
-      }
-    return even_step(time_settings.cfl_number * limit, time_left);
+    const double longest = time_settings.cfl_number * anticipated_limit();
+    require_progress(longest, time_left);
+    return even_step(longest, time_left);
   }
 
   /// Where all speeds vanish the present field would allow any step. So allow
@@ -140,12 +170,12 @@ namespace coalesce
   /// stability at an equilibrium, and for the field that this mass typically
   /// makes, which keeps the step proportional to the cell.
   template <int dim>
-  std::pair<double, FieldRange>
+  double
   MacroscopicStepper<dim>::anticipated_limit() const
   {
     const double bound = interaction.field_bound(mass);
     if (!adapts_step)
-      return {safe_limit, symmetric_range(bound)};
+      return safe_limit;
 
     const double heaviest =
       mesh.discretization().largest_cell_mass(rho.begin(),
@@ -160,9 +190,8 @@ namespace coalesce
     };
     for (int d = 0; d < dim; ++d)
       range[d] = {-limited(-range[d].lowest), limited(range[d].highest)};
-    return {transport.scheme().step_limit_in(
-              field, range, std::min(std::max(margin, typical), bound)),
-            range};
+    return transport.scheme().step_limit_in(
+      field, range, std::min(std::max(margin, typical), bound));
   }
 
   template <int dim>

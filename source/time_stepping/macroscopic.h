@@ -21,6 +21,14 @@ namespace coalesce
     double
     advance(double time, double time_left) override;
 
+    void
+    replace_unknowns(const std::vector<DistributedVector> &unknowns,
+                     double /*dt*/) override
+    {
+      rho.copy_locally_owned_data_from(unknowns[0]);
+      this->forget_field();
+    }
+
     std::vector<NamedVector>
     state() override
     {
@@ -61,14 +69,25 @@ namespace coalesce
       return rho;
     }
 
+    /// As advance(), for an automatic step.
+    double
+    step_with_diffusion(double time_left);
+
     /// In one step if possible, or else in halves.
     void
     step_for(double duration);
+
+    void
+    step_in_halves(double duration);
 
     /// One step from the present field. Returns false, with the density
     /// unchanged, if it is too long for one of its stages.
     bool
     try_step(double dt);
+
+    /// Its second half, from `stage`.
+    bool
+    try_second_stage(double dt);
 
     /// Returns false, for a step that is too long for the transport; or throws
     /// if the user has fixed it.
@@ -76,10 +95,10 @@ namespace coalesce
     reject_step();
 
     double
-    automatic_step(double time_left);
+    stable_step(double time_left) const;
 
-    /// The limit for the fields that a step may meet, and their range.
-    std::pair<double, FieldRange>
+    /// The limit for the fields that a step may meet.
+    double
     anticipated_limit() const;
 
     DistributedVector                     rho;

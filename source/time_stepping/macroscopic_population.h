@@ -15,6 +15,13 @@ namespace coalesce
     MacroscopicPopulation(const Settings &settings, const Discretization &mesh);
 
     void
+    replace_unknowns(const Unknowns &unknowns, const double dt) override
+    {
+      PopulationStepper::replace_unknowns(unknowns, dt);
+      control.accept(dt, {}, false);
+    }
+
+    void
     serialize(Archive &archive) override;
 
     double

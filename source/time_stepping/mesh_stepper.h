@@ -58,6 +58,14 @@ namespace coalesce
     void
     complete_field();
 
+    /// Call when the density has changed by other means than a step.
+    void
+    forget_field()
+    {
+      support->reset();
+      is_field_complete = false;
+    }
+
     /// The scheme's name, and a warning if it is the counter-example.
     std::string
     name_scheme(Scheme scheme, VelocityDiscretization discretization);

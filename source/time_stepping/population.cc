@@ -30,25 +30,9 @@ namespace coalesce
 
   PopulationStepper::PopulationStepper(const Settings       &settings,
                                        const Discretization &mesh)
-    : mesh(mesh)
-    , time_settings(settings.time)
-    , species(all_species(settings))
-    , context{mesh, unknowns_of(settings), species.size()}
-    , drift_scheme(mesh.make_drift())
-    , reactions(species, context)
-    , signals(settings, context)
+    : PopulationTerms(settings, mesh, warnings)
     , before(context.unknowns.size())
-    , gradients(settings.signals.size())
   {
-    for (std::size_t k = 0; k < species.size(); ++k)
-      drifts.emplace_back(
-        species[k], k, settings, context, *drift_scheme, warnings);
-    for (std::size_t k = 0; k < gradients.size(); ++k)
-      if (std::any_of(species.begin(), species.end(), [&](const Species &one) {
-            return one.responses.count(settings.signals[k].name) > 0;
-          }))
-        gradients[k] = mesh.make_face_vector();
-
     for (DistributedVector &vector : before)
       initialize_vector(mesh, vector);
     now = stage = next = before;
@@ -75,32 +59,24 @@ namespace coalesce
   }
 
   void
-  PopulationStepper::update_velocities(const Unknowns &unknowns,
-                                       const double    time,
-                                       const bool      limits_step)
-  {
-    for (std::size_t k = 0; k < gradients.size(); ++k)
-      if (gradients[k])
-        signals.gradient(k, unknowns, time, *gradients[k]);
-    for (Drift &drift : drifts)
-      drift.update(unknowns, gradients, time, limits_step);
-  }
-
-  void
-  PopulationStepper::copy_signals(const Unknowns &source,
-                                  Unknowns       &destination) const
-  {
-    for (std::size_t k = species.size(); k < source.size(); ++k)
-      destination[k].copy_locally_owned_data_from(source[k]);
-  }
-
-  void
   PopulationStepper::give_up(const double dt) const
   {
     context.blame_largest_term();
     throw RunError("the time step has shrunk to " + rounded(dt) +
                    ", or a value is no longer finite");
   }
+
+  void
+  PopulationStepper::replace_unknowns(
+    const std::vector<DistributedVector> &unknowns,
+    const double                          dt)
+  {
+    is_total_known = false;
+    before         = dt > 0 ? now : unknowns;
+    now            = unknowns;
+  }
+
+
 
   std::vector<NamedVector>
   PopulationStepper::state()

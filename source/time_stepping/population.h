@@ -1,8 +1,6 @@
 #pragma once
 
-#include "populations/drift.h"
-#include "populations/reactions.h"
-#include "populations/signals.h"
+#include "populations/population_terms.h"
 #include "time_stepping/time_stepper.h"
 
 namespace coalesce
@@ -10,7 +8,7 @@ namespace coalesce
   /// Species and signals with their terms, as the macroscopic and the kinetic
   /// model share them. All unknowns are zero until start() or a checkpoint sets
   /// them. A step that fails leaves the state as it was.
-  class PopulationStepper : public TimeStepper
+  class PopulationStepper : public TimeStepper, protected PopulationTerms
   {
   public:
     /// Begin with one of the @p densities for each species.
@@ -19,6 +17,10 @@ namespace coalesce
 
     double
     advance(double time, double time_left) override;
+
+    void
+    replace_unknowns(const std::vector<DistributedVector> &unknowns,
+                     double                                dt) override;
 
     std::vector<NamedVector>
     state() override;
@@ -75,11 +77,7 @@ namespace coalesce
       drifts[index].get_cell_values(axis, field, velocity);
     }
 
-    void
-    update_velocities(const Unknowns &unknowns, double time, bool limits_step);
 
-    void
-    copy_signals(const Unknowns &source, Unknowns &destination) const;
 
     [[noreturn]] void
     give_up(double dt) const;
@@ -88,14 +86,7 @@ namespace coalesce
     std::string
     describe_method(Scheme scheme) const;
 
-    const Discretization              &mesh;
-    const Settings::Time               time_settings;
-    const std::vector<Species>         species;
-    TermContext                        context;
-    const std::unique_ptr<DriftScheme> drift_scheme;
-    std::deque<Drift>                  drifts;
-    Reactions                          reactions;
-    Signals                            signals;
+
 
     /// At the start of the last step and of this one; the first stage, and the
     /// result.
@@ -105,7 +96,6 @@ namespace coalesce
     Unknowns next;
 
   private:
-    SignalGradients     gradients;
     std::vector<double> total;
     bool                is_total_known = false;
   };

@@ -8,8 +8,7 @@ namespace coalesce
     , tolerance(std::min(0.05, 2 / std::pow(mesh.n_cells, 1. / mesh.dimension)))
     , first_sizes(n_unknowns)
     , largest_sizes(n_unknowns)
-    , zeros(mesh.n_local_cells)
-    , work(zeros)
+    , work(mesh.n_local_cells)
   {}
 
   double
@@ -21,10 +20,8 @@ namespace coalesce
     const auto
       &[before, now, next, stage, second_stage, after_reacting, changes_mass] =
         change;
-    const auto size_of = [&](const double *const values) {
-      return mesh.distance(values, zeros.data());
-    };
-    const double size = size_of(now);
+
+    const double size = mesh.norm(now);
     if (last_dt == 0)
       first_sizes[index] = size;
     largest_sizes[index]    = std::max(largest_sizes[index], size);
@@ -50,7 +47,7 @@ namespace coalesce
     // The level sets move half a cell; or else the rate changes by the
     // tolerance. A signal begins with a step of first order.
     double result = (last_dt > 0 ? 1 : 16) * std::max(moved, unsteady) /
-                    (mesh.variation(now, 0) / 2 + negligible);
+                    (mesh.variation(now) / 2 + negligible);
     if (result > 1. / 16)
       {
         kernels::combine(
@@ -64,8 +61,9 @@ namespace coalesce
     // Neither sees the error in the mass of a narrow peak.
     if (changes_mass)
       {
-        const double bend = lag * std::abs(size_of(next) - (1 + ratio) * size +
-                                           ratio * size_of(before));
+        const double bend =
+          lag * std::abs(mesh.norm(next) - (1 + ratio) * size +
+                         ratio * mesh.norm(before));
         result =
           std::max(result,
                    std::sqrt(bend / (size + 1e3 * negligible)) / tolerance);

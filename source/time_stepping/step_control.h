@@ -91,7 +91,7 @@ namespace coalesce
     std::vector<double> first_sizes;
     std::vector<double> largest_sizes;
 
-    const AlignedArray zeros;
-    AlignedArray       work;
+
+    AlignedArray work;
   };
 } // namespace coalesce

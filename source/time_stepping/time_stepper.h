@@ -34,6 +34,13 @@ namespace coalesce
     virtual double
     advance(double time, double time_left) = 0;
 
+    /// In the macroscopic model: take the species and signals to which another
+    /// method has come in a step of length @p dt.
+    virtual void
+    replace_unknowns(const std::vector<DistributedVector> & /*unknowns*/,
+                     double /*dt*/)
+    {}
+
     /// The unknowns that live on the cells. Their names are part of the
     /// checkpoint format.
     virtual std::vector<NamedVector>
@@ -100,6 +107,13 @@ namespace coalesce
     /// The scheme and the method for the field, in words.
     virtual std::string
     method() const = 0;
+
+    /// Whole lines for the end of a run.
+    virtual std::string
+    summary() const
+    {
+      return "";
+    }
 
     /// The unknowns that a step nominally updates, for the throughput.
     virtual double

@@ -20,11 +20,14 @@ coalesce_add_test_program(coalesce-reference write_reference.cc ../accuracy/refe
 
 # The ranks of a benchmark have their cores to themselves.
 list(FILTER environment EXCLUDE REGEX "^(OMPI|PRTE)_MCA_")
-set(processes ${CMAKE_COMMAND} -E env ${environment}
-  COALESCE_REFERENCE=$<TARGET_FILE:coalesce-reference>
-  ${COALESCE_PYTHON} -Bu ${CMAKE_CURRENT_SOURCE_DIR}/processes.py)
-add_custom_target(benchmark COMMAND coalesce-benchmarks COMMAND ${processes} USES_TERMINAL)
+set(python ${CMAKE_COMMAND} -E env ${environment}
+  COALESCE_REFERENCE=$<TARGET_FILE:coalesce-reference> ${COALESCE_PYTHON} -Bu)
+set(processes ${python} ${CMAKE_CURRENT_SOURCE_DIR}/processes.py)
+set(peers ${python} ${CMAKE_CURRENT_SOURCE_DIR}/peers.py)
+add_custom_target(benchmark COMMAND coalesce-benchmarks COMMAND ${peers} COMMAND ${processes}
+  USES_TERMINAL)
 add_custom_target(benchmark-plot
+  COMMAND ${peers} --plot ${PROJECT_SOURCE_DIR}/doc/images/beside-peers.png
   COMMAND ${processes} --plot ${PROJECT_SOURCE_DIR}/doc/images/error-against-time.png USES_TERMINAL)
 add_dependencies(benchmark coalesce-program coalesce-reference)
 add_dependencies(benchmark-plot coalesce-program coalesce-reference)

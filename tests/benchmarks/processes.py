@@ -131,6 +131,25 @@ def examples():
             print(f"{file.stem}: {run({}, file).seconds:.1f} s (target 60)")
 
 
+def long_times():
+    well = {"Mesh/Lower corner": -3, "Mesh/Upper corner": 3, "Mesh/Cells": 300,
+            "Time/End time": 200, "Potential/Name": "function", "Velocity law/Name": "linear",
+            "Potential/Function/Function expression": "-x^2/2", "Diffusion/Coefficient": 0.3,
+            "External potential/Function expression": "x^2/2 - x^4/4",
+            DENSITY: "exp(-4*(x-0.5)^2)", "Initial density/Total mass": 1}
+    corner = {"Mesh/Lower corner": -0.5, "Mesh/Upper corner": 0.5, "Mesh/Cells": 64,
+              DENSITY: "exp(-20*((x-0.25)^2 + (y-0.25)^2))", "Initial density/Total mass": "3*pi"}
+    for name, file, settings in (
+            ("a double well", CHEMOTAXIS, well),
+            ("a Dirac mass in a corner", PRM / "verification/smooth-bump.prm", corner),
+            ("slow peaks", PRM / "applications/chemotactic-patterns.prm", {})):
+        for integrator in "explicit", "implicit":
+            result = run({**settings, "Macroscopic/Scheme": "second order",
+                          "Time/Integrator": integrator}, file)
+            print(f"{name}, {integrator}:", re.search(r"\d+ steps", result.text)[0],
+                  f"in {result.section('advance'):.3g} s")
+
+
 def set_up():
     small, large = (
         run({"Potential/Name": "function", "Mesh/Cells": cells, "Output/Snapshots": 2,
@@ -158,18 +177,23 @@ def two_ranks():
     disc = {"Dimension": 2, "Mesh/Geometry": "ball", "Mesh/Refinements": 8,
             "Mesh/Boundary": "walls", DENSITY: "exp(x - r^2)", "Velocity law/Name": "linear",
             "Time/Time step": 0.0005, "Time/End time": 0.01}
-    for name, target, settings in (
-            ("chemotaxis, 200,000 cells", 1.7,
-             {**full, "Mesh/Cells": 200000, "Time/End time": 0.06}),
-            ("kinetic, 50,000 cells, 65 velocities", 1.7,
+    plane = {"Dimension": 2, "Mesh/Cells": 1024, DENSITY: "exp(-r^2)", "Mesh/Boundary": "walls",
+             "Velocity law/Name": "linear", "Time/Time step": 0.001, "Time/End time": 0.1}
+    solves = {"Potential/Name": "elliptic", "Diffusion/Coefficient": 0.1}
+    for name, settings in (
+            ("chemotaxis, 200,000 cells", {**full, "Mesh/Cells": 200000, "Time/End time": 0.06}),
+            ("chemotaxis, 400,000 cells, of which the second half is empty",
+             {"Mesh/Cells": 400000, "Mesh/Upper corner": 12.5, "Time/End time": 0.2}),
+            ("kinetic, 50,000 cells, 65 velocities",
              {**full, "Mesh/Cells": 50000, "Time/End time": 0.03, "Model": "kinetic",
               "Kinetic/Velocities": 65, "Kinetic/Maximum speed": 3}),
-            ("2D, 1024^2 cells", 1.5,
-             {"Dimension": 2, "Mesh/Cells": 1024, DENSITY: "exp(-r^2)", "Mesh/Boundary": "walls",
-              "Velocity law/Name": "linear", "Time/Time step": 0.001, "Time/End time": 0.06}),
-            ("a disc, 327,680 cells, elliptic and diffusion", 1.6,
-             {**disc, "Potential/Name": "elliptic", "Diffusion/Coefficient": 0.1}),
-            ("a disc, 327,680 cells, a kernel", 1.6, {**disc, "Time/End time": 0.002})):
+            ("2D, 1024^2 cells, a kernel", plane),
+            ("2D, 1024^2 cells, elliptic and diffusion", {**plane, **solves}),
+            ("2D, 512^2 cells, the same of high order",
+             {**plane, **solves, "Mesh/Cells": 512, "Macroscopic/Scheme": "high order",
+              "Time/End time": 0.03}),
+            ("a disc, 327,680 cells, elliptic and diffusion", {**disc, **solves}),
+            ("a disc, 327,680 cells, a kernel", {**disc, "Time/End time": 0.002})):
         settings = {**settings, "Output/Snapshots": 1, "Output/Formats": ""}
         rounds = []
         for _ in range(5):
@@ -180,8 +204,9 @@ def two_ranks():
             rounds.append([one.section("advance") / two.section("advance"),
                            2 * one.section("advance") / slower])
         gain, ceiling = np.median(rounds, axis=0)
-        print(f"{name}: two ranks are {gain:.2f} times faster in the time loop (target {target}), "
-              f"from {min(rounds)[0]:.2f} to {max(rounds)[0]:.2f}; independent runs {ceiling:.2f}")
+        print(f"{name}: two ranks are {gain:.2f} times faster in the time loop, "
+              f"from {min(rounds)[0]:.2f} to {max(rounds)[0]:.2f}; independent runs {ceiling:.2f}, "
+              f"of which that is {gain / ceiling:.0%} (target 90%)")
 
 
 def plot(exact, file):
@@ -224,6 +249,7 @@ def main():
         return
     time_to_accuracy(exact)
     examples()
+    long_times()
     set_up()
     blow_up()
     two_ranks()

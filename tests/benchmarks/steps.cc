@@ -244,6 +244,30 @@ namespace
   }
 
   void
+  add_diffusion()
+  {
+    Settings settings  = newtonian(three_bumps + std::string(" + 0.02"), n);
+    settings.diffusion = {0.1, 1};
+    add_steps<1>({"line, linear diffusion", "floor", 50}, settings, n, 300);
+    settings.diffusion = {0.1, 2};
+    add_steps<1>({"line, porous medium", "floor", 200}, settings, n, 300);
+
+    constexpr double cells = 256 * 256;
+    settings               = on_interval(
+      newtonian("8*exp(-(x - 0.5)^2 - 2*y^2)", 256), -3, 3, Boundary::walls);
+    settings.diffusion = {1, 1};
+    add_steps<2>(
+      {"256^2, newtonian with diffusion", "floor", 600}, settings, cells, 20);
+    settings.potential = Potentials::elliptic();
+    add_steps<2>(
+      {"256^2, elliptic with diffusion", "floor", 600}, settings, cells, 20);
+    settings.potential                  = Potentials::none();
+    settings.initial_density.expression = "max(1 - r^2/4, 0)";
+    settings.diffusion                  = {1, 2};
+    add_steps<2>({"256^2, porous medium", "floor", 1000}, settings, cells, 10);
+  }
+
+  void
   add_kinetic_plane()
   {
     Settings settings      = chemotaxis("exp(-r^2)", 128);
@@ -339,29 +363,7 @@ namespace
     return {seconds_between(0, 3), seconds_between(3, 3.2)};
   }
 
-  unsigned int
-  multigrid_iterations(const unsigned int cells)
-  {
-    Settings settings;
-    settings.dimension = 2;
-    settings.mesh      = {{-2.5}, {2.5}, {cells}, Boundary::walls};
-    const auto mesh =
-      make_discretization(settings, Communicator(MPI_COMM_SELF));
-    std::vector<double> density(mesh->n_cells);
-    for (std::size_t cell = 0; cell < density.size(); ++cell)
-      density[cell] =
-        std::exp(-4 * std::pow(mesh->cell_center(cell).norm(), 2) +
-                 mesh->cell_center(cell).x);
 
-    // A source of zero clears the first guess.
-    const auto interaction = mesh->make_interaction(*Potentials::elliptic());
-    const auto field       = mesh->make_face_vector();
-    interaction->compute(std::vector<double>(density.size()).data(),
-                         mesh->all_cells,
-                         *field);
-    interaction->compute(density.data(), mesh->all_cells, *field);
-    return interaction->iterations();
-  }
 } // namespace
 
 int
@@ -381,6 +383,7 @@ main(int argc, char **argv)
   add_line();
   add_terms();
   add_plane();
+  add_diffusion();
   add_kinetic_plane();
   add_scattered_kernels();
   Collector collector;
@@ -421,9 +424,6 @@ main(int argc, char **argv)
               skipping[0],
               visiting[0] / skipping[0],
               visiting[1] / skipping[1]);
-  for (const unsigned int cells : {128, 256, 512, 1024})
-    std::printf("multigrid iterations from zero on %u^2 cells: %u\n",
-                cells,
-                multigrid_iterations(cells));
+
   return 0;
 }

@@ -162,7 +162,7 @@ class Statements(InputTest):
                 ("Cells", "Cels", 4, "'Cells' in subsection 'Mesh'"),
                 ("Cells", "End time", 4, "belongs in subsection 'Time'"),
                 ("End time", "Model", 7, "belongs at the top level"),
-                ("End time", "dt", 7, "'End time', 'Time step'"),
+                ("End time", "dt", 7, "'Steady tolerance', 'Time step'"),
                 ("Cells", "Strength", 4, "'Potential/Exponential' or in subsection 'Potential/N"),
                 ("Scheme", "Steepnes", 10,
                  "'Steepness' in subsection 'Velocity law/Arctan'"),

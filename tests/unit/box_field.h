@@ -39,11 +39,7 @@ public:
     return scheme->energy(density, *values);
   }
 
-  unsigned int
-  iterations() const
-  {
-    return scheme->iterations();
-  }
+
 
   const std::vector<std::string> &
   warnings() const

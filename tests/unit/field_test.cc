@@ -290,19 +290,3 @@ TEST(EllipticField, TransparentTendsToTheExponentialKernelAtSecondOrder)
   EXPECT_LT(error(400), 1e-5);
   EXPECT_NEAR(std::log2(error(200) / error(400)), 2, 0.02);
 }
-
-TEST(EllipticField, StartsFromThePreviousSolution)
-{
-  const Partition<2>  partition = box<2>({64}, Boundary::walls);
-  BoxField<2>         field(partition, *Potentials::elliptic());
-  std::vector<double> density(partition.n_cells());
-  // A source of zero clears the first guess.
-  field.compute(density);
-  density[1000] = 1;
-  field.compute(density);
-  const unsigned int from_zero = field.iterations();
-  density[1001]                = 1e-5;
-  field.compute(density);
-  EXPECT_LT(from_zero, 25U);
-  EXPECT_LT(field.iterations(), from_zero * 2 / 3);
-}

@@ -1,19 +1,23 @@
 // These tests need nothing but the kernels, so that they can be built for
 // other processors too.
 #include "kernels/arrays.h"
+#include "kernels/diffusion.h"
 #include "kernels/kinetic.h"
 #include "kernels/means.h"
 #include "kernels/pair_sums.h"
 #include "kernels/peaks.h"
 #include "kernels/processor.h"
 #include "kernels/scans.h"
+#include "kernels/stencils.h"
 #include "kernels/transport.h"
+#include "kernels/tridiagonal.h"
 
 #include <gtest/gtest.h>
 #include <hwy/targets.h>
 
 #include <cmath>
 #include <functional>
+#include <numeric>
 #include <random>
 #include <set>
 
@@ -429,6 +433,98 @@ TEST(Kernels, Arrays)
       }
   });
 }
+
+TEST(Kernels, PowersAndSums)
+{
+  for_every_target([](const std::size_t n, const auto &random) {
+    const Array x = random(0, 3);
+    Array       result(n);
+    for (const double exponent : {0., 0.3, 1., 2., 2.5, 7.7})
+      {
+        kernels::power(x.data(), exponent, 2, 1, n, result.data());
+        for (std::size_t i = 0; i < n; ++i)
+          EXPECT_NEAR(result[i] / (2 * std::pow(x[i], exponent) + 1), 1, 1e-14);
+      }
+
+    // The large terms cancel, and would swallow the others.
+    Array terms(n, -0.25);
+    terms.insert(terms.begin(), 1e17);
+    terms.push_back(-1e17);
+    EXPECT_EQ(kernels::compensated_sum(terms.data(), nullptr, n + 2),
+              -0.25 * n);
+    EXPECT_EQ(kernels::compensated_sum(&terms[1], &terms[1], n), n / 16.);
+    EXPECT_EQ(kernels::magnitude(&terms[1], n), 0.25 * n);
+  });
+}
+
+
+
+TEST(Kernels, LaplaciansAndStencils)
+{
+  for_every_target([](const std::size_t n, const auto &random) {
+    const Array        x   = random(-1, 1);
+    const Array        y   = random(-1, 1);
+    const Array        c   = random(1, 2);
+    const kernels::Row row = {
+      &x[1], n + 1, {x[0], x[n + 2]}, 2, {y.data(), c.data()}, {2, 3}};
+    Array        sum(n + 1);
+    Array        other  = y;
+    const double lowest = kernels::add_laplacian(row, c.data(), sum.data());
+    kernels::chebyshev_update(
+      row, y.data(), c.data(), c.data(), 1.5, other.data());
+    EXPECT_EQ(lowest, *std::min_element(sum.begin(), sum.end()));
+    for (std::size_t i = 0; i <= n; ++i)
+      {
+        EXPECT_NEAR(sum[i],
+                    2 * (x[i] + x[i + 2]) + 3 * y[i] + 4 * c[i] - 10 * x[i + 1],
+                    1e-14);
+        EXPECT_NEAR(other[i],
+                    1.5 * (x[i + 1] + c[i] * (sum[i] - y[i] * x[i + 1])) -
+                      0.5 * y[i],
+                    1e-13);
+      }
+
+    for (const double outer : {0., 0.5})
+      {
+        kernels::Stencil stencil = {{}, {outer, 1, 2, 3, 4, 5, 6, 7, outer}};
+        for (std::size_t k = 0; k < 9; ++k)
+          stencil.entries[k] = &x[k];
+        kernels::apply_stencil(stencil, y.data(), n, sum.data());
+        for (std::size_t i = 0; i < n; ++i)
+          EXPECT_NEAR(
+            sum[i],
+            std::inner_product(&x[i], &x[i + 9], stencil.weights.begin(), y[i]),
+            1e-13);
+      }
+  });
+}
+
+
+
+TEST(Kernels, TridiagonalSystems)
+{
+  for_every_target([](const std::size_t n, const auto &random) {
+    const Array b = random(-1, 1);
+    for (const std::size_t stride : {1, 5})
+      {
+        const std::size_t size = (n + stride - 1) / stride * stride;
+        Array             inverse_pivots(size);
+        Array             x(size + stride);
+        for (std::size_t i = 0; i < size; ++i)
+          inverse_pivots[i] =
+            1 / (2.1 - (i < stride ? 0 : inverse_pivots[i - stride]));
+        kernels::solve_tridiagonal(
+          inverse_pivots.data(), stride, size, 3, b.data(), x.data());
+        for (std::size_t i = 0; i < size; ++i)
+          EXPECT_NEAR(2.1 * x[i] - x[i + stride] -
+                        (i < stride ? 0 : x[i - stride]),
+                      3 * b[i],
+                      1e-13);
+      }
+  });
+}
+
+
 
 TEST(Kernels, MixStagesAndAdvect)
 {

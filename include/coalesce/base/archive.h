@@ -53,6 +53,14 @@ namespace coalesce
       cell_array(name, values.data(), values.size());
     }
 
+    /// Whether the record can be loaded. A checkpoint of an older version, or
+    /// of a run with other settings, may lack it. True while saving.
+    virtual bool
+    holds(const std::string & /*name*/) const
+    {
+      return true;
+    }
+
     /// @cond internal
     virtual void
     cell_array(const std::string &name, double *values, std::size_t count) = 0;

@@ -41,9 +41,20 @@ namespace coalesce
   /// The numerical flux.
   enum class Scheme
   {
-    second_order,  ///< Upwind, with limited slopes and two stages.
-    upwind,        ///< Of first order, and one stage.
-    lax_friedrichs ///< The scheme of James and Vauchelet; 1D only.
+    second_order,   ///< Upwind, with limited slopes and two stages.
+    upwind,         ///< Of first order, and one stage.
+    lax_friedrichs, ///< The scheme of James and Vauchelet; 1D only.
+    /// Of at least fourth order while the solution is smooth, and else
+    /// second_order. For a macroscopic Simulation on a box, and not for
+    /// operators.
+    high_order
+  };
+
+  /// How the macroscopic model treats its transport in time.
+  enum class Integrator
+  {
+    explicit_steps, ///< Steps within the positivity limit.
+    implicit_steps  ///< Steps as long as the tolerance allows; on a box.
   };
 
   /// How the velocity is taken where the field jumps.
@@ -107,6 +118,15 @@ namespace coalesce
       double end_time   = 1;   ///< Where Simulation::run() stops.
       double cfl_number = 0.9; ///< A fraction of the positivity limit.
       double time_step  = 0;   ///< A fixed step; zero for automatic ones.
+
+      Integrator integrator = Integrator::explicit_steps; ///< Of the transport.
+
+      /// The error of an implicit or high-order step, relative, in L1.
+      double tolerance = 1e-5;
+
+      /// If positive, Simulation::run() ends once |d_t rho| is below this times
+      /// the mass, in L1.
+      double steady_tolerance = 0;
     };
 
     /// The term coefficient Laplace(rho^exponent).

@@ -13,17 +13,18 @@ namespace coalesce
     , operation(stencil)
     , system(operation, tolerance)
     , crossing(stencil.faces.size())
+    , gains(stencil.n_owned)
     , allowances(stencil.partitioner)
   {}
 
   template <int dim>
   void
-  StencilDiffusion<dim>::laplacian(const double *const values,
-                                   double *const       result)
+  StencilDiffusion<dim>::add_laplacian(const double *const values,
+                                       double *const       result)
   {
-    operation.apply(values, result);
+    operation.apply(values, gains.data());
     for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
-      result[cell] /= stencil.volumes[cell];
+      result[cell] += gains[cell] / stencil.volumes[cell];
   }
 
 

@@ -12,7 +12,7 @@ namespace coalesce
     StencilDiffusion(const Stencil<dim> &stencil, double tolerance);
 
     void
-    laplacian(const double *values, double *result) override;
+    add_laplacian(const double *values, double *result) override;
 
 
 
@@ -25,6 +25,7 @@ namespace coalesce
     void
     solve(const double *const right_hand_side, double *const solution) override
     {
+      std::fill_n(solution, stencil.n_owned, 0.);
       system.solve(right_hand_side, solution);
     }
 
@@ -73,6 +74,9 @@ namespace coalesce
 
     /// The mass that crosses each face in a step, against its normal.
     std::vector<double> crossing;
+
+    /// The Laplacian's integral over each cell.
+    std::vector<double> gains;
 
     /// The share of its outflow that each cell gives.
     DistributedVector allowances;

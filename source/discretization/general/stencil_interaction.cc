@@ -44,8 +44,8 @@ namespace coalesce
           is_neumann() ? stencil.integral(density) / stencil.extent.volume : 0;
         for (std::size_t cell = 0; cell < source.size(); ++cell)
           source[cell] = (density[cell] - mean) / equation.diffusivity;
-        last_iterations =
-          solver.solve(source.data(), StencilField<dim>::of(field));
+
+        solver.solve(source.data(), StencilField<dim>::of(field));
       }
 
       double
@@ -80,11 +80,7 @@ namespace coalesce
         return "finite volumes and multigrid";
       }
 
-      unsigned int
-      iterations() const override
-      {
-        return last_iterations;
-      }
+
 
       void
       serialize(Archive &archive) override
@@ -106,7 +102,6 @@ namespace coalesce
       double              range;
       PoissonSolver<dim>  solver;
       std::vector<double> source;
-      unsigned int        last_iterations = 0;
     };
 
     bool

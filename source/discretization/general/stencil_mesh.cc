@@ -53,8 +53,17 @@ namespace coalesce
 
   template <int dim>
   double
-  StencilMesh<dim>::variation(const double *const values,
-                              const double        share) const
+  StencilMesh<dim>::norm(const double *const values) const
+  {
+    double sum = 0;
+    for (std::size_t cell = 0; cell < n_local_cells; ++cell)
+      sum += std::abs(values[cell]) * stencil.volumes[cell];
+    return MPI::sum(sum, communicator.get());
+  }
+
+  template <int dim>
+  double
+  StencilMesh<dim>::variation(const double *const values) const
   {
     DistributedVector ghosted(stencil.partitioner);
     stencil.fill(ghosted, values);
@@ -65,9 +74,7 @@ namespace coalesce
         for (const auto &side : stencil.sides[cell])
           differences +=
             std::abs(ghosted.begin()[side.neighbor] - values[cell]);
-        sum +=
-          (differences / stencil.sides[cell].size() + share * values[cell]) *
-          stencil.volumes[cell];
+        sum += differences / stencil.sides[cell].size() * stencil.volumes[cell];
       }
     return MPI::sum(sum, communicator.get());
   }

@@ -56,7 +56,10 @@ namespace coalesce
     distance(const double *first, const double *second) const override;
 
     double
-    variation(const double *values, double share) const override;
+    norm(const double *values) const override;
+
+    double
+    variation(const double *values) const override;
 
     double
     laplace_rate() const override;

@@ -1,32 +1,16 @@
 #include "discretization/uniform/box_signal.h"
 
 #include "base/reductions.h"
-#include "discretization/triangulated.h"
-
-#include <deal.II/lac/solver_cg.h>
+#include "discretization/uniform/conjugate_gradients.h"
 
 namespace coalesce
 {
-  namespace
-  {
-    struct BoxOperator
-    {
-      void
-      vmult(DistributedVector &result, const DistributedVector &x) const
-      {
-        apply(x.begin(), result.begin());
-      }
-
-      std::function<void(const double *x, double *result)> apply;
-    };
-  } // namespace
-
   template <int dim>
   BoxSignal<dim>::BoxSignal(const Partition<dim> &partition,
                             const bool            is_dirichlet)
     : partition(partition)
     , faces(partition)
-    , solver(partition, is_dirichlet)
+    , solver(partition, is_dirichlet ? 2 : 0)
   {
     for (int d = 0; d < dim && is_dirichlet; ++d)
       for (std::size_t cell = 0; cell < partition.n_local_cells(); ++cell)
@@ -108,42 +92,20 @@ namespace coalesce
       weights[i] = std::sqrt((mean + diagonal) / (coefficient[i] + diagonal));
 
     const std::vector<double> zeros(walls.size());
-    const BoxOperator         matrix = {
-              [&](const double *const x, double *const result) {
-        laplacian(x, zeros.data(), result);
-        for (std::size_t i = 0; i < n; ++i)
-          result[i] = coefficient[i] * x[i] - result[i];
-      }};
-    const BoxOperator preconditioner = {
-      [&](const double *const x, double *const result) {
-        std::transform(x, x + n, weights.begin(), result, std::multiplies<>());
-        solver.solve(result, result);
-        std::transform(
-          result, result + n, weights.begin(), result, std::multiplies<>());
-      }};
-
-    dealii::IndexSet owned(partition.n_cells());
-    owned.add_range(partition.first_cell(), partition.first_cell() + n);
-    DistributedVector x(owned, partition.communicator.get());
-    DistributedVector b(x);
-    std::copy_n(right_hand_side, n, b.begin());
-
-    // The solver's products must neither overflow nor vanish.
-    const double size = std::max(b.linfty_norm(), 1e-300);
-    b /= size;
-    dealii::SolverControl control(10000, 1e-8 * b.l2_norm(), false, false);
-    dealii::PrimitiveVectorMemory<DistributedVector> memory;
-    try
-      {
-        dealii::SolverCG<DistributedVector>(control, memory)
-          .solve(matrix, x, b, preconditioner);
-      }
-    catch (const dealii::SolverControl::NoConvergence &)
-      {
-        throw RunError("the linear solver for a signal did not converge; try a "
-                       "smaller time step or a coarser mesh");
-      }
-    kernels::combine(size, x.begin(), 0, x.begin(), n, solution);
+    const auto matrix = [&](const double *const x, double *const result) {
+      laplacian(x, zeros.data(), result);
+      for (std::size_t i = 0; i < n; ++i)
+        result[i] = coefficient[i] * x[i] - result[i];
+    };
+    const auto preconditioner = [&](const double *const x,
+                                    double *const       result) {
+      std::transform(x, x + n, weights.begin(), result, std::multiplies<>());
+      solver.solve(result, result);
+      std::transform(
+        result, result + n, weights.begin(), result, std::multiplies<>());
+    };
+    solve_by_conjugate_gradients(
+      partition, {matrix}, {preconditioner}, 1e-8, right_hand_side, solution);
   }
 
   template class BoxSignal<1>;

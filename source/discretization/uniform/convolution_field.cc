@@ -20,7 +20,9 @@ namespace coalesce
     class LineField : public InteractionScheme
     {
     public:
-      LineField(const Partition<1> &partition, const Potential &potential)
+      LineField(const Partition<1> &partition,
+                const Potential    &potential,
+                const KernelSamples samples)
         : partition(partition)
       {
         std::optional<MeshKernel<1>> kernel;
@@ -28,6 +30,7 @@ namespace coalesce
           kernel.emplace(
             partition,
             [&](const Position &offset) { return potential.value(offset); },
+            samples,
             warnings);
           for (std::size_t i = 0; i < partition.n_local_cells(); ++i)
             towards_first_cell.push_back(
@@ -95,7 +98,9 @@ namespace coalesce
     public:
       using Lag = typename LayerConvolution<dim>::Lag;
 
-      LayeredField(const Partition<dim> &partition, const Potential &potential)
+      LayeredField(const Partition<dim> &partition,
+                   const Potential      &potential,
+                   const KernelSamples   samples)
         : partition(partition)
       {
         std::optional<ExponentialSum> sum = potential.exponential_sum();
@@ -119,6 +124,7 @@ namespace coalesce
               return sum ? value_without_long_tops(*sum, length, offset) :
                            potential.value(offset);
             },
+            samples,
             warnings);
           constant = kernel->constant() + (sum ? long_tops(*sum, length) : 0);
           for (int d = 0; d < dim; ++d)
@@ -133,7 +139,7 @@ namespace coalesce
         });
         if (newtonian != 0)
           convolution->add_symbol([&](const Lag &wave) {
-            return wave == Lag{} ? 0 : newtonian / eigenvalue(wave);
+            return wave == Lag{} ? 0 : newtonian * green_symbol(wave, samples);
           });
         find_steepest();
       }
@@ -240,17 +246,24 @@ namespace coalesce
         return fftw::fast_size(2 * n);
       }
 
-      /// Of the negative Laplacian by second differences.
+      /// The inverse of minus the Laplacian: by second differences, or else the
+      /// exact one's means over the cells.
       double
-      eigenvalue(const Lag &wave) const
+      green_symbol(const Lag &wave, const KernelSamples samples) const
       {
-        double sum = 0;
+        double eigenvalue = 0;
+        double smoothing  = 1;
         for (int d = 0; d < dim; ++d)
-          sum +=
-            std::pow(2 * std::sin(M_PI * wave[d] / partition.axes[d].cells) /
-                       partition.axes[d].spacing(),
-                     2);
-        return sum;
+          {
+            const auto   cells = static_cast<long>(partition.axes[d].cells);
+            const double s = M_PI * std::min(wave[d], cells - wave[d]) / cells;
+            const bool   is_exact = samples == KernelSamples::means && s > 0;
+            eigenvalue += std::pow(2 * (is_exact ? s : std::sin(s)) /
+                                     partition.axes[d].spacing(),
+                                   2);
+            smoothing *= is_exact ? std::sin(s) / s : 1;
+          }
+        return smoothing / eigenvalue;
       }
 
       /// Masses in the corners meet every lag.
@@ -288,21 +301,24 @@ namespace coalesce
   } // namespace
 
   std::unique_ptr<InteractionScheme>
-  make_line_field(const Partition<1> &partition, const Potential &potential)
+  make_line_field(const Partition<1> &partition,
+                  const Potential    &potential,
+                  const KernelSamples samples)
   {
-    return std::make_unique<LineField>(partition, potential);
+    return std::make_unique<LineField>(partition, potential, samples);
   }
 
   template <int dim>
   std::unique_ptr<InteractionScheme>
   make_layered_field(const Partition<dim> &partition,
-                     const Potential      &potential)
+                     const Potential      &potential,
+                     const KernelSamples   samples)
   {
-    return std::make_unique<LayeredField<dim>>(partition, potential);
+    return std::make_unique<LayeredField<dim>>(partition, potential, samples);
   }
 
   template std::unique_ptr<InteractionScheme>
-  make_layered_field(const Partition<2> &, const Potential &);
+  make_layered_field(const Partition<2> &, const Potential &, KernelSamples);
   template std::unique_ptr<InteractionScheme>
-  make_layered_field(const Partition<3> &, const Potential &);
+  make_layered_field(const Partition<3> &, const Potential &, KernelSamples);
 } // namespace coalesce

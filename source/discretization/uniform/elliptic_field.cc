@@ -1,9 +1,26 @@
 #include "discretization/uniform/elliptic_field.h"
 
+#include "kernels/diffusion.h"
+
 #include <cmath>
 
 namespace coalesce
 {
+  namespace
+  {
+    double
+    wall_drop_of(const EllipticEquation &equation, const double dx)
+    {
+      if (equation.condition == EllipticEquation::Condition::transparent)
+        return -std::expm1(
+          -2 * std::asinh(std::sqrt(equation.decay / equation.diffusivity) *
+                          dx / 2));
+      return equation.condition == EllipticEquation::Condition::dirichlet ? 2 :
+                                                                            0;
+    }
+  } // namespace
+
+
   template <int dim>
   template <typename Visit>
   void
@@ -29,33 +46,18 @@ namespace coalesce
     , ignores_constants(partition.is_periodic() ||
                         equation.condition ==
                           EllipticEquation::Condition::neumann)
-    , system(partition, LaplaceSystem::Preconditioner::multigrid, 1e-10)
-    , source(partition.n_local_cells())
+    , wall_drop(wall_drop_of(equation, partition.axes[0].spacing()))
+    , solver(partition, wall_drop)
     , potential(partition.n_local_cells())
   {
-    const double dx    = partition.axes[0].spacing();
+    // A decay that is lost beside the Laplacian counts as none.
     const double decay = equation.decay / equation.diffusivity;
-    if (equation.condition == EllipticEquation::Condition::dirichlet)
-      wall_drop = 2;
-    else if (equation.condition == EllipticEquation::Condition::transparent)
-      wall_drop = -std::expm1(-2 * std::asinh(std::sqrt(decay) * dx / 2));
-
-    std::vector<double>   coefficient(partition.n_local_cells(), decay);
-    const FaceValues<dim> faces(partition);
-    for_each_wall_cell(faces,
-                       [&](const int d,
-                           int /*side*/,
-                           const std::size_t line,
-                           const std::size_t i) {
-                         coefficient[line * faces.line_length(d) + i] +=
-                           wall_drop / std::pow(partition.axes[d].spacing(), 2);
-                       });
-    // Without decay the matrix is singular. A source of mean zero forces
-    // S = 0 in a cell that leaks, so the leak changes nothing else.
-    if (ignores_constants && decay * dx * dx < 1e-15 &&
-        partition.communicator.is_root())
-      coefficient[0] += 1 / (dx * dx);
-    system.set_coefficient(coefficient.data());
+    const bool   is_lost =
+      ignores_constants &&
+      decay * std::pow(partition.axes[0].spacing(), 2) < 1e-15;
+    solver.set_coefficient(
+      std::vector<double>(partition.axes[dim - 1].count, is_lost ? 0 : decay)
+        .data());
   }
 
   template <int dim>
@@ -64,15 +66,20 @@ namespace coalesce
                               const Support      &support,
                               FaceVector         &faces)
   {
-    FaceValues<dim> &field = FaceValues<dim>::of(faces);
-    support.copy(density, source.data());
+    FaceValues<dim> &field  = FaceValues<dim>::of(faces);
+    double *const    source = potential.data();
+    support.copy(density, source);
     const double mean = ignores_constants ?
-                          partition.integral(source.data()) /
+                          partition.integral(source) /
                             (partition.n_cells() * partition.cell_volume()) :
                           0;
-    for (double &value : source)
-      value = (value - mean) / equation.diffusivity;
-    last_iterations = system.solve(source.data(), potential.data());
+    kernels::power(source,
+                   1,
+                   1 / equation.diffusivity,
+                   -mean / equation.diffusivity,
+                   potential.size(),
+                   source);
+    solver.solve(source, potential.data());
 
     field.set_gradient(potential.data());
     for_each_wall_cell(field,
@@ -125,12 +132,7 @@ namespace coalesce
     return longest_side / (equation.diffusivity * partition.cell_volume());
   }
 
-  template <int dim>
-  void
-  EllipticField<dim>::serialize(Archive &archive)
-  {
-    archive.cell_values("potential", potential);
-  }
+
 
   template class EllipticField<1>;
   template class EllipticField<2>;

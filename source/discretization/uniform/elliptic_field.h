@@ -3,7 +3,7 @@
 #include <coalesce/model/potential.h>
 
 #include "discretization/uniform/box_interaction.h"
-#include "discretization/uniform/laplace_system.h"
+#include "discretization/uniform/separable_solver.h"
 
 namespace coalesce
 {
@@ -28,15 +28,8 @@ namespace coalesce
     std::string
     method() const override
     {
-      return "Trilinos";
-    }
-    void
-    serialize(Archive &archive) override;
-
-    unsigned int
-    iterations() const override
-    {
-      return last_iterations;
+      return dim == 1 ? "a tridiagonal solve" :
+                        "transforms and tridiagonal solves";
     }
 
   private:
@@ -54,11 +47,9 @@ namespace coalesce
     bool ignores_constants;
 
     /// One less the multiple beyond a wall.
-    double wall_drop = 0;
+    double wall_drop;
 
-    LaplaceSystem       system;
-    std::vector<double> source;
-    std::vector<double> potential;
-    unsigned int        last_iterations = 0;
+    SeparableSolver<dim> solver;
+    AlignedArray         potential;
   };
 } // namespace coalesce

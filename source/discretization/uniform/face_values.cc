@@ -276,20 +276,7 @@ namespace coalesce
       });
   }
 
-  template <int dim>
-  double
-  FaceValues<dim>::variation(const double *const cell_values,
-                             const double        share) const
-  {
-    double sum = 0;
-    for (int d = 0; d < dim; ++d)
-      for (std::size_t k = 0; k < n_lines(d); ++k)
-        for (std::size_t i = 0, n = line_length(d); i < n; ++i)
-          sum += (std::abs(line(d, k)[i]) * partition.axes[d].spacing() +
-                  share * cell_values[k * n + i]) /
-                 dim;
-    return sum * partition.cell_volume();
-  }
+
 
   template class FaceValues<1>;
   template class FaceValues<2>;

@@ -108,9 +108,7 @@ namespace coalesce
     range(const Support &support, double margin) const override;
     bool
     is_finite() const override;
-    /// For the gradient of @p cell_values: Discretization::variation().
-    double
-    variation(const double *cell_values, double share) const;
+
 
   private:
     void

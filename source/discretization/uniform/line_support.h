@@ -23,6 +23,13 @@ namespace coalesce
     update(const double *density) override;
 
     void
+    reset() override
+    {
+      ranges.assign(1, {0, n_cells});
+      steps_left = 0;
+    }
+
+    void
     serialize(Archive &archive) override;
 
   private:

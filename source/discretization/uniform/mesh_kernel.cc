@@ -26,6 +26,7 @@ namespace coalesce
   template <int dim>
   MeshKernel<dim>::MeshKernel(const Partition<dim>     &partition,
                               const KernelFunction     &function,
+                              const KernelSamples       samples,
                               std::vector<std::string> &warnings)
     : axes(partition.axes)
     , sides(cell_sides<dim>(axes))
@@ -33,7 +34,8 @@ namespace coalesce
               dim,
               *std::min_element(sides.begin(), sides.end()) / 2,
               longest_length(axes))
-    , means_share(choose_share_of_means(warnings))
+    , means_share(
+        samples == KernelSamples::means ? 1 : choose_share_of_means(warnings))
   {
     if (profile.is_drowned() && means_share < 1)
       warnings.emplace_back(

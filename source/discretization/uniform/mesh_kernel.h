@@ -7,6 +7,14 @@
 
 namespace coalesce
 {
+  /// What stands for a kernel in each cell.
+  enum class KernelSamples
+  {
+    /// Its values where they can, which give a Dirac mass its exact jump.
+    values,
+    means
+  };
+
 
 
   /// A kernel W at the offsets between cell centres. Its values stand for it
@@ -19,6 +27,7 @@ namespace coalesce
   public:
     MeshKernel(const Partition<dim>     &partition,
                const KernelFunction     &function,
+               KernelSamples             samples,
                std::vector<std::string> &warnings);
 
     MeshKernel(const MeshKernel &) = delete;

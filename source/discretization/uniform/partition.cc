@@ -4,9 +4,10 @@
 
 
 #include "base/reductions.h"
-#include "base/sum.h"
+
 #include "base/text.h"
 #include "geometry/box.h"
+#include "kernels/arrays.h"
 
 #include <algorithm>
 #include <cmath>
@@ -60,7 +61,7 @@ namespace coalesce
     std::copy(box.begin(), box.end(), axes.begin());
 
 
-    Axis &cut = axes[dim - 1];
+    const Axis &cut = axes[dim - 1];
     if (cut.cells < 2 * static_cast<std::size_t>(communicator.size()))
       throw InputError(
         "Mesh/Cells",
@@ -71,15 +72,36 @@ namespace coalesce
           " cannot feed " + std::to_string(communicator.size()) +
           " ranks, which need two each; use more cells, or at most " +
           std::to_string(cut.cells / 2) + " ranks");
-    cut.first = first_layer(communicator.rank());
-    cut.count = first_layer(communicator.rank() + 1) - cut.first;
+    std::vector<std::size_t> first_layers(communicator.size() + 1);
+    for (std::size_t rank = 0; rank < first_layers.size(); ++rank)
+      first_layers[rank] = cut.cells * rank / communicator.size();
+    set_cuts(first_layers);
   }
 
+
+
   template <int dim>
-  std::size_t
-  Partition<dim>::first_layer(const int rank) const
+  void
+  Partition<dim>::set_cuts(const std::vector<std::size_t> &first_layers)
   {
-    return axes[dim - 1].cells * rank / communicator.size();
+    cuts         = first_layers;
+    Axis &cut    = axes[dim - 1];
+    cut.first    = cuts[communicator.rank()];
+    cut.count    = cuts[communicator.rank() + 1] - cut.first;
+    least_layers = cut.count;
+    for (int rank = 0; rank < communicator.size(); ++rank)
+      least_layers = std::min(least_layers, cuts[rank + 1] - cuts[rank]);
+  }
+
+
+
+  template <int dim>
+  Partition<dim>
+  Partition<dim>::cut_at(const std::vector<std::size_t> &first_layers) const
+  {
+    Partition result = *this;
+    result.set_cuts(first_layers);
+    return result;
   }
 
   template <int dim>
@@ -97,17 +119,14 @@ namespace coalesce
       communicator,
       {rank > 0 || is_periodic() ? (rank + size - 1) % size : Neighbors::wall,
        rank + 1 < size || is_periodic() ? (rank + 1) % size : Neighbors::wall},
-      axes[dim - 1].cells / size};
+      least_layers};
   }
 
   template <int dim>
   double
   Partition<dim>::integral(const double *const values) const
   {
-    Sum sum;
-    for (std::size_t i = 0; i < n_local_cells(); ++i)
-      sum += values[i];
-    return MPI::sum(sum.value(), communicator.get()) * cell_volume();
+    return integral(values, nullptr);
   }
 
   template <int dim>
@@ -115,10 +134,9 @@ namespace coalesce
   Partition<dim>::integral(const double *const first,
                            const double *const second) const
   {
-    Sum sum;
-    for (std::size_t i = 0; i < n_local_cells(); ++i)
-      sum += first[i] * second[i];
-    return MPI::sum(sum.value(), communicator.get()) * cell_volume();
+    return MPI::sum(kernels::compensated_sum(first, second, n_local_cells()),
+                    communicator.get()) *
+           cell_volume();
   }
 
   template class Partition<1>;

@@ -43,6 +43,10 @@ namespace coalesce
   public:
     Partition(const Settings::Mesh &mesh, const Communicator &communicator);
 
+    /// The same mesh, with these first layers of the ranks and the end.
+    Partition
+    cut_at(const std::vector<std::size_t> &first_layers) const;
+
     Communicator communicator;
     Boundary     boundary;
     Axes<dim>    axes;
@@ -88,7 +92,10 @@ namespace coalesce
 
     /// The first layer of @p rank; for the number of ranks, the end.
     std::size_t
-    first_layer(int rank) const;
+    first_layer(const int rank) const
+    {
+      return cuts[rank];
+    }
 
     double
     cell_volume() const
@@ -127,5 +134,12 @@ namespace coalesce
     /// The integral of their product.
     double
     integral(const double *first, const double *second) const;
+
+  private:
+    void
+    set_cuts(const std::vector<std::size_t> &first_layers);
+
+    std::vector<std::size_t> cuts;
+    std::size_t              least_layers = 0;
   };
 } // namespace coalesce

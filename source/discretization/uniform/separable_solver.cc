@@ -78,16 +78,17 @@ namespace coalesce
 
   template <int dim>
   SeparableSolver<dim>::SeparableSolver(const Partition<dim> &partition,
-                                        const bool            is_dirichlet)
+                                        const double          wall_drop)
     : partition(partition)
     , neighbors(partition.neighbors(dim - 1))
-    , is_dirichlet(is_dirichlet)
+    , wall_drop(wall_drop)
     , n_modes(partition.layer_size())
     , scale(std::pow(partition.axes[dim - 1].spacing(), 2))
     , eigenvalues(n_modes)
     , inverse_pivots(partition.n_local_cells())
-    , work(partition.n_local_cells())
   {
+    const bool is_dirichlet = wall_drop > 0;
+
     std::vector<fftw_iodim64> shape;
     for (int d = dim - 2; d >= 0; --d)
       {
@@ -120,14 +121,15 @@ namespace coalesce
       const auto         size   = static_cast<std::ptrdiff_t>(n_modes);
       const fftw_iodim64 layers = {
         static_cast<std::ptrdiff_t>(partition.axes[dim - 1].count), size, size};
-      return fftw::checked(fftw_plan_guru64_r2r(dim - 1,
-                                                shape.data(),
-                                                1,
-                                                &layers,
-                                                work.data(),
-                                                work.data(),
-                                                kinds.data(),
-                                                fftw::planning));
+      return fftw::checked(
+        fftw_plan_guru64_r2r(dim - 1,
+                             shape.data(),
+                             1,
+                             &layers,
+                             inverse_pivots.data(),
+                             inverse_pivots.data(),
+                             kinds.data(),
+                             fftw::planning | FFTW_UNALIGNED));
     };
     forward  = plan(FFTW_R2HC, FFTW_RODFT10, FFTW_REDFT10);
     backward = plan(FFTW_HC2R, FFTW_RODFT01, FFTW_REDFT01);
@@ -139,8 +141,9 @@ namespace coalesce
   {
     const std::size_t n_layers = partition.axes[dim - 1].count;
     const bool        is_singular =
-      !is_dirichlet && MPI::max(kernels::extrema(coefficient, n_layers).highest,
-                                partition.communicator.get()) == 0;
+      wall_drop == 0 &&
+      MPI::max(kernels::extrema(coefficient, n_layers).highest,
+               partition.communicator.get()) == 0;
     if (!is_singular && present_coefficient.size() == n_layers &&
         std::equal(
           coefficient, coefficient + n_layers, present_coefficient.begin()))
@@ -151,7 +154,7 @@ namespace coalesce
     // A pivot is kept as its excess over the coupling to the next cell, which
     // has no cancellation however small c is.
     const auto coupling = [&](const int side) {
-      return !neighbors.is_wall(side) ? 1 : is_dirichlet ? 2 : 0;
+      return !neighbors.is_wall(side) ? 1 : wall_drop;
     };
     std::vector<double> passed_on(n_modes, coupling(0));
 
@@ -159,41 +162,51 @@ namespace coalesce
     // changes nothing else.
     if (is_singular && partition.communicator.is_root())
       passed_on[0] += 1;
+    const auto eliminate =
+      [&](const std::size_t layer, const std::size_t mode, double &passed) {
+        const double excess =
+          scale * (coefficient[layer] + eigenvalues[mode]) + passed;
+        const double pivot = excess + (layer + 1 < n_layers ? 1 : coupling(1));
+        inverse_pivots[layer * n_modes + mode] = 1 / pivot;
+        passed                                 = excess / pivot;
+      };
+    // On a line each division waits for the last, so keep that in a register.
+    double on_line = passed_on[0];
     for (std::size_t layer = 0; layer < n_layers; ++layer)
-      {
-        const double to_next = layer + 1 < n_layers ? 1 : coupling(1);
+      if constexpr (dim == 1)
+        eliminate(layer, 0, on_line);
+      else
         for (std::size_t mode = 0; mode < n_modes; ++mode)
-          {
-            const double excess =
-              scale * (coefficient[layer] + eigenvalues[mode]) +
-              passed_on[mode];
-            const double inverse = inverse_pivots[layer * n_modes + mode] =
-              1 / (excess + to_next);
-            passed_on[mode] = excess * inverse;
-          }
-      }
+          eliminate(layer, mode, passed_on[mode]);
+
 
     for (int side = 0;
          side < 2 && !(neighbors.is_wall(0) && neighbors.is_wall(1));
          ++side)
       {
-        spikes[side].assign(work.size(), 0);
+        const std::size_t n = inverse_pivots.size();
+        spikes[side].assign(n, 0);
         if (neighbors.is_wall(side))
           continue;
-        std::fill_n(&spikes[side][side * (work.size() - n_modes)], n_modes, 1.);
-        kernels::solve_tridiagonal(
-          inverse_pivots.data(), n_modes, work.size(), spikes[side].data());
+        std::fill_n(&spikes[side][side * (n - n_modes)], n_modes, 1.);
+        kernels::solve_tridiagonal(inverse_pivots.data(),
+                                   n_modes,
+                                   n,
+                                   1,
+                                   spikes[side].data(),
+                                   spikes[side].data());
       }
   }
 
   template <int dim>
   void
-  SeparableSolver<dim>::couple_ranks()
+  SeparableSolver<dim>::couple_ranks(double *const x)
   {
+    const std::size_t   n = inverse_pivots.size();
     std::vector<double> numbers;
     for (std::size_t mode = 0; mode < n_modes; ++mode)
-      for (const std::size_t i : {mode, work.size() - n_modes + mode})
-        numbers.insert(numbers.end(), {work[i], spikes[0][i], spikes[1][i]});
+      for (const std::size_t i : {mode, n - n_modes + mode})
+        numbers.insert(numbers.end(), {x[i], spikes[0][i], spikes[1][i]});
     numbers = partition.communicator.concatenate(std::move(numbers));
 
     std::vector<double> below(n_modes);
@@ -202,11 +215,11 @@ namespace coalesce
     for (std::size_t mode = 0; mode < n_modes; ++mode)
       {
         const auto slab = [&](const int ranks_ahead) {
-          const double *const x =
+          const double *const six =
             &numbers[6 * ((partition.communicator.rank() + ranks_ahead) %
                             n_ranks * n_modes +
                           mode)];
-          return Slab{{x[0], x[1], x[2]}, {x[3], x[4], x[5]}};
+          return Slab{{six[0], six[1], six[2]}, {six[3], six[4], six[5]}};
         };
         Slab others;
         for (int k = 1; k < n_ranks; ++k)
@@ -214,10 +227,14 @@ namespace coalesce
         std::tie(below[mode], above[mode]) = slab(0).surroundings(others);
       }
 
-    for (std::size_t first = 0; first < work.size(); first += n_modes)
+    for (int side = 0; side < 2 && dim == 1; ++side)
+      if (!neighbors.is_wall(side))
+        kernels::combine(
+          1, x, side == 0 ? below[0] : above[0], spikes[side].data(), n, x);
+    for (std::size_t first = 0; first < n && dim > 1; first += n_modes)
       for (std::size_t mode = 0; mode < n_modes; ++mode)
-        work[first + mode] += below[mode] * spikes[0][first + mode] +
-                              above[mode] * spikes[1][first + mode];
+        x[first + mode] += below[mode] * spikes[0][first + mode] +
+                           above[mode] * spikes[1][first + mode];
   }
 
   template <int dim>
@@ -225,21 +242,23 @@ namespace coalesce
   SeparableSolver<dim>::solve(const double *const right_hand_side,
                               double *const       solution)
   {
-    kernels::combine(scale / gain,
-                     right_hand_side,
-                     0,
-                     right_hand_side,
-                     work.size(),
-                     work.data());
+    const std::size_t n = inverse_pivots.size();
     if (forward)
-      fftw_execute(forward.get());
-    kernels::solve_tridiagonal(
-      inverse_pivots.data(), n_modes, work.size(), work.data());
+      {
+        if (solution != right_hand_side)
+          std::copy_n(right_hand_side, n, solution);
+        fftw_execute_r2r(forward.get(), solution, solution);
+      }
+    kernels::solve_tridiagonal(inverse_pivots.data(),
+                               n_modes,
+                               n,
+                               scale / gain,
+                               forward ? solution : right_hand_side,
+                               solution);
     if (!spikes[0].empty())
-      couple_ranks();
+      couple_ranks(solution);
     if (backward)
-      fftw_execute(backward.get());
-    std::copy(work.begin(), work.end(), solution);
+      fftw_execute_r2r(backward.get(), solution, solution);
   }
 
   template class SeparableSolver<1>;

@@ -15,8 +15,9 @@ namespace coalesce
   class SeparableSolver
   {
   public:
-    /// On the walls the solution vanishes, or else its normal derivative.
-    SeparableSolver(const Partition<dim> &partition, bool is_dirichlet);
+    /// Beyond a wall the solution is 1 - @p wall_drop times that inside. So 0
+    /// is Neumann's condition and 2 Dirichlet's; only a line may have another.
+    SeparableSolver(const Partition<dim> &partition, double wall_drop);
 
     /// One value for each of this rank's layers. If that makes the system
     /// singular, each b must have the mean zero.
@@ -28,14 +29,14 @@ namespace coalesce
     solve(const double *right_hand_side, double *solution);
 
   private:
-    /// The work space then has the solution for zeros beyond this rank's ends;
-    /// add the effect of what is there.
+    /// To the solution @p x for zeros beyond this rank's ends, add the effect
+    /// of what is there.
     void
-    couple_ranks();
+    couple_ranks(double *x);
 
     const Partition<dim> &partition;
     Neighbors             neighbors;
-    bool                  is_dirichlet;
+    double                wall_drop;
     std::size_t           n_modes;
 
     /// The square of the spacing along the last axis, by which the systems are
@@ -55,8 +56,8 @@ namespace coalesce
     /// end.
     std::array<AlignedArray, 2> spikes;
 
-    AlignedArray work;
-    fftw::Plan   forward;
-    fftw::Plan   backward;
+
+    fftw::Plan forward;
+    fftw::Plan backward;
   };
 } // namespace coalesce

@@ -4,12 +4,15 @@
 #include "discretization/uniform/box_diffusion.h"
 #include "discretization/uniform/box_drift.h"
 #include "discretization/uniform/box_interaction.h"
+#include "discretization/uniform/box_preconditioner.h"
 #include "discretization/uniform/box_signal.h"
 #include "discretization/uniform/box_transport.h"
+#include "discretization/uniform/flux_correction.h"
 #include "discretization/uniform/line_streaming.h"
 #include "discretization/uniform/line_support.h"
 #include "discretization/uniform/plane_streaming.h"
 #include "discretization/uniform/slab_triangulation.h"
+#include "discretization/uniform/smooth_box.h"
 #include "kernels/blocks.h"
 #include "model/initial_measure.h"
 
@@ -28,7 +31,9 @@ namespace coalesce
     }
 
     template <int dim>
-    class UniformBox final : public Discretization, public Triangulated<dim>
+    class UniformBox final : public Discretization,
+                             public Triangulated<dim>,
+                             public LongStepSchemes
     {
     public:
       explicit UniformBox(const Partition<dim> &partition)
@@ -48,6 +53,14 @@ namespace coalesce
         return true;
       }
 
+
+      std::shared_ptr<const Discretization>
+      shared_anew(const std::vector<std::size_t> &first_cells) const override
+      {
+        return dim == 1 ?
+                 std::make_shared<UniformBox>(partition.cut_at(first_cells)) :
+                 nullptr;
+      }
 
       /// A million cells cost deal.II 225 MB and a second, and the schemes need
       /// no Triangulation.
@@ -111,13 +124,27 @@ namespace coalesce
       }
 
       double
-      variation(const double *const values, const double share) const override
+      norm(const double *const values) const override
       {
-        if (!differences)
-          differences.emplace(partition);
-        differences->set_gradient(values);
-        return MPI::sum(differences->variation(values, share),
-                        communicator.get());
+        return MPI::sum(kernels::magnitude(values, n_local_cells),
+                        communicator.get()) *
+               partition.cell_volume();
+      }
+
+      double
+      variation(const double *const values) const override
+      {
+        double sum = 0;
+        differences.for_each_row(
+          values, 1, [&](std::size_t /*first*/, const kernels::Row &row) {
+            sum += std::abs(row.values[0] - row.ends[0]) +
+                   kernels::distance(row.values, row.values + 1, row.size - 1);
+            for (int d = 1; d < dim; ++d)
+              sum +=
+                kernels::distance(row.values, row.beside[2 * d - 2], row.size);
+          });
+        return MPI::sum(sum, communicator.get()) * partition.cell_volume() /
+               dim;
       }
 
       double
@@ -244,10 +271,28 @@ namespace coalesce
           throw std::logic_error("there are no velocity nodes in space");
       }
 
+      std::unique_ptr<SmoothScheme>
+      make_smooth_scheme() const override
+      {
+        return std::make_unique<SmoothBox<dim>>(partition);
+      }
+
+      std::unique_ptr<DriftPreconditioner>
+      make_preconditioner() const override
+      {
+        return std::make_unique<BoxPreconditioner<dim>>(partition);
+      }
+
+      double
+      correct_fluxes(double *const density) const override
+      {
+        return correct_box_fluxes(partition, density);
+      }
+
     private:
       Partition<dim>                                partition;
       mutable std::optional<SlabTriangulation<dim>> triangulation;
-      mutable std::optional<FaceValues<dim>>        differences;
+      mutable BoxLaplacian<dim>                     differences{partition};
     };
   } // namespace
 

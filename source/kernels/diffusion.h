@@ -1,0 +1,56 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+
+// The Laplacian by second differences, one row of cells at a time.
+namespace coalesce::kernels
+{
+  /// A row of cells along the first axis, and what lies around it.
+  struct Row
+  {
+    const double *values;
+    std::size_t   size;
+
+    /// The values before the first cell and after the last.
+    std::array<double, 2> ends;
+
+    unsigned int dimension;
+
+    /// The rows below and above it, along the second axis and then the third.
+    std::array<const double *, 4> beside;
+
+    /// The factor of the second difference along each axis.
+    std::array<double, 3> weights;
+  };
+
+  /// result = addend + Laplace values. The result may be the addend. Returns
+  /// its lowest entry.
+  double
+  add_laplacian(const Row &row, const double *addend, double *result);
+
+  /// One of Chebyshev's iterations for (c - Laplace) x = b, with the values of
+  /// @p row for x: other += omega (x + inverse_diagonal (b - c x + Laplace x) -
+  /// other).
+  void
+  chebyshev_update(const Row    &row,
+                   const double *c,
+                   const double *inverse_diagonal,
+                   const double *b,
+                   double        omega,
+                   double       *other);
+
+  /// result[i] = factor x[i]^exponent + offset, for an x and an exponent that
+  /// are not negative.
+  void
+  power(const double *x,
+        double        exponent,
+        double        factor,
+        double        offset,
+        std::size_t   n,
+        double       *result);
+
+  /// The sum of |x[i]|.
+  double
+  magnitude(const double *x, std::size_t n);
+} // namespace coalesce::kernels

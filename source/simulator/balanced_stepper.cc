@@ -1,0 +1,221 @@
+#include "simulator/balanced_stepper.h"
+
+#include "simulator/models.h"
+#include "time_stepping/handover.h"
+
+
+
+namespace coalesce
+{
+  namespace
+  {
+    constexpr unsigned int steps_between_looks = 256;
+
+    /// With fewer visited cells a rank spends its time on messages, and none
+    /// may have fewer at all.
+    constexpr std::size_t fewest_cells = 2048;
+  } // namespace
+
+  bool
+  BalancedStepper::is_of_use(const Settings       &settings,
+                             const Discretization &mesh)
+  {
+    return mesh.communicator.size() > 1 && mesh.dimension == 1 &&
+           mesh.is_uniform() &&
+           mesh.n_cells >= 4 * fewest_cells * mesh.communicator.size() &&
+           !is_population(settings) && !has_long_steps(settings) &&
+           settings.diffusion.coefficient == 0 &&
+           (settings.potential->exponential_sum() ||
+            is_none(*settings.potential));
+  }
+
+  BalancedStepper::BalancedStepper(Settings                     settings,
+                                   const Discretization        &mesh,
+                                   std::unique_ptr<TimeStepper> stepper,
+                                   const double                 mass)
+    : settings(std::move(settings))
+    , mesh(mesh)
+    , mass(mass)
+    , original(std::move(stepper))
+  {
+    warnings = original->warnings;
+    for (const double first :
+         mesh.communicator.concatenate({static_cast<double>(mesh.first_cell)}))
+      cuts.push_back(static_cast<std::size_t>(first));
+    cuts.push_back(mesh.n_cells);
+    original_cuts = cuts;
+  }
+
+  std::optional<BalancedStepper::Cuts>
+  BalancedStepper::better_cuts() const
+  {
+    const std::size_t   n_ranks = mesh.communicator.size();
+    const std::size_t   first   = cuts[mesh.communicator.rank()];
+    std::vector<double> ends;
+    for (const Interval &cells : dynamic_cast<const MeshStepper<1> &>(working())
+                                   .visited_cells()
+                                   .intervals())
+      ends.insert(ends.end(),
+                  {static_cast<double>(first + cells.begin),
+                   static_cast<double>(first + cells.end)});
+    ends = mesh.communicator.concatenate(std::move(ends));
+
+    const auto visited_below = [&](const double cell) {
+      double count = 0;
+      for (std::size_t k = 0; k < ends.size(); k += 2)
+        count += std::clamp(cell, ends[k], ends[k + 1]) - ends[k];
+      return count;
+    };
+    const auto largest_load = [&](const Cuts &some) {
+      double largest = 0;
+      for (std::size_t rank = 0; rank < n_ranks; ++rank)
+        largest =
+          std::max(largest,
+                   visited_below(some[rank + 1]) - visited_below(some[rank]));
+      return largest;
+    };
+
+    const double share  = visited_below(mesh.n_cells) / n_ranks;
+    Cuts         better = cuts;
+    std::size_t  k      = 0;
+    double       passed = 0;
+    for (std::size_t rank = 1; rank < n_ranks; ++rank)
+      {
+        for (; k + 2 < ends.size() &&
+               passed + ends[k + 1] - ends[k] < rank * share;
+             k += 2)
+          passed += ends[k + 1] - ends[k];
+        better[rank] =
+          std::clamp(static_cast<std::size_t>(ends[k] + rank * share - passed),
+                     better[rank - 1] + fewest_cells,
+                     mesh.n_cells - (n_ranks - rank) * fewest_cells);
+      }
+    if (largest_load(cuts) < 1.1 * largest_load(better) + fewest_cells)
+      return {};
+    return better;
+  }
+
+  void
+  BalancedStepper::copy_state(TimeStepper   &destination,
+                              const Cuts    &its_cuts,
+                              MemoryArchive &records)
+  {
+    const std::vector<NamedVector> from = working().state();
+    const std::vector<NamedVector> to   = destination.state();
+    for (std::size_t k = 0; k < from.size(); ++k)
+      mesh.communicator.redistribute(
+        from[k].vector->begin(), cuts, its_cuts, to[k].vector->begin());
+    records.start_loading();
+    destination.serialize(records);
+  }
+
+  void
+  BalancedStepper::move_to(const Cuts &new_cuts, MemoryArchive &records)
+  {
+    const std::shared_ptr<const Discretization> new_mesh =
+      mesh.shared_anew(new_cuts);
+    std::vector<double> values(new_mesh->n_local_cells);
+    mesh.communicator.redistribute(
+      working().density(), cuts, new_cuts, values.data());
+    std::unique_ptr<TimeStepper> successor =
+      continue_on(new_mesh, settings, values, mass);
+    copy_state(*successor, new_cuts, records);
+    twin = std::move(successor);
+    cuts = new_cuts;
+  }
+
+  double
+  BalancedStepper::advance(const double time, const double time_left)
+  {
+    if (loaded)
+      move_to(loaded->first, loaded->second);
+    loaded.reset();
+
+    if (n_steps++ % steps_between_looks == 1)
+      if (const std::optional<Cuts> better = better_cuts())
+        {
+          MemoryArchive records;
+          working().serialize(records);
+          move_to(*better, records);
+          ++n_moves;
+        }
+    is_original_current = !twin;
+    shown_density.clear();
+    const double dt = working().advance(time, time_left);
+
+    // A user's code may ask for the density on one rank alone.
+    if (!settings.output.observers.empty() ||
+        !settings.postprocess.postprocessors.empty())
+      density();
+    return dt;
+  }
+
+  TimeStepper &
+  BalancedStepper::shown()
+  {
+    if (!std::exchange(is_original_current, true))
+      {
+        MemoryArchive records;
+        twin->serialize(records);
+        copy_state(*original, original_cuts, records);
+      }
+    return *original;
+  }
+
+  const double *
+  BalancedStepper::density()
+  {
+    if (is_original_current)
+      return original->density();
+    if (shown_density.empty())
+      {
+        shown_density.resize(mesh.n_local_cells);
+        mesh.communicator.redistribute(
+          twin->density(), cuts, original_cuts, shown_density.data());
+      }
+    return shown_density.data();
+  }
+
+  void
+  BalancedStepper::serialize(Archive &archive)
+  {
+    std::vector<double> saved_cuts;
+    if (twin || loaded)
+      saved_cuts.assign((loaded ? loaded->first : cuts).begin(),
+                        (loaded ? loaded->first : cuts).end());
+    if (archive.holds("balanced cuts"))
+      {
+        archive.numbers("balanced cuts", saved_cuts);
+        archive.number("balanced steps", n_steps);
+        archive.number("balanced moves", n_moves);
+      }
+    if (!archive.is_loading())
+      return working().serialize(archive);
+
+    twin.reset();
+    loaded.reset();
+    cuts                = original_cuts;
+    is_original_current = true;
+    MemoryArchive records;
+    records.relay(archive);
+    original->serialize(records);
+    if (saved_cuts.size() == cuts.size() && saved_cuts.front() == 0 &&
+        saved_cuts.back() == mesh.n_cells &&
+        std::adjacent_find(saved_cuts.begin(),
+                           saved_cuts.end(),
+                           [](const double a, const double b) {
+                             return !(a + fewest_cells <= b);
+                           }) == saved_cuts.end())
+      loaded.emplace(Cuts(saved_cuts.begin(), saved_cuts.end()), records);
+  }
+
+  std::string
+  BalancedStepper::summary() const
+  {
+    return n_moves == 0 ?
+             "" :
+             "The ranks' boundaries moved " +
+               (n_moves == 1 ? "once" : std::to_string(n_moves) + " times") +
+               "\n";
+  }
+} // namespace coalesce
