@@ -231,6 +231,93 @@ class Trajectories(InFolder):
         assert_array_equal(polyline(tracks[0], 4)[:, 0], [-1.9, np.nan, 1.9])
 
 
+class ResolvedPeaks(InFolder):
+    def test_a_path_is_dashed_until_the_peak_is_a_dirac_mass(self) -> None:
+        write_run(self.folder, [0, 1, 2], [np.ones(4)] * 3)
+        (self.folder / "aggregates.csv").write_text(
+            "time,id,position,mass,resolved,species\n0,0,-1,1,1,a\n1,0,0,1,0,a\n2,0,1,1,0,a\n")
+        solid, dashed = drawn(self.folder)["spacetime.png"].axes[0].lines
+        assert_array_equal(solid.get_xydata()[:-1], [(0, 1), (1, 2)])
+        assert_array_equal(dashed.get_xydata()[:-1], [(-1, 0), (0, 1)])
+        self.assertEqual((solid.is_dashed(), dashed.is_dashed()), (False, True))
+        self.assertLess(dashed.get_linewidth(), solid.get_linewidth())
+
+    def test_the_plane_marks_the_aggregates_of_each_time(self) -> None:
+        write_run(self.folder, [0, 0.333333333333], [np.ones((2, 2))] * 2)
+        (self.folder / "aggregates.csv").write_text(
+            f"time,id,position,mass,position_y,resolved\n{1/3},0,-1,3,0.5,0\n{1/3},1,1,3,2,1\n")
+        early, late = drawn(self.folder)["density.png"].axes[:2]
+        self.assertEqual(len(early.collections), 1)
+        self.assertEqual([marks.get_offsets().tolist() for marks in late.collections[1:]],
+                         [[[-1, 0.5]], [[1, 2]]])
+        self.assertEqual(late.get_ylim(), (-2, 2))
+
+
+class SpaceTimeFile(InFolder):
+    def picture(self, snapshots: Sequence[float], edges: Sequence[float]) -> tuple[Array, ...]:
+        write_run(self.folder, snapshots, [np.ones(2)] * len(snapshots))
+        write_vtu(self.folder / "spacetime.vtu", quads(np.array([-2, 0, 2]), np.array(edges)),
+                  "density", np.arange(2.0 * len(edges) - 2))
+        return mesh_of(drawn(self.folder)["spacetime.png"].axes[0])
+
+    def test_it_is_drawn_if_it_has_more_rows(self) -> None:
+        _, t, values = self.picture([0, 0.7], [0, 0.1, 0.45, 0.7])
+        assert_allclose(t, [0, 0.1, 0.45, 0.7], rtol=1e-6)
+        assert_array_equal(values, [[0, 1], [2, 3], [4, 5]])
+
+    def test_the_snapshots_are_drawn_if_it_has_no_more_rows_or_ends_early(self) -> None:
+        for edges in ([0, 0.5, 1], [0, 0.1, 0.2, 0.5]):
+            assert_array_equal(self.picture([0, 1], edges)[2], np.ones((2, 2)))
+
+    def test_a_damaged_one_is_named_with_the_remedy(self) -> None:
+        (write_run(self.folder, [0], [np.ones(2)]) / "spacetime.vtu").write_text("<VTK")
+        self.assertRegex(self.plot("run").stderr, "spacetime.vtu.*remove it")
+
+
+class ParticleTables(InFolder):
+    def test_areas_go_with_masses_and_the_view_follows_particles_off_the_mesh(self) -> None:
+        write_run(self.folder, [0, 1], [np.ones((2, 2))] * 2)
+        (self.folder / "particles-00000.csv").write_text("x,y,mass\n0,1,1\n1,0,3\n")
+        (self.folder / "particles-00001.csv").write_text("x,y,mass\n5,1,4\n")
+        early, late = drawn(self.folder)["particles.png"].axes
+        assert_array_equal(early.collections[0].get_offsets(), [(1, 0), (0, 1)])
+        assert_allclose(early.collections[0].get_sizes() / late.collections[0].get_sizes(),
+                        [0.75, 0.25])
+        self.assertEqual(early.get_xlim(), (-2, 5))
+
+    def test_errors_that_are_not_numbers_disturb_nothing(self) -> None:
+        write_run(self.folder, [0, 1], [np.ones(2)] * 2)
+        (self.folder / "statistics.csv").write_text("time,error_l1,error_w1\n0,nan,0\n1,1,-nan\n")
+        self.assertEqual(len(drawn(self.folder)["profiles.png"].axes[0].lines), 2)
+
+
+class Sweeps(InFolder):
+    def write_sweep(self, first: str, second: str) -> Path:
+        folder = self.write_study("", "sweep")
+        (folder / "study.csv").write_text(
+            "value,seconds,step,time,mass,center_x,variance,energy,min_density,max_density,cells,"
+            f"mass_a,error_l1\n{first},1,5,1,1,1e-17,2,nan,1e-30,1,8,0.5,nan\n"
+            f"{second},2,9,1,1.000000000001,-3e-16,1,nan,0,900,8,0.7,1\n")
+        return folder
+
+    def test_only_what_varies_gets_a_panel(self) -> None:
+        panels = drawn(self.write_sweep("3", "1"))["study.png"].axes
+        self.assertEqual([(axes.get_ylabel(), axes.get_yscale()) for axes in panels],
+                         [("variance", "linear"), ("max_density", "log"), ("mass_a", "linear")])
+        assert_array_equal(panels[1].lines[0].get_xydata(), [(1, 900), (3, 1)])
+        self.assertEqual((panels[0].get_xscale(), panels[0].get_xlabel()), ("linear", "Mesh/Cells"))
+
+    def test_values_may_be_words(self) -> None:
+        axes = drawn(self.write_sweep("upwind", '"8, 8"'))["study.png"].axes[0]
+        self.assertEqual([tick.get_text() for tick in axes.get_xticklabels()], ["upwind", "8, 8"])
+
+    def test_sweeps_are_compared_only_with_sweeps(self) -> None:
+        sweep = self.write_sweep("1", "2")
+        self.assertEqual(len(drawn(sweep, sweep)["comparison.png"].axes[0].lines), 2)
+        self.write_study("1,0.4,0.5,,1\n")
+        self.assertIn("sweep is a sweep", self.plot("study", "sweep").stderr)
+
+
 class SeveralPanels(InFolder):
     def test_a_plane_keeps_its_orientation_and_one_scale(self) -> None:
         density = np.arange(1.0, 9).reshape(2, 4)

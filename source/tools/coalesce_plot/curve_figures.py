@@ -7,7 +7,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from . import style
-from .grids import Array, spread
+from .grids import Array, Grid, spread
 from .run import Run
 
 CURVES = 6
@@ -17,7 +17,7 @@ MOST_POINTS = 4000
 def profiles_figure(run: Run, dpi: int) -> Figure:
     indices = style.pick_times(run.density.times, CURVES)
     grids = [run.density[index].pooled(MOST_POINTS) for index in indices]
-    curves = [(np.repeat(grid.x, 2)[1:-1], np.repeat(grid.values[0], 2)) for grid in grids]
+    curves = [profile_curve(grid) for grid in grids]
     figure, axes = _draw_curves(run, indices, curves, "density ρ", dpi)
     scale = style.shared_scale(grids, [run.density.first.mean()])
     if isinstance(scale, LogNorm):
@@ -30,13 +30,18 @@ def profiles_figure(run: Run, dpi: int) -> Figure:
 def cumulative_figure(run: Run, dpi: int) -> Figure:
     """A Dirac mass is a jump here, and the height of the jump does not depend on the mesh."""
     indices = style.pick_times(run.density.times, CURVES)
-    curves = []
-    for index in indices:
-        grid = run.density[index]
-        mass = np.append(0.0, np.cumsum(grid.values[0] * np.diff(grid.x)))
-        kept = spread(len(mass), MOST_POINTS)
-        curves.append((grid.x[kept], mass[kept]))
+    curves = [cumulative_curve(run.density[index]) for index in indices]
     return _draw_curves(run, indices, curves, "mass to the left of x", dpi)[0]
+
+
+def profile_curve(grid: Grid) -> tuple[Array, Array]:
+    return np.repeat(grid.x, 2)[1:-1], np.repeat(grid.values[0], 2)
+
+
+def cumulative_curve(grid: Grid) -> tuple[Array, Array]:
+    mass = np.append(0.0, np.cumsum(grid.values[0] * np.diff(grid.x)))
+    kept = spread(len(mass), MOST_POINTS)
+    return grid.x[kept], mass[kept]
 
 
 def _draw_curves(run: Run, indices: list[int], curves: list[tuple[Array, Array]], label: str,

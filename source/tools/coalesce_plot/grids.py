@@ -1,6 +1,7 @@
 """Piecewise constant functions on tensor grids."""
 
 from dataclasses import dataclass
+from typing import Optional
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,12 +22,13 @@ class Grid:
         integral = np.diff(self.y) @ self.values @ np.diff(self.x)
         return float(integral / (np.ptp(self.x) * np.ptp(self.y)))
 
-    def pooled(self, limit: int) -> "Grid":
-        """At most `limit` cells per axis, each the maximum of those that it covers.
+    def pooled(self, limit: int, most_rows: Optional[int] = None) -> "Grid":
+        """At most `limit` cells per axis, or `most_rows` in y, each the maximum of those it covers.
 
         Sampling would miss a Dirac mass, which is one cell wide, and averaging would dim it.
         """
-        columns, rows = spread(len(self.x), limit + 1), spread(len(self.y), limit + 1)
+        columns = spread(len(self.x), limit + 1)
+        rows = spread(len(self.y), (most_rows or limit) + 1)
         values = np.maximum.reduceat(self.values, columns[:-1], axis=1)
         return Grid(self.x[columns], self.y[rows], np.maximum.reduceat(values, rows[:-1], axis=0))
 

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from . import style
+from .cells import Cells
 from .grids import Grid
 from .run import Run, Series
 from .style import Picture
@@ -13,7 +14,7 @@ from .style import Picture
 PANEL_INCHES = 3.4
 PROJECTION = "∫ ρ dz"
 
-Panels = list[tuple[str, Picture]]
+Panels = list[tuple[float, Picture]]
 
 
 def density_figure(run: Run, dpi: int) -> Figure:
@@ -23,13 +24,10 @@ def density_figure(run: Run, dpi: int) -> Figure:
 def space_figure(run: Run, dpi: int) -> Figure:
     """Slices through the centre of mass, above the integrals along z."""
     slices: Panels = []
-    for index in style.pick_times(run.cells.times, 3):
-        cells = run.cells[index]
-        z = cells.center_of_mass()[2]
-        if not (np.ptp(np.sign(cells.corners[..., 2] - z), axis=1) > 0).any():
-            z = cells.corners[cells.values.argmax(), :, 2].mean()
-        slices.append((f"{style.time_label(run.cells.times[index])}, z = {round(z, 4) + 0:g}",
-                       cells.section(z)))
+    heights = {}
+    for index in style.pick_times(run.times, 3):
+        section, heights[run.times[index]] = central_slice(run.cells[index])
+        slices.append((run.times[index], section))
 
     figure = style.new_figure(len(slices) * PANEL_INCHES + 1.4,
                               2 * (PANEL_INCHES * aspect_of(slices[0][1]) + 0.2) + 0.7, dpi)
@@ -37,13 +35,28 @@ def space_figure(run: Run, dpi: int) -> Figure:
     for row, panels, name in zip(rows, (slices, densities(run, 3, dpi)),
                                  ("density ρ", PROJECTION)):
         scale = style.shared_scale([grid for _, grid in panels], [panels[0][1].mean()])
-        for axes, (label, grid) in zip(row, panels):
+        for axes, (time, grid) in zip(row, panels):
             mesh = style.draw_grid(axes, grid, scale)
-            style.set_title(axes, label)
+            if panels is slices:
+                style.set_title(axes, f"{style.time_label(time)}, {heights[time]}")
+            else:
+                style.set_title(axes, style.time_label(time))
+                style.mark_aggregates(axes, run.aggregates.at(time))
             axes.set(xlabel="x", ylabel="y" if axes is row[0] else "", aspect="equal")
         style.add_colorbar(figure, mesh, name, list(row))
     figure.suptitle(style.titles([run])[0], fontsize="medium")
     return figure
+
+
+def central_slice(cells: Cells) -> tuple[Cells, str]:
+    """Through the centre of mass, or else the densest cell; with a caption that says where."""
+    heights = cells.corners[..., 2]
+    z = cells.center_of_mass()[2] if cells.mean() > 0 else np.inf
+    # The centre of a symmetric run lies on a face, where round-off would choose the layer.
+    lift = 1e-6 * np.ptp(heights)
+    if not ((heights.min(axis=1) <= z + lift) & (z + lift < heights.max(axis=1))).any():
+        z = heights[cells.values.argmax()].mean()
+    return cells.section(z + lift), f"z = {round(z, 4) + 0:g}"
 
 
 def mesh_figure(run: Run, dpi: int) -> Figure:
@@ -92,9 +105,11 @@ def density_comparison_figure(runs: Sequence[Run], dpi: int) -> Figure:
     figure = style.new_figure(len(runs) * (PANEL_INCHES + 0.5) + 1,
                               rows * (PANEL_INCHES * aspect + 0.5) + 0.4, dpi)
     for column, title in enumerate(style.titles(runs)):
-        for row, (label, grid) in enumerate(panels[column]):
+        for row, (time, grid) in enumerate(panels[column]):
+            label = style.time_label(time)
             axes = figure.add_subplot(rows, len(runs), row * len(runs) + column + 1)
             mesh = style.draw_grid(axes, grid, scale)
+            style.mark_aggregates(axes, runs[column].aggregates.at(time))
             style.set_title(axes, label if row else f"{title}\n{label}")
             axes.set(xlabel="x", ylabel="y", aspect="equal")
     style.add_colorbar(figure, mesh, "density ρ" if runs[0].dimension == 2 else PROJECTION)
@@ -109,10 +124,12 @@ def _series_figure(run: Run, panels: Panels, labels: tuple[str, str, str], dpi: 
     aspect = aspect_of(panels[0][1]) if to_scale else 0.7
     figure = style.new_figure(columns * PANEL_INCHES + 1.4,
                               rows * (PANEL_INCHES * aspect + 0.2) + 0.7, dpi)
-    for index, (label, grid) in enumerate(panels):
+    for index, (time, grid) in enumerate(panels):
         axes = figure.add_subplot(rows, columns, index + 1)
         mesh = style.draw_grid(axes, grid, scale)
-        style.set_title(axes, label)
+        if run.dimension > 1:
+            style.mark_aggregates(axes, run.aggregates.at(time))
+        style.set_title(axes, style.time_label(time))
         axes.set(xlabel=labels[0] if index + columns >= len(panels) else "",
                  ylabel=labels[1] if index % columns == 0 else "",
                  aspect="equal" if to_scale else "auto")
@@ -126,14 +143,14 @@ def densities(run: Run, count: int, dpi: int) -> Panels:
     if run.is_grid:
         return _panels(run.density, count, dpi)
     pixels = min(style.cells_that_fit(PANEL_INCHES, dpi), 256)
-    return [(style.time_label(run.cells.times[index]),
+    return [(run.cells.times[index],
              run.cells[index] if run.dimension == 2 else run.cells[index].projection(pixels))
             for index in style.pick_times(run.cells.times, count)]
 
 
 def _panels(series: Series[Grid], count: int, dpi: int) -> Panels:
     limit = style.cells_that_fit(PANEL_INCHES, dpi)
-    return [(style.time_label(series.times[index]), series[index].pooled(limit))
+    return [(series.times[index], series[index].pooled(limit))
             for index in style.pick_times(series.times, count)]
 
 

@@ -2,11 +2,11 @@
 
 from typing import Sequence
 
-import numpy as np
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from . import style
+from .curve_figures import profile_curve
 from .plane_figures import aspect_of, densities
 from .run import Run
 from .spacetime_figures import history
@@ -42,7 +42,7 @@ def _line_figure(species: Sequence[Run], signals: Sequence[Run], dpi: int) -> Fi
     for index, part in enumerate(parts):
         last = part.density[len(part.density.times) - 1].pooled(MOST_POINTS)
         (second if part in signals else first).plot(
-            np.repeat(last.x, 2)[1:-1], np.repeat(last.values[0], 2), color=f"C{index}",
+            *profile_curve(last), color=f"C{index}",
             linestyle="--" if part in signals else "-", linewidth=1.3, label=_name(part))
     second.set_ylabel("signal, dashed")
     first.set(xlabel="position x", xlim=last.x[[0, -1]],
@@ -62,9 +62,10 @@ def _plane_figure(species: Sequence[Run], signals: Sequence[Run], dpi: int) -> F
     for row, (part, panels) in zip(figure.subplots(len(rows), columns, squeeze=False, sharex=True,
                                                    sharey=True), rows):
         scale = _scale([grid for _, grid in panels], part in signals)
-        for axes, (label, grid) in zip(row, panels):
+        for axes, (time, grid) in zip(row, panels):
             mesh = style.draw_grid(axes, grid, scale)
-            style.set_title(axes, label if part is species[0] else "")
+            style.mark_aggregates(axes, part.aggregates.at(time))
+            style.set_title(axes, style.time_label(time) if part is species[0] else "")
             axes.set(xlabel="x" if part is rows[-1][0] else "",
                      ylabel="y" if axes is row[0] else "", aspect="equal")
         style.add_colorbar(figure, mesh,
@@ -82,4 +83,4 @@ def _scale(grids: Sequence[Picture], is_signal: bool) -> Normalize:
         return style.shared_scale(grids, [max(grid.mean() for grid in grids)])
     lowest = min(float(grid.values.min()) for grid in grids)
     highest = max(float(grid.values.max()) for grid in grids)
-    return Normalize(lowest, highest if highest > lowest else lowest + max(abs(lowest), 1))
+    return style.signal_scale(lowest, highest)

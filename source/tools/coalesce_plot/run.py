@@ -3,18 +3,20 @@
 from functools import cached_property
 from itertools import takewhile
 from pathlib import Path
-from typing import Callable, Generic, Iterable, TypeVar
+from typing import Callable, Generic, Iterable, Optional, TypeVar
 
 import numpy as np
 
+from .aggregates import Aggregates, read_aggregates
 from .cells import Cells
 from .errors import InputError
 from .grids import Array, Grid, uniform_edges
 from .parameters import read_parameters
+from .particles import Particles, read_particles
 from .tables import read_growing_table, read_header, read_table
 from .vtu import read_cells, read_collection, read_grid
 
-Snapshot = TypeVar("Snapshot", Grid, Cells)
+Snapshot = TypeVar("Snapshot", Grid, Cells, Particles)
 
 
 class Series(Generic[Snapshot]):
@@ -70,9 +72,9 @@ class Run:
                              "solution.pvd. Output/Formats must name csv or vtu")
 
         names = read_header(folder / "solution-00000.csv") if self._has_tables else []
-        self.is_uniform = ("volume" not in names
-                           and self.parameters.get("Mesh/Geometry", "box") == "box"
-                           and self.parameters.get("Mesh/Adaptivity/Levels", "0") == "0")
+        self.is_adaptive = self.parameters.get("Mesh/Adaptivity/Levels", "0") != "0"
+        self.is_uniform = ("volume" not in names and not self.is_adaptive
+                           and self.parameters.get("Mesh/Geometry", "box") == "box")
         names = read_header(self._statistics)
         self.dimension = 3 if "center_z" in names else 2 if "center_y" in names else 1
         if self.dimension == 1 and len(self.density.first.values) > 1:
@@ -82,6 +84,10 @@ class Run:
     def is_grid(self) -> bool:
         """Whether the snapshots are read as `density`, and not as `cells`."""
         return self.dimension == 1 or (self.dimension == 2 and self.is_uniform)
+
+    @property
+    def times(self) -> Array:
+        return self.density.times if self.is_grid else self.cells.times
 
     @cached_property
     def density(self) -> Series[Grid]:
@@ -104,21 +110,41 @@ class Run:
         text = self.parameters.get(f"{section}/Names", "")
         return text.replace(",", " ").replace(";", " ").split()
 
-    def _tables(self) -> list[tuple[float, Path]]:
+    def _tables(self, stem: str = "solution") -> list[tuple[float, Path]]:
         times = read_growing_table(self._statistics, ["time"])[0]
-        return [(time, self.folder / f"solution-{row:05}.csv") for row, time in enumerate(times)]
+        return [(time, self.folder / f"{stem}-{row:05}.csv") for row, time in enumerate(times)]
 
     def period(self) -> float:
         """The length of a periodic mesh, else infinity."""
         periodic = self.parameters.get("Mesh/Boundary") == "periodic"
         return float(np.ptp(self.density.first.x)) if periodic else np.inf
 
-    def aggregates(self) -> Array:
-        """Four rows: time, id, position and mass."""
-        path = self.folder / "aggregates.csv"
-        if not path.is_file():
-            return np.empty((4, 0))
-        return read_growing_table(path, ["time", "id", "position", "mass"])
+    @cached_property
+    def aggregates(self) -> Aggregates:
+        every = read_aggregates(self.folder / "aggregates.csv")
+        return every if self.column == "density" else every.of(self.column)
+
+    def has_particles(self) -> bool:
+        """Whether there are particles to draw as such. On the line, the density shows them."""
+        return self.dimension > 1 and (self.folder / "particles-00000.csv").is_file()
+
+    def particles(self) -> Series[Particles]:
+        names = self.names("Species")
+        return Series(self._tables("particles"), lambda file: read_particles(file, names),
+                      self._statistics, adapts=True)
+
+    def spacetime(self) -> Optional[Grid]:
+        """The content of spacetime.vtu, if that tells more than the snapshots."""
+        path = self.folder / "spacetime.vtu"
+        if self.column != "density" or not path.is_file():
+            return None
+        try:
+            grid = read_grid(path, "density")
+        except InputError as error:
+            raise InputError(f"{error}; remove it to draw from the snapshots") from error
+        # A resumed run keeps the file from its last stop until it ends. Times may be Float32.
+        is_current = grid.y[-1] >= self.times[-1] - 1e-6 * abs(self.times[-1])
+        return grid if is_current and len(grid.values) > len(self.times) else None
 
     def has_distribution(self) -> bool:
         return (self.folder / "distribution.pvd").is_file()

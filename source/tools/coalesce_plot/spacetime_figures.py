@@ -10,9 +10,7 @@ from matplotlib.figure import Figure
 from . import style
 from .grids import Grid, spread, time_edges
 from .run import Run
-from .trajectories import polyline, trace
-
-TRAJECTORY_COLOR = "#2ee6e6"
+from .trajectories import polyline, stretches, trace
 
 
 def spacetime_figure(runs: Sequence[Run], dpi: int) -> Figure:
@@ -33,13 +31,15 @@ def spacetime_figure(runs: Sequence[Run], dpi: int) -> Figure:
         axes.set(xlabel="position x", ylabel="time t" if index % columns == 0 else "",
                  xlim=(min(each.x[0] for each in grids), max(each.x[-1] for each in grids)),
                  ylim=(min(each.y[0] for each in grids), max(each.y[-1] for each in grids)))
-        if len(run.density.times) == 1:
+        if len(grid.values) == 1:
             axes.set_yticks(run.density.times)
     style.add_colorbar(figure, mesh, "density ρ")
     return figure
 
 
 def history(run: Run, columns: int, rows: int) -> Grid:
+    if (recorded := run.spacetime()) is not None:
+        return recorded.pooled(columns, rows)
     indices = spread(len(run.density.times), rows)
     x = np.linspace(run.density.first.x[0], run.density.first.x[-1], columns + 1)
     snapshots = [run.density[index].pooled(columns) if run.is_uniform
@@ -49,18 +49,26 @@ def history(run: Run, columns: int, rows: int) -> Grid:
 
 
 def _draw_trajectories(axes: Axes, run: Run) -> None:
-    tracks, mergers = trace(run.aggregates(), run.period())
+    table = run.aggregates
+    tracks, mergers = trace(np.array([table.time, table.identity, table.x, table.mass,
+                                      table.resolved]), run.period())
     if not tracks:
         return
     gap = np.full((1, 2), np.nan)
-    points = np.vstack([part for track in tracks for part in (polyline(track, run.period()), gap)])
-    axes.plot(*points.T, color=TRAJECTORY_COLOR, linewidth=0.8, label="aggregate")
+    for resolved, line, width, label in (
+            (False, "-", 0.8, "Dirac mass" if table.resolved.any() else "aggregate"),
+            (True, (0, (6, 4)), 0.6, "resolved peak")):
+        if parts := [part for track in tracks for part in stretches(track, resolved)]:
+            points = np.vstack([rows for part in parts
+                                for rows in (polyline(part, run.period()), gap)])
+            axes.plot(*points.T, color=style.AGGREGATE_COLOR, linestyle=line, linewidth=width,
+                      label=label)
     if lone := [track[0] for track in tracks if len(track) == 1]:
         axes.plot([each.position for each in lone], [each.time for each in lone], ".",
-                  color=TRAJECTORY_COLOR, markersize=3)
+                  color=style.AGGREGATE_COLOR, markersize=3)
     if mergers:
         axes.plot([each.position for each in mergers], [each.time for each in mergers], "o",
-                  color=TRAJECTORY_COLOR, markerfacecolor="none", label="merger")
+                  color=style.AGGREGATE_COLOR, markerfacecolor="none", label="merger")
     # Aggregates form late, so the bottom is where a legend hides the least.
     axes.legend(loc="lower right", fontsize="small", facecolor="0.15", edgecolor="0.4",
                 labelcolor="white")

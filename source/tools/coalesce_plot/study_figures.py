@@ -20,7 +20,7 @@ def study_figure(studies: Sequence[Study], dpi: int) -> Figure:
     by_value.set(yscale="log", ylabel="distance to the reference",
                  xlabel=style.literal(", ".join(dict.fromkeys(s.parameter for s in studies))))
     by_cost.set(xlabel="seconds")
-    places, ordered = _place_values(by_value, [
+    places, ordered = place_values(by_value, [
         value for study in studies for value, w1, w2 in zip(study.values, study.w1, study.w2)
         if not np.isnan(w1) or not np.isnan(w2)])
 
@@ -53,21 +53,28 @@ def study_figure(studies: Sequence[Study], dpi: int) -> Figure:
     return figure
 
 
-def _place_values(axes: Axes, values: Sequence[str]) -> tuple[dict[str, float], bool]:
-    """Set up the horizontal axis. Return each value's place, and whether the values are numbers."""
+def place_values(axes: Axes, values: Sequence[str],
+                 linear_below: float = 0) -> tuple[dict[str, float], bool]:
+    """Set up the horizontal axis. Return each value's place, and whether the values are numbers.
+
+    The axis is linear if the ratio of any two magnitudes other than zero is below `linear_below`.
+    """
     words = list(dict.fromkeys(values))
     try:
         numbers = np.array([float(word) for word in words])
     except ValueError:
         numbers = np.full(len(words), np.nan)
     numeric = bool(np.isfinite(numbers).all())
+    sizes = np.abs(numbers[numbers != 0])
     if not numeric:
         numbers = np.arange(float(len(words)))
+    elif len(sizes) and sizes.max() < linear_below * sizes.min():
+        return dict(zip(words, numbers)), True
     elif (numbers > 0).all():
         axes.set_xscale("log")
     elif numbers.any():
         # Linear below the smallest magnitude, so that a value such as eps = 0 has a place.
-        axes.set_xscale("symlog", linthresh=np.abs(numbers[numbers != 0]).min())
+        axes.set_xscale("symlog", linthresh=sizes.min())
     if not numeric or len(words) <= 8:
         axes.set_xticks(numbers)
         crowded = len(words) * max(map(len, words)) > 50

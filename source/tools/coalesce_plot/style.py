@@ -4,19 +4,25 @@ from pathlib import Path
 from typing import Sequence, Union
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.cm import ScalarMappable
 from matplotlib.collections import Collection, PolyCollection
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, StrMethodFormatter
 
+from .aggregates import Aggregates
 from .cells import Cells
 from .grids import Array, Grid
 from .run import Run
 
 Picture = Union[Grid, Cells]
+
+COLOR_MAP = "magma"
+AGGREGATE_COLOR = "#2ee6e6"
 
 # Both are ratios to the mean density. Unlike the peak, it does not grow as the mesh is refined.
 PEAK_THAT_NEEDS_A_LOGARITHM = 20.0
@@ -35,29 +41,44 @@ def cells_that_fit(inches: float, dpi: int) -> int:
 
 
 def shared_scale(grids: Sequence[Picture], means: Sequence[float]) -> Normalize:
+    return density_scale(max(float(grid.values.max()) for grid in grids), means)
+
+
+def density_scale(peak: float, means: Sequence[float]) -> Normalize:
     """Linear from zero for gentle data, logarithmic when peaks would hide the background."""
-    peak = max(float(grid.values.max()) for grid in grids)
     background = min((mean for mean in means if mean > 0), default=np.inf)
     if peak > PEAK_THAT_NEEDS_A_LOGARITHM * background:
         return LogNorm(FLOOR_OF_THE_LOGARITHM * background, peak)
     return Normalize(0.0, peak if peak > 0 else 1.0)
 
 
+def signal_scale(lowest: float, highest: float) -> Normalize:
+    return Normalize(lowest, highest if highest > lowest else lowest + max(abs(lowest), 1))
+
+
 def draw_grid(axes: Axes, grid: Picture, scale: Normalize) -> Collection:
     # A logarithmic scale would leave empty cells blank instead of dark.
     values = np.maximum(grid.values, scale.vmin)
     if isinstance(grid, Grid):
-        return axes.pcolormesh(grid.x, grid.y, values, norm=scale, cmap="magma")
+        return axes.pcolormesh(grid.x, grid.y, values, norm=scale, cmap=COLOR_MAP)
     # The densest cells come last, and a thin outline keeps those below a pixel in sight.
     order = values.argsort()
-    polygons = PolyCollection(grid.corners[order], array=values[order], norm=scale, cmap="magma",
+    polygons = PolyCollection(grid.corners[order], array=values[order], norm=scale, cmap=COLOR_MAP,
                               edgecolors="face", linewidths=0.3, antialiased=False)
     axes.add_collection(polygons)
     axes.set(xlim=grid.x, ylim=grid.y)
     return polygons
 
 
-def add_colorbar(figure: Figure, mesh: Collection, label: str,
+def mark_aggregates(axes: Axes, aggregates: Aggregates) -> list[Artist]:
+    """Rings, which leave the peaks in sight: solid for Dirac masses, dotted for resolved peaks."""
+    return [axes.scatter(aggregates.x[kept], aggregates.y[kept], 90, facecolors="none",
+                         edgecolors=AGGREGATE_COLOR, linewidths=0.9, linestyles=line)
+            for kept, line in ((~aggregates.resolved, "-"), (aggregates.resolved, ":"))
+            if kept.any()]
+
+
+def add_colorbar(figure: Figure, mesh: ScalarMappable, label: str,
                  panels: Sequence[Axes] = ()) -> None:
     logarithmic = isinstance(mesh.norm, LogNorm)
     bar = figure.colorbar(mesh, ax=panels or figure.axes, label=label, aspect=30, pad=0.02,
@@ -92,8 +113,8 @@ def pick_times(times: Array, count: int) -> list[int]:
     return sorted(chosen)
 
 
-def time_label(time: float) -> str:
-    return f"t = {time:.4g}"
+def time_label(time: float, digits: int = 4) -> str:
+    return f"t = {time:.{digits}g}"
 
 
 def literal(text: str) -> str:
@@ -114,7 +135,7 @@ def describe(run: Run) -> str:
     model = run.parameters.get("Model", "")
     shape = (run.density.first.values if run.is_grid else run.cells.first.values).shape
     resolution = " × ".join(map(str, shape[::-1][:run.dimension])) + " cells"
-    if run.parameters.get("Mesh/Adaptivity/Levels", "0") != "0":
+    if run.is_adaptive:
         resolution = "adaptive"
     parts = [model]
     if model == "kinetic" and "Kinetic/Relaxation time" in run.parameters:

@@ -20,20 +20,21 @@ class Sighting:
     time: float
     position: float
     mass: float
+    resolved: bool = False
 
 
 Track = list[Sighting]
 
 
 def trace(aggregates: Array, period: float) -> tuple[list[Track], list[Sighting]]:
-    """The tracks and the mergers in the columns (time, id, position, mass) of `aggregates`.
+    """The tracks and the mergers in the columns (time, id, position, mass[, resolved]).
 
     The table names no parents. A merger is a new aggregate that is the nearest new one to two or
     more that have just vanished, and that holds their mass; their tracks are extended to it.
     """
     tracks: dict[float, Track] = defaultdict(list)
-    for time, identity, position, mass in sorted(aggregates.T.tolist()):
-        tracks[identity].append(Sighting(time, position, mass))
+    for time, identity, position, mass, *resolved in sorted(aggregates.T.tolist()):
+        tracks[identity].append(Sighting(time, position, mass, any(resolved)))
 
     born: dict[float, list[Sighting]] = defaultdict(list)
     for track in tracks.values():
@@ -58,6 +59,19 @@ def trace(aggregates: Array, period: float) -> tuple[list[Track], list[Sighting]
                 vanished.remove(track)
                 track.append(child)
     return list(tracks.values()), mergers
+
+
+def stretches(track: Track, resolved: bool) -> list[Track]:
+    """The parts of a track as a resolved peak, or as a Dirac mass: that is, as one at both ends."""
+    if len(track) == 1:
+        return [track] if track[0].resolved == resolved else []
+    parts: list[Track] = []
+    for start, end in zip(track, track[1:]):
+        if (start.resolved or end.resolved) == resolved:
+            if not parts or parts[-1][-1] is not start:
+                parts.append([start])
+            parts[-1].append(end)
+    return parts
 
 
 def polyline(track: Track, period: float) -> Array:

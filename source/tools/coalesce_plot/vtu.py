@@ -3,10 +3,12 @@
 import base64
 import zlib
 from pathlib import Path
+from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .cells import Cells
 from .errors import InputError
@@ -25,9 +27,8 @@ def read_collection(path: Path) -> list[tuple[float, Path]]:
 def read_grid(path: Path, name: str) -> Grid:
     """The array `name` of a .vtu or .pvtu whose lines or quads fill a tensor grid."""
     corners, values = _read_corners(path, name)
-    lower, upper = corners.min(axis=1), corners.max(axis=1)
-    x, columns = _edges(lower[:, 0], upper[:, 0])
-    y, rows = _edges(lower[:, 1], upper[:, 1])
+    x, columns = _edges(corners[..., 0])
+    y, rows = _edges(corners[..., 1])
     shape = (len(y) - 1, len(x) - 1)
     if len(values) == shape[0] * shape[1]:
         table = np.full(shape, np.nan)
@@ -42,12 +43,14 @@ def read_cells(path: Path, name: str, dimension: int) -> Cells:
     corners, values = _read_corners(path, name)
     if not np.isfinite(values).all():
         raise InputError(f"{path}: '{name}' is not finite on every cell")
-    return Cells.from_corners(corners[..., :dimension], values)
+    return Cells.from_corners(corners[..., :dimension].astype(np.float64), values)
 
 
 def _read_corners(path: Path, name: str) -> tuple[Array, Array]:
     try:
         pieces = _read_pieces(path, name)
+        if len(pieces) == 1:
+            return pieces[0]
         vertices = max(corners.shape[1] for corners, _ in pieces)
         padded = [np.pad(corners, ((0, 0), (0, vertices - corners.shape[1]), (0, 0)), "edge")
                   for corners, _ in pieces]
@@ -83,18 +86,19 @@ def _read_piece(piece: Element, name: str, compressed: bool) -> tuple[Array, Arr
 
     ends = array("Cells/DataArray[@Name='offsets']").astype(np.intp)
     counts = np.diff(ends, prepend=0)
-    places = np.minimum((ends - counts)[:, None] + np.arange(counts.max()), ends[:, None] - 1)
-    vertices = array("Cells/DataArray[@Name='connectivity']").astype(np.intp)[places]
+    vertices = array("Cells/DataArray[@Name='connectivity']").astype(np.intp)[
+        np.minimum((ends - counts)[:, None] + np.arange(counts.max()), ends[:, None] - 1)]
     corners = array("Points/DataArray").reshape(-1, 3)[vertices]
     cell_data = f"CellData/DataArray[@Name='{name}']"
     if piece.find(cell_data) is not None:
-        values = array(cell_data)
+        values = array(cell_data).astype(np.float64)
     else:
-        values = array(f"PointData/DataArray[@Name='{name}']")[vertices].mean(axis=1)
+        values = array(f"PointData/DataArray[@Name='{name}']")[vertices].mean(axis=1, dtype=float)
     return corners, values
 
 
-def _decode(element: Element, compressed: bool) -> Array:
+def _decode(element: Element, compressed: bool) -> NDArray[Any]:
+    """In the file's own type, since spacetime.vtu may have millions of points."""
     text = (element.text or "").strip()
     if element.get("format") == "ascii":
         return np.array(text.split(), dtype=np.float64)
@@ -108,11 +112,13 @@ def _decode(element: Element, compressed: bool) -> Array:
     data = base64.b64decode(text[header_length:])
     raw = b"".join(zlib.decompress(data[end - size:end])
                    for size, end in zip(sizes.tolist(), np.cumsum(sizes).tolist()))
-    return np.frombuffer(raw, np.dtype(element.attrib["type"].lower())).astype(np.float64)
+    return np.frombuffer(raw, np.dtype(element.attrib["type"].lower()))
 
 
-def _edges(lower: Array, upper: Array) -> tuple[Array, Indices]:
-    """The edges along one axis, and the interval of each cell."""
+def _edges(coordinates: Array) -> tuple[Array, Indices]:
+    """The edges along one axis, and the interval of each cell, from coordinates[cell, vertex]."""
+    by_vertex = np.ascontiguousarray(coordinates.T)  # NumPy is slow along a short last axis.
+    lower, upper = np.array([by_vertex.min(axis=0), by_vertex.max(axis=0)], np.float64)
     narrowest = (upper - lower).min()
     if not (upper > lower).any():
         return np.array([0.0, 1.0]), np.zeros(len(lower), np.intp)
