@@ -74,10 +74,12 @@ foreach(script IN LISTS scripts)
 endforeach()
 
 # Ranks that wait for one another crawl if a compiler has their core.
-set_tests_properties(cli/kinetic cli/long_steps cli/meshes cli/mpi unit/on-3-ranks PROPERTIES PROCESSORS 2)
+set_tests_properties(cli/aggregates cli/kinetic cli/long_steps cli/meshes cli/mpi unit/on-3-ranks
+  PROPERTIES PROCESSORS 2)
 
 # These take minutes, so ./quickstart test leaves them to .ci/run.
-set_tests_properties(accuracy/meshes cli/meshes cli/package PROPERTIES LABELS long)
+set_tests_properties(accuracy/meshes cli/aggregates cli/error_estimate cli/long_steps cli/meshes
+  cli/package PROPERTIES LABELS long)
 
 if(benchmark_FOUND)
   add_subdirectory(benchmarks)

@@ -172,8 +172,7 @@ namespace coalesce
       std::string                      file;
       std::vector<std::string>         column_names;
       std::vector<std::vector<double>> rows;
-      /// Otherwise only checkpoints have it.
-      bool is_written = true;
+
 
       /// If there are any, each row ends with its label.
       std::vector<std::string> labels = {};

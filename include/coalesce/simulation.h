@@ -18,6 +18,9 @@
 /// Aggregation equations through blow-up.
 namespace coalesce
 {
+  class Simulator;
+
+
   /// How Simulation::run() goes about its work.
   struct RunOptions
   {
@@ -96,6 +99,11 @@ namespace coalesce
     statistics() const override;
     Measure
     measure() const override;
+
+    /// @cond internal
+    const Simulator &
+    simulator() const;
+    /// @endcond
 
   private:
     struct State;

@@ -80,6 +80,18 @@ namespace coalesce
     return all;
   }
 
+  Communicator
+  Communicator::split(const int color) const
+  {
+    MPI_Comm part = MPI_COMM_NULL;
+    MPI_Comm_split(communicator, color, my_rank, &part);
+    Communicator result = duplicate_of(part);
+    MPI_Comm_free(&part);
+    return result;
+  }
+
+
+
   void
   Communicator::redistribute(const double *const             values,
                              const std::vector<std::size_t> &from,

@@ -25,6 +25,10 @@ namespace coalesce
     static Communicator
     duplicate_of(MPI_Comm users);
 
+    /// The ranks that give the same @p color. Collective.
+    Communicator
+    split(int color) const;
+
     MPI_Comm
     get() const
     {

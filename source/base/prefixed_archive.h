@@ -7,7 +7,7 @@
 namespace coalesce
 {
   /// Keeps the records of one object apart from all others.
-  class PrefixedArchive final : public Archive
+  class PrefixedArchive : public Archive
   {
   public:
     /// @p before_cells is called before each record of cell values, which may

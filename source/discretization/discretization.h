@@ -4,6 +4,7 @@
 
 #include "base/axis.h"
 #include "base/communicator.h"
+#include "discretization/cell_graph.h"
 #include "discretization/population_schemes.h"
 #include "discretization/schemes.h"
 
@@ -168,6 +169,9 @@ namespace coalesce
     deposit(const DiracMass &dirac, double *density) const = 0;
 
     // Faces.
+
+    virtual CellGraph
+    make_graph() const = 0;
 
     /// The zero field.
     virtual std::unique_ptr<FaceVector>

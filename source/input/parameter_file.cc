@@ -296,9 +296,10 @@ namespace coalesce
     add_enum(section,
              "Reference",
              study.reference,
-             {"particles", "last"},
+             {"particles", "last", "none"},
              "Errors are measured at the end time, against a fine particle "
-             "solution or against the last run.");
+             "solution or against the last run. With none it is a sweep, which "
+             "lists each run's last statistics.");
 
     study.values = read_list(values, "Study/Values");
     if (study.parameter.empty() != study.values.empty())

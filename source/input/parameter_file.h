@@ -16,7 +16,8 @@ namespace coalesce
     enum class Reference
     {
       particles,
-      last
+      last,
+      none
     };
 
     /// The full path as declared; empty if there is no study.

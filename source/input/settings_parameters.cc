@@ -215,6 +215,12 @@ namespace coalesce
                           {"vtu", "csv"},
                           "Of the snapshots; with none, only the statistics "
                           "and aggregates are written.");
+      add_enum(section,
+               "Error estimate",
+               output.error_estimate,
+               {"false", "true"},
+               "Whether coarser runs go along, from which the error of this "
+               "one is estimated.");
       add_plugins(section,
                   "Observers",
                   output.observers,

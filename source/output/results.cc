@@ -75,8 +75,7 @@ namespace coalesce
     , has_distribution(settings.model == Model::kinetic && mesh.dimension == 1)
   {
     for (const Report::Table &table : tables_of(first))
-      tables.push_back(
-        {table.file, csv_header(table.column_names), table.is_written});
+      tables.push_back({table.file, csv_header(table.column_names)});
 
     if (!has_format(settings, "vtu"))
       return;
@@ -108,6 +107,15 @@ namespace coalesce
   }
 
   void
+  Results::after_step(const Snapshot &snapshot)
+  {
+    if (space_time && space_time->is_due(snapshot.time()))
+      space_time->add(snapshot.time(), snapshot.density().data());
+  }
+
+
+
+  void
   Results::write_csv_frames(const Snapshot &snapshot, const Report &report)
   {
     const std::size_t index = snapshot_times.size();
@@ -120,8 +128,11 @@ namespace coalesce
       unsynchronized.push_back(path);
 
     if (const Clusters *const particles = snapshot.particles())
-      write_once(frame_name("particles", index) + ".csv",
-                 csv_of_particles(*particles, snapshot.species_names()));
+      mesh.communicator.on_root([&] {
+        write_once(frame_name("particles", index) + ".csv",
+                   csv_of_particles(
+                     *particles, mesh.dimension, snapshot.species_names()));
+      });
   }
 
   void
@@ -131,7 +142,7 @@ namespace coalesce
     for (std::size_t k = 0; k < tables.size(); ++k)
       {
         const std::string rows = csv_rows(additions[k]);
-        if (tables[k].is_written && !rows.empty())
+        if (!rows.empty())
           append_to_file(folder / tables[k].file, rows);
         tables[k].text += rows;
       }
@@ -153,8 +164,8 @@ namespace coalesce
   Results::rewrite_lists()
   {
     for (const GrowingTable &table : tables)
-      if (table.is_written)
-        write_file(folder / table.file, table.text);
+
+      write_file(folder / table.file, table.text);
     write_collections();
   }
 
@@ -254,7 +265,7 @@ namespace coalesce
       {
         const std::string header = first_line(table.text);
         archive.text(table.file, table.text);
-        if (first_line(table.text) != header)
+        if (!adopt_columns(header, table.text))
           throw InputError(
             "Postprocess/Postprocessors",
             "the checkpoint's " + table.file +

@@ -27,6 +27,10 @@ namespace coalesce
     void
     write(const Snapshot &snapshot, const Report &report);
 
+    /// Call between snapshots, for the space-time picture.
+    void
+    after_step(const Snapshot &snapshot);
+
     /// On the root: write the files that grow with every snapshot afresh, at
     /// the start or after loading.
     void
@@ -65,7 +69,6 @@ namespace coalesce
     {
       std::string file;
       std::string text;
-      bool        is_written;
     };
 
     void

@@ -1,6 +1,7 @@
 #include "output/space_time.h"
 
 #include "base/reductions.h"
+#include "kernels/diffusion.h"
 #include "output/vtu_piece.h"
 
 namespace coalesce
@@ -8,7 +9,7 @@ namespace coalesce
   namespace
   {
     constexpr std::size_t most_columns = 4000;
-    constexpr std::size_t most_rows    = 256;
+    constexpr std::size_t most_rows    = 384;
   } // namespace
 
   SpaceTime::SpaceTime(const Discretization &mesh)
@@ -24,13 +25,17 @@ namespace coalesce
   SpaceTime::own_part_of_row(const double *const density) const
   {
     std::vector<double> row(n_columns);
-    for (std::size_t i = 0; i < mesh.n_local_cells; ++i)
+    for (std::size_t i = 0, count = 1; i < mesh.n_local_cells; i += count)
       if (mesh.is_uniform())
         {
           const std::size_t column = (mesh.first_cell + i) / cells_per_column;
-          row[column] +=
-            density[i] / std::min(cells_per_column,
-                                  mesh.n_cells - column * cells_per_column);
+          count = std::min((column + 1) * cells_per_column - mesh.first_cell,
+                           mesh.n_local_cells) -
+                  i;
+          row[column] =
+            (count == 1 ? density[i] : kernels::magnitude(density + i, count)) /
+            std::min(cells_per_column,
+                     mesh.n_cells - column * cells_per_column);
         }
       else
         {
@@ -48,24 +53,35 @@ namespace coalesce
   }
 
   void
+  SpaceTime::thin_rows()
+  {
+    // Rows that are a whole number of steps apart must not fall short by
+    // rounding.
+    spacing            = 1.9 * (times.back() - times.front()) / most_rows;
+    std::size_t n_kept = 1;
+    for (std::size_t k = 1; k < times.size(); ++k)
+      if (times[k] >= times[n_kept - 1] + spacing * 0.9)
+        {
+          times[n_kept] = times[k];
+          std::copy_n(&rows[k * n_columns],
+                      n_columns,
+                      &rows[n_kept++ * n_columns]);
+        }
+    times.resize(n_kept);
+  }
+
+
+
+  void
   SpaceTime::add(const double time, const double *const density)
   {
-    // The latest row stays only if it is on the stride.
-    if (n_offered > 0 && (n_offered - 1) % stride != 0)
+    if (!times.empty() && time == times.back())
+      return;
+    const bool is_spare = !is_due(time);
+    if (std::exchange(is_last_spare, is_spare))
       times.pop_back();
-    ++n_offered;
-    if (times.size() > most_rows)
-      {
-        for (std::size_t k = 2; k < times.size(); k += 2)
-          {
-            times[k / 2] = times[k];
-            std::copy_n(&rows[k * n_columns],
-                        n_columns,
-                        &rows[k / 2 * n_columns]);
-          }
-        times.resize((times.size() + 1) / 2);
-        stride *= 2;
-      }
+    if (times.size() >= most_rows && !is_spare)
+      thin_rows();
 
     std::vector<double> row = own_part_of_row(density);
     MPI::sum(row, mesh.communicator.get(), row);
@@ -97,11 +113,15 @@ namespace coalesce
   void
   SpaceTime::serialize(Archive &archive)
   {
-    archive.number("space-time snapshots", n_offered);
-    archive.number("space-time stride", stride);
+    if (archive.holds("space-time spacing"))
+      {
+        archive.number("space-time spacing", spacing);
+        archive.number("space-time last is spare", is_last_spare);
+      }
     archive.numbers("space-time times", times);
     archive.numbers("space-time rows", rows);
-    if (stride == 0 || times.empty() || rows.size() != times.size() * n_columns)
+    if (times.size() < (is_last_spare ? 2 : 1) ||
+        rows.size() != times.size() * n_columns)
       throw RunError("the checkpoint's space-time picture is malformed");
   }
 } // namespace coalesce

@@ -12,7 +12,15 @@ namespace coalesce
   public:
     explicit SpaceTime(const Discretization &mesh);
 
-    /// Collective.
+    /// Whether a row at this @p time would be kept.
+    bool
+    is_due(const double time) const
+    {
+      return times.empty() ||
+             time >= times[times.size() - (is_last_spare ? 2 : 1)] + spacing;
+    }
+
+    /// A row that is not due lasts until the next. Collective.
     void
     add(double time, const double *density);
 
@@ -27,6 +35,9 @@ namespace coalesce
     std::vector<double>
     own_part_of_row(const double *density) const;
 
+    void
+    thin_rows();
+
     const Discretization &mesh;
 
     /// The mesh, or equal cells in its place.
@@ -34,10 +45,11 @@ namespace coalesce
     std::size_t cells_per_column;
     std::size_t n_columns;
 
-    std::size_t n_offered = 0;
-    std::size_t stride    = 1;
+    /// The least time between rows. It doubles whenever there are too many, and
+    /// so does not depend on the end time.
+    double spacing       = 0;
+    bool   is_last_spare = false;
 
-    /// Every stride-th snapshot, and always the latest.
     std::vector<double> times;
     std::vector<double> rows;
   };

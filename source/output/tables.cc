@@ -2,6 +2,9 @@
 
 #include "base/text.h"
 
+#include <map>
+#include <sstream>
+
 namespace coalesce
 {
   namespace
@@ -77,17 +80,68 @@ namespace coalesce
 
   std::string
   csv_of_particles(const Clusters                 &particles,
+                   const unsigned int              dimension,
                    const std::vector<std::string> &species_names)
   {
-    std::string table = species_names.empty() ? "x,mass\n" : "x,mass,species\n";
+    std::string table = join(axis_names(dimension), ",") +
+                        (species_names.empty() ? ",mass\n" : ",mass,species\n");
     for (std::size_t k = 0; k < particles.positions.size(); ++k)
       {
-        append_entry(table, particles.positions[k]);
+        for (unsigned int d = 0; d < dimension; ++d)
+          append_entry(table, particles.along(d)[k]);
         append_entry(table, particles.masses[k]);
         if (!species_names.empty())
           table += species_names[particles.species[k]] + ",";
         table.back() = '\n';
       }
     return table;
+  }
+
+
+
+  bool
+  adopt_columns(const std::string &header, std::string &table)
+  {
+    const std::map<std::string, std::string> optional = {{"error_l1", "nan"},
+                                                         {"error_w1", "nan"},
+                                                         {"position_y", "nan"},
+                                                         {"position_z", "nan"},
+                                                         {"resolved", "0"}};
+    std::istringstream                       lines(table);
+    std::string                              line;
+    std::getline(lines, line);
+    if (line == header)
+      return true;
+
+    const std::vector<std::string> had    = split(line, ",");
+    const std::vector<std::string> wanted = split(header, ",");
+    const auto needed = [&](std::vector<std::string> names) {
+      names.erase(std::remove_if(names.begin(),
+                                 names.end(),
+                                 [&](const std::string &name) {
+                                   return optional.count(name) > 0;
+                                 }),
+                  names.end());
+      return names;
+    };
+    if (needed(had) != needed(wanted))
+      return false;
+
+    table = csv_header(wanted);
+    while (std::getline(lines, line))
+      {
+        const std::vector<std::string> old_row = split(line, ",");
+        if (old_row.size() != had.size())
+          return false;
+        std::vector<std::string> row;
+        for (const std::string &name : wanted)
+          {
+            const std::size_t k =
+              std::find(had.begin(), had.end(), name) - had.begin();
+            row.push_back(k < had.size() ? old_row[k] : optional.at(name));
+          }
+        table += join(row, ",") + "\n";
+      }
+    return true;
   }
 } // namespace coalesce

@@ -21,5 +21,11 @@ namespace coalesce
 
   std::string
   csv_of_particles(const Clusters                 &particles,
+                   unsigned int                    dimension,
                    const std::vector<std::string> &species_names);
+
+  /// Give a @p table of an earlier run the columns of this @p header. Returns
+  /// false if they differ in more than those that runs may lack.
+  bool
+  adopt_columns(const std::string &header, std::string &table);
 } // namespace coalesce

@@ -67,6 +67,13 @@ namespace coalesce
                               std::numeric_limits<double>::infinity();
     }
 
+    /// Whether W' has a pole, or is as rough, at the origin.
+    bool
+    is_singular() const
+    {
+      return sampled && sampled->smoothing_within(0);
+    }
+
     /// Whether the field depends on the order of the particles alone.
     bool
     depends_on_order_only() const

@@ -10,6 +10,7 @@
 #include "particles/initial_particles.h"
 #include "particles/isotonic.h"
 #include "particles/join_clusters.h"
+#include "particles/stabilized_step.h"
 #include "time_stepping/step_length.h"
 
 #include <boost/numeric/odeint/stepper/runge_kutta_cash_karp54.hpp>
@@ -102,6 +103,10 @@ namespace coalesce
         // Steps of 3% of the time place the events in the summary that well.
         const double longest  = std::max(first_step, 0.03 * time);
         const bool   is_fixed = time_settings.time_step > 0;
+        if (particle_field.is_singular() && !is_fixed && n_steps++ % 16 == 0)
+          stiffness = spectral_radius(projected_rates(),
+                                      clusters.positions,
+                                      1e-9 * scales.travel());
         while (true)
           {
             if (!is_fixed)
@@ -165,6 +170,11 @@ namespace coalesce
         archive.numbers("positions", clusters.positions);
         archive.numbers("masses", clusters.masses);
         archive.number("next step", next_step);
+        if (archive.holds("stiffness"))
+          {
+            archive.number("stiffness", stiffness);
+            archive.number("stiff steps", n_steps);
+          }
         if (clusters.positions.empty() ||
             clusters.positions.size() != clusters.masses.size())
           throw RunError("the checkpoint's particles are malformed");
@@ -250,6 +260,15 @@ namespace coalesce
                        result.data());
       }
 
+      Rates
+      projected_rates()
+      {
+        return [this](const Positions &unordered, Positions &rates) {
+          projection.apply(unordered, clusters.masses, stage);
+          velocities(stage, rates);
+        };
+      }
+
       /// Set `trial` to the positions after @p dt, not yet projected, and
       /// return the W1 distance between the method's two results.
       double
@@ -266,13 +285,20 @@ namespace coalesce
             return 0;
           }
 
-        const auto system =
-          [&](const Positions &unordered, Positions &rates, double /*time*/) {
-            projection.apply(unordered, clusters.masses, stage);
-            velocities(stage, rates);
-          };
+        // Cash and Karp's method is stable up to 3.7, and has six stages.
+        const Rates rates = projected_rates();
         rival.resize(x.size());
-        stepper.do_step(system, x, 0., trial, dt, rival);
+        if (dt * stiffness > 2)
+          stabilized_step(rates, x, dt, stiffness, trial, rival);
+        else
+          stepper.do_step([&](const Positions &positions,
+                              Positions       &result,
+                              double /*time*/) { rates(positions, result); },
+                          x,
+                          0.,
+                          trial,
+                          dt,
+                          rival);
 
         kernels::combine(
           1, trial.data(), -1, rival.data(), x.size(), rival.data());
@@ -285,6 +311,9 @@ namespace coalesce
             error += clusters.masses[k] * std::abs(trial[k] - rival[k]);
             move = std::max(move, std::abs(trial[k] - x[k]));
           }
+        // A stiff system forgets its errors, so they do not add up.
+        error /= stiffness > 0 ? 100 : 1;
+
         // Both results can leap over a narrow barrier without seeing it.
         return std::max(error,
                         step_tolerance *
@@ -331,6 +360,11 @@ namespace coalesce
       double             step_tolerance;
       double             first_step = 0;
       double             next_step  = 0;
+
+      /// For a singular kernel: the spectral radius, and the steps by which it
+      /// is renewed.
+      double        stiffness = 0;
+      std::uint64_t n_steps   = 0;
 
       boost::numeric::odeint::runge_kutta_cash_karp54<
         Positions,

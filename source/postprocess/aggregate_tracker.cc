@@ -11,15 +11,7 @@ namespace coalesce
   {
     constexpr std::size_t listed_mergers = 20;
 
-    /// Whether they share at least half the mass of the lighter one.
-    bool
-    share_mass(const Aggregate &a, const Aggregate &b, const double period)
-    {
-      const double gap =
-        a.mass_before + a.mass / 2 - (b.mass_before + b.mass / 2);
-      return std::abs(period > 0 ? std::remainder(gap, period) : gap) <=
-             std::max(a.mass, b.mass) / 2;
-    }
+
 
     /// The checkpoint format has these four numbers for each aggregate, in this
     /// order. A further member needs a record of its own.
@@ -45,6 +37,22 @@ namespace coalesce
           list[k].mass_before = numbers[4 * k + 2];
           list[k].id          = numbers[4 * k + 3];
         }
+
+      if (!archive.holds(name + ": y, z, resolved"))
+        return;
+      numbers.clear();
+      for (const Aggregate &aggregate : list)
+        numbers.insert(
+          numbers.end(),
+          {aggregate.y, aggregate.z, aggregate.is_resolved ? 1. : 0.});
+      archive.numbers(name + ": y, z, resolved", numbers);
+      for (std::size_t k = 0; k < std::min(list.size(), numbers.size() / 3);
+           ++k)
+        {
+          list[k].y           = numbers[3 * k];
+          list[k].z           = numbers[3 * k + 1];
+          list[k].is_resolved = numbers[3 * k + 2] != 0;
+        }
     }
   } // namespace
 
@@ -59,22 +67,14 @@ namespace coalesce
         }
   }
 
-  void
-  AggregateTracker::update(const double           time,
-                           std::vector<Aggregate> found,
-                           const Axis            &axis,
-                           const double           period)
+  AggregateTracker::Parents
+  AggregateTracker::match_by_mass(const std::vector<Aggregate> &found,
+                                  const double                  period)
   {
-    const std::string when =
-      time == last_time ?
-        "at t = " + rounded(time, 4) :
-        "between t = " + rounded(last_time, 4) + " and " + rounded(time, 4);
-    if (n_ids == 0 && !found.empty())
-      events = "First aggregate formed " + when + "\n";
-    last_time = time;
     vanished.insert(vanished.end(), present.begin(), present.end());
 
-    // If an aggregate splits, the heaviest part keeps the id.
+    // If an aggregate splits, the heaviest part keeps the id; of a resolved
+    // one, the nearest.
     std::vector<std::size_t> order(found.size());
     std::iota(order.begin(), order.end(), 0);
     std::stable_sort(order.begin(),
@@ -82,44 +82,165 @@ namespace coalesce
                      [&](const std::size_t a, const std::size_t b) {
                        return found[a].mass > found[b].mass;
                      });
-    std::vector<std::vector<std::string>> parents(found.size());
+
+    Parents parents(found.size());
     for (const std::size_t k : order)
       {
         const auto first = std::stable_partition(
           vanished.begin(), vanished.end(), [&](const Aggregate &old) {
-            return !share_mass(old, found[k], period);
+            const auto is_nearer_part = [&](const Aggregate &other) {
+              return share_mass(old, other, period) &&
+                     std::abs(other.position - old.position) <
+                       std::abs(found[k].position - old.position);
+            };
+            return !share_mass(old, found[k], period) ||
+                   (old.is_resolved &&
+                    std::any_of(found.begin(), found.end(), is_nearer_part));
           });
-        for (auto parent = first; parent != vanished.end(); ++parent)
-          {
-            parents[k].push_back(to_text(parent->id));
-            found[k].id = parent->id;
-          }
+        parents[k].assign(first, vanished.end());
         vanished.erase(first, vanished.end());
-      }
 
+        // A ripple that runs into a peak is no merger.
+        parents[k].erase(std::remove_if(parents[k].begin(),
+                                        parents[k].end(),
+                                        [&](const Aggregate &old) {
+                                          return old.is_resolved &&
+                                                 old.mass < 0.1 * found[k].mass;
+                                        }),
+                         parents[k].end());
+      }
+    return parents;
+  }
+
+
+
+  AggregateTracker::Parents
+  AggregateTracker::match_by_place(const std::vector<Aggregate> &found,
+                                   const Discretization         &mesh) const
+  {
+    const auto distance = [&](const Aggregate &a, const Aggregate &b) {
+      return way_between(a.place(mesh.dimension), b.place(mesh.dimension), mesh)
+        .norm();
+    };
+    Parents parents(found.size());
+    for (const Aggregate &old : present)
+      if (const auto nearest =
+            std::min_element(found.begin(),
+                             found.end(),
+                             [&](const Aggregate &a, const Aggregate &b) {
+                               return distance(old, a) < distance(old, b);
+                             });
+          nearest != found.end())
+        parents[nearest - found.begin()].push_back(old);
+
+    // One has dissolved, and not merged, if the mass of the others is nearer to
+    // what is found.
+    for (std::size_t k = 0; k < found.size(); ++k)
+      for (std::vector<Aggregate> &list = parents[k]; list.size() > 1;)
+        {
+          const auto farthest =
+            std::max_element(list.begin(),
+                             list.end(),
+                             [&](const Aggregate &a, const Aggregate &b) {
+                               return distance(found[k], a) <
+                                      distance(found[k], b);
+                             });
+          const double mass =
+            std::accumulate(list.begin(),
+                            list.end(),
+                            0.,
+                            [](const double sum, const Aggregate &one) {
+                              return sum + one.mass;
+                            });
+          if (found[k].mass >= mass - 0.75 * farthest->mass ||
+              found[k].is_resolved != farthest->is_resolved)
+            break;
+          list.erase(farthest);
+        }
+    return parents;
+  }
+
+
+
+  void
+  AggregateTracker::update(const double           time,
+                           std::vector<Aggregate> found,
+                           const Discretization  &mesh,
+                           const double           total_mass,
+                           const bool             has_resolved)
+  {
+    const auto since = [&](const double earlier) {
+      return time == earlier ? "at t = " + rounded(time, 4) :
+                               "between t = " + rounded(earlier, 4) + " and " +
+                                 rounded(time, 4);
+    };
+    const auto is_dirac = [](const Aggregate &aggregate) {
+      return !aggregate.is_resolved;
+    };
+    if (const auto first = std::find_if(found.begin(), found.end(), is_dirac);
+        first != found.end() && !std::exchange(has_had_dirac, true))
+      events += "First aggregate formed " + since(last_time) + ", at " +
+                text_of_place(*first, mesh) + "\n";
+
+    const Parents parents =
+      mesh.dimension == 1 ?
+        match_by_mass(found,
+                      mesh.boundary == Boundary::periodic ? total_mass : 0) :
+        match_by_place(found, mesh);
     for (std::size_t k = 0; k < found.size(); ++k)
       {
-        if (parents[k].size() != 1)
-          found[k].id = first_id + id_stride * n_ids++;
-        if (parents[k].size() > 1 && ++n_mergers <= listed_mergers)
-          events += "Merger " + when + ": aggregates " +
-                    join(parents[k], " + ") + " -> " + to_text(found[k].id) +
-                    ", mass " + rounded(found[k].mass, 4) +
-                    " at x = " + axis.text_of(found[k].position) + "\n";
+        found[k].id = parents[k].size() == 1 ? parents[k][0].id :
+                                               first_id + id_stride * n_ids++;
+        if (parents[k].size() < 2 || ++n_mergers > listed_mergers)
+          continue;
+        std::vector<std::string> ids;
+        for (const Aggregate &parent : parents[k])
+          ids.push_back(to_text(parent.id));
+        events +=
+          "Merger " +
+          since(std::all_of(parents[k].begin(), parents[k].end(), is_dirac) ?
+                  last_time :
+                  last_full_time) +
+          ": aggregates " + join(ids, " + ") + " -> " + to_text(found[k].id) +
+          ", mass " + rounded(found[k].mass, 4) + " at " +
+          text_of_place(found[k], mesh) + "\n";
       }
-    present = std::move(found);
+
+    // A resolved peak that is gone has dissolved.
+    if (has_resolved)
+      vanished.erase(std::remove_if(vanished.begin(),
+                                    vanished.end(),
+                                    std::mem_fn(&Aggregate::is_resolved)),
+                     vanished.end());
+    present        = std::move(found);
+    last_time      = time;
+    last_full_time = has_resolved ? time : last_full_time;
   }
+
+
 
   std::string
   AggregateTracker::summary() const
   {
     if (n_ids == 0)
       return "No aggregate formed\n";
-    return events + "Mergers: " + std::to_string(n_mergers) +
+    const auto n_resolved = std::count_if(present.begin(),
+                                          present.end(),
+                                          std::mem_fn(&Aggregate::is_resolved));
+    return (has_had_dirac ?
+              "" :
+              "No aggregate formed that the mesh does not resolve\n") +
+           events + "Mergers: " + std::to_string(n_mergers) +
            (n_mergers > listed_mergers ? ", of which the first are listed" :
                                          "") +
-           "; aggregates at the end: " + std::to_string(present.size()) + "\n";
+           "; aggregates at the end: " + std::to_string(present.size()) +
+           (n_resolved > 0 ?
+              ", of which " + std::to_string(n_resolved) + " resolved" :
+              "") +
+           "\n";
   }
+
+
 
   void
   AggregateTracker::serialize(Archive &archive)
@@ -130,5 +251,15 @@ namespace coalesce
     archive.number("aggregate ids", n_ids);
     archive.number("mergers", n_mergers);
     archive.text("events", events);
+    if (archive.holds("resolved time"))
+      {
+        archive.number("resolved time", last_full_time);
+        archive.number("had a Dirac mass", has_had_dirac);
+      }
+    else
+      {
+        last_full_time = last_time;
+        has_had_dirac  = n_ids > 0;
+      }
   }
 } // namespace coalesce

@@ -5,9 +5,9 @@
 
 namespace coalesce
 {
-  /// Follows aggregates from one search to the next by the mass that they hold,
-  /// so it does not matter how far they have moved. The result of a merger
-  /// gets a new id.
+  /// Follows aggregates from one search to the next: on the line by the mass
+  /// that they hold, so it does not matter how far they have moved, and beyond
+  /// it to the nearest. The result of a merger gets a new id.
   class AggregateTracker
   {
   public:
@@ -23,12 +23,14 @@ namespace coalesce
     void
     scale_masses(double factor);
 
-    /// @p period is the total mass on a periodic mesh, and zero otherwise.
+    /// A search that @p has_resolved peaks too finds all; only on the line may
+    /// one leave them out.
     void
     update(double                 time,
            std::vector<Aggregate> found,
-           const Axis            &axis,
-           double                 period);
+           const Discretization  &mesh,
+           double                 total_mass,
+           bool                   has_resolved = true);
 
     const std::vector<Aggregate> &
     aggregates() const
@@ -51,6 +53,16 @@ namespace coalesce
     serialize(Archive &archive);
 
   private:
+    /// For each that is found, those from which it stems.
+    using Parents = std::vector<std::vector<Aggregate>>;
+
+    Parents
+    match_by_mass(const std::vector<Aggregate> &found, double period);
+
+    Parents
+    match_by_place(const std::vector<Aggregate> &found,
+                   const Discretization         &mesh) const;
+
     std::size_t            first_id;
     std::size_t            id_stride;
     std::vector<Aggregate> present;
@@ -59,9 +71,11 @@ namespace coalesce
     /// those that vanish are remembered.
     std::vector<Aggregate> vanished;
 
-    double      last_time = 0;
-    std::size_t n_ids     = 0;
-    std::size_t n_mergers = 0;
+    double      last_time      = 0;
+    double      last_full_time = 0;
+    bool        has_had_dirac  = false;
+    std::size_t n_ids          = 0;
+    std::size_t n_mergers      = 0;
     std::string events;
   };
 } // namespace coalesce

@@ -3,8 +3,10 @@
 #include "base/prefixed_archive.h"
 #include "base/reductions.h"
 #include "kernels/processor.h"
-#include "kernels/scans.h"
+
 #include "model/species.h"
+#include "postprocess/find_peaks.h"
+#include "time_stepping/handover.h"
 
 #include <sstream>
 
@@ -13,6 +15,10 @@ namespace coalesce
   Aggregates::Aggregates(const Discretization &mesh, const Settings &settings)
     : mesh(mesh)
     , can_change_mass(is_population(settings))
+    , steps_between_full_searches(settings.model == Model::particles ? 0 :
+                                  has_long_steps(settings)           ? 4 :
+                                  mesh.dimension == 1                ? 256 :
+                                                                       8)
   {
     for (const Settings::Species &species : settings.species)
       species_names.push_back(species.name);
@@ -25,35 +31,46 @@ namespace coalesce
     trackers.clear();
     while (trackers.size() < masses.size())
       trackers.emplace_back(trackers.size(), masses.size());
-    search(snapshot);
+    blow_ups.assign(masses.size(), {});
+    search(snapshot, true);
   }
 
   void
   Aggregates::after_step(const Snapshot &snapshot)
   {
-    if (snapshot.time() >= 1.01 * trackers[0].time())
-      search(snapshot);
+    const bool is_full =
+      snapshot.step() >= last_full_step + steps_between_full_searches;
+    if (snapshot.time() >= 1.01 * trackers[0].time() &&
+        (is_full || mesh.dimension == 1))
+      search(snapshot, is_full);
   }
 
   void
   Aggregates::evaluate(const Snapshot &snapshot, Report &report)
   {
-    if (snapshot.time() != trackers[0].time())
-      search(snapshot);
+    if (snapshot.step() != last_full_step)
+      search(snapshot, true);
 
     Report::Table table = {"aggregates.csv",
                            {"time", "id", "position", "mass"},
-                           {},
-                           mesh.dimension == 1};
+                           {}};
+    for (unsigned int d = 1; d < mesh.dimension; ++d)
+      table.column_names.push_back(std::string("position_") + "xyz"[d]);
+    table.column_names.emplace_back("resolved");
     if (!species_names.empty())
       table.column_names.emplace_back("species");
     for (std::size_t k = 0; k < trackers.size(); ++k)
       for (const Aggregate &aggregate : trackers[k].aggregates())
         {
-          table.rows.push_back({snapshot.time(),
-                                aggregate.id,
-                                aggregate.position,
-                                aggregate.mass});
+          std::vector<double> row = {snapshot.time(),
+                                     aggregate.id,
+                                     aggregate.position,
+                                     aggregate.mass,
+                                     aggregate.y,
+                                     aggregate.z};
+          row.resize(3 + mesh.dimension);
+          row.push_back(aggregate.is_resolved ? 1 : 0);
+          table.rows.push_back(std::move(row));
           if (!species_names.empty())
             table.labels.push_back(species_names[k]);
         }
@@ -63,11 +80,14 @@ namespace coalesce
   void
   Aggregates::serialize(Archive &archive)
   {
+    if (archive.holds("resolved step"))
+      archive.number("resolved step", last_full_step);
     for (std::size_t k = 0; k < trackers.size(); ++k)
       {
         PrefixedArchive own_records(
           archive, species_names.empty() ? "" : species_names[k] + ": ");
         trackers[k].serialize(own_records);
+        blow_ups[k].serialize(own_records);
         if (can_change_mass)
           own_records.number("aggregates mass", masses[k]);
       }
@@ -77,9 +97,9 @@ namespace coalesce
   Aggregates::summary() const
   {
     std::string text;
-    for (std::size_t k = 0; k < trackers.size() && mesh.dimension == 1; ++k)
+    for (std::size_t k = 0; k < trackers.size(); ++k)
       {
-        std::istringstream lines(trackers[k].summary());
+        std::istringstream lines(blow_ups[k].summary() + trackers[k].summary());
         for (std::string line; std::getline(lines, line);)
           text += (species_names.empty() ? "" : species_names[k] + ": ") +
                   line + "\n";
@@ -101,6 +121,10 @@ namespace coalesce
         masses[k] += particles.masses[i];
       }
 
+    // Beyond the line there is one species.
+    species[0].y = particles.y;
+    species[0].z = particles.z;
+
     // Each species was cut into as many pieces.
     const Axis &line = mesh.bounding_box[0];
     for (std::size_t k = 0; k < trackers.size(); ++k)
@@ -109,42 +133,41 @@ namespace coalesce
           particles.grain *
           (masses[k] / *std::max_element(masses.begin(), masses.end()));
         trackers[k].update(
-          time, find_aggregates(line, species[k], masses[k]), line, 0);
+          time, find_aggregates(line, species[k], masses[k]), mesh, masses[k]);
       }
   }
 
   void
-  Aggregates::search(const Snapshot &snapshot)
+  Aggregates::search(const Snapshot &snapshot, const bool for_resolved)
   {
-    if (mesh.dimension > 1)
-      return;
+    if (for_resolved)
+      last_full_step = snapshot.step();
     if (const Clusters *const particles = snapshot.particles())
       return search_particles(*particles, snapshot.time());
 
+    if (!graph || graph->first != mesh.revision)
+      graph.emplace(mesh.revision, mesh.make_graph());
     const kernels::FlushSubnormals flush;
-    const Axis                    &line = mesh.bounding_box[0];
     for (std::size_t k = 0; k < trackers.size(); ++k)
       {
         const double *const density =
           (species_names.empty() ? snapshot.density() :
                                    snapshot.values(species_names[k]))
             .data();
-        const double mass =
-          !mesh.is_uniform() ?
-            mesh.integral(density) :
-            MPI::sum(
-              kernels::scan_totals(density, snapshot.n_cells(), 0).forward,
-              snapshot.communicator()) *
-              line.spacing();
+        const double mass = mesh.norm(density);
         if (can_change_mass && masses[k] > 0)
           trackers[k].scale_masses(mass / masses[k]);
         masses[k] = mass;
-        trackers[k].update(snapshot.time(),
-                           mass > 1e-200 ?
-                             find_aggregates(mesh, density, mass) :
-                             std::vector<Aggregate>(),
-                           line,
-                           mesh.boundary == Boundary::periodic ? mass : 0);
+        std::vector<Aggregate> found;
+        if (mass > 1e-200)
+          found = for_resolved ?
+                    find_peaks(mesh, graph->second, density, mass) :
+                    find_aggregates(mesh, density, mass);
+        if (mesh.dimension > 1)
+          blow_ups[k].update(
+            snapshot.time(), range_of(density, mesh).highest, found, mesh);
+        trackers[k].update(
+          snapshot.time(), std::move(found), mesh, mass, for_resolved);
       }
   }
 } // namespace coalesce

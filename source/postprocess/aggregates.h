@@ -3,10 +3,13 @@
 #include <coalesce/postprocessor.h>
 
 #include "postprocess/aggregate_tracker.h"
+#include "postprocess/blow_up.h"
+
+#include <optional>
 
 namespace coalesce
 {
-  /// Follows the aggregates of a run on the line, for `aggregates.csv` and the
+  /// Follows the aggregates of a run, for `aggregates.csv` and the
   /// closing summary. It searches at every snapshot, and whenever the time has
   /// grown by one per cent.
   class Aggregates : public Postprocessor
@@ -27,7 +30,7 @@ namespace coalesce
 
   private:
     void
-    search(const Snapshot &snapshot);
+    search(const Snapshot &snapshot, bool for_resolved);
 
     void
     search_particles(const Clusters &particles, double time);
@@ -36,8 +39,17 @@ namespace coalesce
     std::vector<std::string> species_names;
     bool                     can_change_mass;
 
+    /// A search for resolved peaks takes as long as some steps, and so waits
+    /// for this many.
+    std::uint64_t steps_between_full_searches;
+    std::uint64_t last_full_step = 0;
+
+    /// For the mesh of this revision.
+    std::optional<std::pair<unsigned int, CellGraph>> graph;
+
     /// One for each species, and its mass at the last search.
     std::vector<AggregateTracker> trackers;
     std::vector<double>           masses;
+    std::vector<BlowUp>           blow_ups;
   };
 } // namespace coalesce

@@ -287,18 +287,26 @@ namespace coalesce
                 return a.position < b.position;
               });
 
-    // Mass that crosses a periodic seam adds a constant to all cumulative
-    // masses. Counting from their mean over the mesh cancels it.
-    if (mesh.boundary == Boundary::periodic && !aggregates.empty())
-      {
-        std::vector<double> share_beyond(mesh.n_local_cells);
-        for (std::size_t i = 0; i < share_beyond.size(); ++i)
-          share_beyond[i] = 1 - (mesh.first_cell + i + 0.5) / mesh.n_cells;
-        const double mean = mesh.integral(density, share_beyond.data());
-        for (Aggregate &aggregate : aggregates)
-          aggregate.mass_before -= mean;
-      }
+    const double origin =
+      aggregates.empty() ? 0 : origin_of_masses(mesh, density);
+    for (Aggregate &aggregate : aggregates)
+      aggregate.mass_before -= origin;
     return aggregates;
+  }
+
+
+
+  /// Mass that crosses a periodic seam adds a constant to all cumulative
+  /// masses. Counting from their mean over the mesh cancels it.
+  double
+  origin_of_masses(const Discretization &mesh, const double *const density)
+  {
+    if (mesh.boundary != Boundary::periodic)
+      return 0;
+    std::vector<double> share_beyond(mesh.n_local_cells);
+    for (std::size_t i = 0; i < share_beyond.size(); ++i)
+      share_beyond[i] = 1 - (mesh.first_cell + i + 0.5) / mesh.n_cells;
+    return mesh.integral(density, share_beyond.data());
   }
 
   std::vector<Aggregate>
@@ -312,10 +320,16 @@ namespace coalesce
     double                 before = 0;
     for (std::size_t k = 0; k < x.size();)
       {
-        Aggregate group = {x[k], 0, before};
+        Aggregate group = {x[k],
+                           0,
+                           before,
+                           0,
+                           clusters.y.empty() ? 0 : clusters.y[k],
+                           clusters.z.empty() ? 0 : clusters.z[k]};
         do
           group.mass += clusters.masses[k++];
-        while (k < x.size() && x[k] - x[k - 1] <= resolution);
+        while (k < x.size() && x[k] - x[k - 1] <= resolution &&
+               clusters.y.empty());
         if (group.mass >=
             std::max(least_share * total_mass, 1.5 * clusters.grain))
           aggregates.push_back(group);

@@ -21,15 +21,15 @@ namespace coalesce
         species ? snapshot.values(snapshot.species_names()[*species]) :
                   snapshot.density();
 
-      // int rho g(x) for the coordinate x along an axis. The particle model has
-      // one rank.
+      // int rho g(x) for the coordinate x along an axis. Every rank has all
+      // particles.
       const auto moment = [&](const unsigned int axis, const auto &g) {
         if (const Clusters *const particles = snapshot.particles())
           {
             Sum sum;
             for (std::size_t k = 0; k < particles->positions.size(); ++k)
               if (!species || particles->species[k] == *species)
-                sum += particles->masses[k] * g(particles->positions[k]);
+                sum += particles->masses[k] * g(particles->along(axis)[k]);
             return sum.value();
           }
 

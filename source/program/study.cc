@@ -3,16 +3,16 @@
 #include <coalesce/version.h>
 
 #include "base/limits.h"
+#include "base/reductions.h"
 #include "base/text.h"
 #include "input/settings_text.h"
 #include "model/equilibria/linear_response.h"
 #include "model/species.h"
 #include "output/console.h"
+#include "postprocess/marginals.h"
+#include "program/study_table.h"
 #include "simulator/memory.h"
-
-#include <deal.II/base/convergence_table.h>
-
-#include <sstream>
+#include "simulator/simulator.h"
 
 namespace coalesce
 {
@@ -31,19 +31,6 @@ namespace coalesce
       return name;
     }
 
-    /// Numbers stay numbers; text is quoted, and kept from passing for a
-    /// spreadsheet's formula.
-    std::string
-    csv_cell(const std::string &value)
-    {
-      if (const std::optional<double> number = to_number(plain(value)))
-        return to_text(*number);
-      std::string cell = value.find_first_of("=+-@") == 0 ? "\"'" : "\"";
-      for (const char c : value)
-        cell.append(c == '"' ? 2 : 1, c);
-      return cell + "\"";
-    }
-
     bool
     has_reaction(const Settings &settings)
     {
@@ -54,21 +41,46 @@ namespace coalesce
         });
     }
 
-    /// The @p measure, with the mass that it lacks beside the @p other at the
-    /// upper end of both. W1 is then still the area between their cumulative
-    /// masses.
-    Measure
-    padded(const Measure &measure, const Measure &other)
+    /// Call @p work with a Simulation of the dimension of the @p settings.
+    template <typename Work>
+    auto
+    with_simulation(const Settings     &settings,
+                    const Communicator &communicator,
+                    const Work         &work)
     {
-      std::vector<Measure::Piece> pieces = measure.pieces();
-      if (other.mass() > (1 + 1e-7) * measure.mass())
+      if (settings.dimension == 1)
+        return work(Simulation<1>(settings, communicator.get()));
+      if (settings.dimension == 2)
+        return work(Simulation<2>(settings, communicator.get()));
+      return work(Simulation<3>(settings, communicator.get()));
+    }
+
+    std::vector<Measure>
+    final_marginals(const Simulator &simulator)
+    {
+      return marginals_of(*simulator.snapshot, *simulator.mesh);
+    }
+
+    /// Hand the @p marginals of one rank, the only one to have any, to all.
+    void
+    share(std::vector<Measure> &marginals,
+          const unsigned int    dimension,
+          const Communicator   &communicator)
+    {
+      std::vector<Measure> all;
+      for (unsigned int axis = 0; axis < dimension; ++axis)
         {
-          const double end =
-            std::max(other.pieces().back().right,
-                     pieces.empty() ? -HUGE_VAL : pieces.back().right);
-          pieces.push_back({end, end, other.mass() - measure.mass()});
+          std::vector<double> numbers;
+          if (!marginals.empty())
+            for (const auto &[left, right, mass] : marginals[axis].pieces())
+              numbers.insert(numbers.end(), {left, right, mass});
+          numbers = communicator.concatenate(std::move(numbers));
+          std::vector<Measure::Piece> pieces;
+          for (std::size_t k = 0; k < numbers.size(); k += 3)
+            pieces.push_back({numbers[k], numbers[k + 1], numbers[k + 2]});
+          all.emplace_back(pieces);
         }
-      return Measure(pieces);
+      marginals = std::move(all);
     }
 
     /// Call @p work, with errors traced to the lines of @p file.
@@ -91,17 +103,14 @@ namespace coalesce
     : file(file)
     , study(file.study)
     , communicator(communicator)
+    , n_teams(std::min<int>(communicator.size(), study.values.size()))
+    , team(communicator.split(communicator.rank() % n_teams))
   {
-    if (file.settings.dimension != 1)
-      throw InputError("Study/Parameter",
-                       "studies measure Wasserstein distances on the line; set "
-                       "Dimension = 1, or start the runs with --set");
     communicator.together([&] {
       for (std::size_t k = 0; k < study.values.size(); ++k)
         runs.push_back(file.study_run(k));
     });
 
-    std::vector<double> masses;
     for (std::size_t k = 0; k < runs.size(); ++k)
       {
         const std::vector<std::string> unused = runs[k].unused();
@@ -114,24 +123,61 @@ namespace coalesce
           (Path(file.settings.output.directory) /
            folder_name(k, study.values[k]))
             .string();
-        masses.push_back(with_origins(runs[k], [&] {
-          require_memory(runs[k].settings,
-                         *make_discretization(runs[k].settings, communicator),
-                         true);
-          return Simulation<1>(runs[k].settings, communicator.get())
-            .statistics()
-            .mass;
-        }));
+      }
+
+    std::vector<double> masses(runs.size());
+    for_own_runs([&](const std::size_t k) {
+      require_memory(runs[k].settings,
+                     *make_discretization(runs[k].settings, team),
+                     true);
+      const double mass =
+        with_simulation(runs[k].settings, team, [](const auto &simulation) {
+          return simulation.statistics().mass;
+        });
+      masses[k] = team.is_root() ? mass : 0;
+      return true;
+    });
+    MPI::sum(masses, communicator.get(), masses);
+
+    for (std::size_t k = 0; k < runs.size(); ++k)
+      {
         if (study.reference == StudySettings::Reference::particles)
           reference_settings(runs[k].settings);
-        else if (std::abs(masses[k] - masses[0]) > 1e-7 * masses[0] &&
+        else if (study.reference == StudySettings::Reference::last &&
+                 std::abs(masses[k] - masses[0]) > 1e-7 * masses[0] &&
                  !has_reaction(runs[k].settings))
-          throw InputError("Study/Values",
-                           "the runs differ in mass, so there is no "
-                           "Wasserstein distance between them; set Initial "
-                           "density/Total mass, or Reference = particles");
+          throw InputError(
+            "Study/Values",
+            "the runs differ in mass, so there is no "
+            "Wasserstein distance between them; set Initial "
+            "density/Total mass, or Reference = particles or none");
       }
   }
+
+  bool
+  Study::for_own_runs(const std::function<bool(std::size_t)> &work) const
+  {
+    bool               is_finished = true;
+    std::exception_ptr error;
+    try
+      {
+        // The teams take turns forth and back, since runs tend to grow in
+        // length.
+        for (std::size_t k = 0; k < runs.size() && is_finished; ++k)
+          if (const int turn = (runs.size() - 1 - k) % (2UL * n_teams);
+              std::min(turn, 2 * n_teams - 1 - turn) ==
+              communicator.rank() % n_teams)
+            is_finished = with_origins(runs[k], [&] { return work(k); });
+      }
+    catch (...)
+      {
+        error = std::current_exception();
+      }
+    communicator.share_failure(error);
+    return !MPI::logical_or(!is_finished, communicator.get());
+  }
+
+
 
   Settings
   Study::reference_settings(Settings settings) const
@@ -151,6 +197,9 @@ namespace coalesce
         "noise" :
       settings.mesh.boundary == Boundary::periodic ?
         "a periodic mesh" :
+      settings.dimension > 1 &&
+          (!settings.species.empty() || settings.mesh.geometry) ?
+        "species or a geometry beyond the line" :
       any_species([](const Species &one) {
         return std::any_of(
           one.interactions.begin(),
@@ -167,15 +216,21 @@ namespace coalesce
     if (!obstacle.empty())
       throw InputError("Study/Reference",
                        "particles cannot be the reference with " + obstacle +
-                         "; set Reference = last");
+                         "; set Reference = last or none");
 
-    settings.model  = Model::particles;
-    const Axis line = make_discretization(settings, Communicator(MPI_COMM_SELF))
-                        ->bounding_box[0];
-    settings.mesh = {{line.lower},
-                     {line.upper},
-                     Settings().mesh.cells,
+    settings.model = Model::particles;
+    const std::vector<Axis> box =
+      make_discretization(settings, Communicator(MPI_COMM_SELF))->bounding_box;
+    settings.mesh = {{},
+                     {},
+                     {box.size() == 1 ? Settings().mesh.cells[0] :
+                                        2U * std::max(communicator.size(), 8)},
                      settings.mesh.boundary};
+    for (const Axis &axis : box)
+      {
+        settings.mesh.lower_corner.push_back(axis.lower);
+        settings.mesh.upper_corner.push_back(axis.upper);
+      }
 
     settings.time        = {settings.time.end_time};
     settings.output      = {};
@@ -197,50 +252,24 @@ namespace coalesce
     return settings;
   }
 
-  const Measure &
+  const std::vector<Measure> &
   Study::particle_reference(const Settings &settings)
   {
     const Settings fine = reference_settings(settings);
     if (const std::string values = list_used_values(fine);
         values != reference_values)
       {
-        Simulation<1> simulation(fine, MPI_COMM_SELF);
-        simulation.advance_to(fine.time.end_time);
-        reference        = simulation.measure();
+        reference =
+          with_simulation(fine,
+                          fine.dimension == 1 ? Communicator(MPI_COMM_SELF) :
+                                                communicator,
+                          [&](auto &&simulation) {
+                            simulation.advance_to(fine.time.end_time);
+                            return final_marginals(simulation.simulator());
+                          });
         reference_values = values;
       }
-    return *reference;
-  }
-
-  void
-  Study::add_row(const Measure &result,
-                 const Measure &exact,
-                 const double   seconds)
-  {
-    Row row = {study.values[rows.size()],
-               wasserstein_1(padded(result, exact), padded(exact, result)),
-               wasserstein_2(padded(result, exact), padded(exact, result)),
-               {},
-               seconds};
-    if (!rows.empty())
-      {
-        // Errors fall like count^-order, and like size^order.
-        const bool is_count = study.parameter == "Mesh/Cells" ||
-                              study.parameter == "Particles/Count" ||
-                              study.parameter == "Kinetic/Velocities";
-        const double value = to_number(plain(row.value)).value_or(0);
-        const double last_value =
-          to_number(plain(rows.back().value)).value_or(0);
-        const bool is_level = study.parameter == "Mesh/Refinements" ||
-                              study.parameter == "Mesh/Adaptivity/Levels";
-        const double ratio =
-          is_level ? std::exp2(last_value - value) : value / last_value;
-        const double order = std::log(row.w1 / rows.back().w1) /
-                             std::log(ratio) * (is_count ? -1 : 1);
-        if (std::isfinite(order) && std::isfinite(std::log(ratio)))
-          row.order = order;
-      }
-    rows.push_back(row);
+    return reference;
   }
 
   void
@@ -281,79 +310,62 @@ namespace coalesce
         folder->clear();
     });
 
+    communicator.on_root([&] {
+      write_file(path / "parameters.prm",
+                 std::string("# Every value used by coalesce ") + version +
+                   "\n" + file.print_standalone());
+    });
+
     RunOptions run_options = options;
     run_options.quiet      = true;
-    std::vector<std::pair<Measure, double>> results;
+    const bool is_sweep    = study.reference == StudySettings::Reference::none;
+    std::vector<std::vector<Measure>> results(runs.size());
+    std::vector<double>               seconds(runs.size());
+    if (!for_own_runs([&](const std::size_t k) {
+          Console(team.is_root(), options.quiet)
+            .say("Run " + std::to_string(k + 1) + " of " +
+                 std::to_string(runs.size()) + ": " + study.parameter + " = " +
+                 study.values[k] + "\n");
+          return with_simulation(
+            runs[k].settings, team, [&](auto &&simulation) {
+              if (!simulation.run(run_options))
+                return false;
+              if (!is_sweep)
+                results[k] = final_marginals(simulation.simulator());
+              if (team.is_root())
+                seconds[k] = simulation.wall_time();
+              else
+                results[k].clear();
+              return true;
+            });
+        }))
+      return false;
+
+    MPI::sum(seconds, communicator.get(), seconds);
+    for (std::size_t k = 0; k < runs.size() && !is_sweep; ++k)
+      share(results[k], runs[k].settings.dimension, communicator);
+    StudyTable table(study);
     for (std::size_t k = 0; k < runs.size(); ++k)
-      {
-        console.say("Run " + std::to_string(k + 1) + " of " +
-                    std::to_string(runs.size()) + ": " + study.parameter +
-                    " = " + study.values[k] + "\n");
-        const bool is_finished = with_origins(runs[k], [&] {
-          Simulation<1> simulation(runs[k].settings, communicator.get());
-          if (!simulation.run(run_options))
-            return false;
-          results.emplace_back(simulation.measure(), simulation.wall_time());
-          return true;
+      if (is_sweep)
+        communicator.on_root([&] {
+          table.add_statistics(runs[k].settings.output.directory, seconds[k]);
         });
-        if (k == 0)
-          communicator.on_root([&] {
-            write_file(path / "parameters.prm",
-                       std::string("# Every value used by coalesce ") +
-                         version + "\n" + file.print_standalone());
-          });
-        if (!is_finished)
-          return false;
-      }
+      else
+        {
+          const auto [w1, w2] =
+            marginal_distances(results[k],
+                               study.reference ==
+                                   StudySettings::Reference::last ?
+                                 results.back() :
+                                 particle_reference(runs[k].settings));
+          table.add_errors(w1, w2, seconds[k]);
+        }
 
     communicator.on_root([&] {
-      for (std::size_t k = 0; k < runs.size(); ++k)
-        add_row(results[k].first,
-                study.reference == StudySettings::Reference::last ?
-                  results.back().first :
-                  particle_reference(runs[k].settings),
-                results[k].second);
-      write_file(path / "study.csv", csv());
+      write_file(path / "study.csv", table.csv());
       folder->mark_finished();
-      console.say("\n" + table());
+      console.say("\n" + table.text());
     });
     return true;
-  }
-
-  std::string
-  Study::csv() const
-  {
-    std::string text = "value,w1,w2,order,seconds\n";
-    for (const Row &row : rows)
-      text += join({csv_cell(row.value),
-                    to_text(row.w1),
-                    to_text(row.w2),
-                    row.order ? to_text(*row.order) : "",
-                    to_text(row.seconds)},
-                   ",") +
-              "\n";
-    return text;
-  }
-
-  std::string
-  Study::table() const
-  {
-    dealii::ConvergenceTable table;
-    for (const Row &row : rows)
-      {
-        table.add_value(study.parameter, row.value);
-        table.add_value("W1", row.w1);
-        table.add_value("W2", row.w2);
-        table.add_value("order", row.order ? rounded(*row.order, 3) : "-");
-        table.add_value("seconds", row.seconds);
-      }
-    for (const char *const column : {"W1", "W2", "seconds"})
-      {
-        table.set_precision(column, 3);
-        table.set_scientific(column, column[0] == 'W');
-      }
-    std::ostringstream text;
-    table.write_text(text, dealii::TableHandler::org_mode_table);
-    return text.str();
   }
 } // namespace coalesce

@@ -9,7 +9,8 @@
 namespace coalesce
 {
   /// One run for each value of a parameter, and their distances at the end
-  /// time from a reference.
+  /// time from a reference, or their last statistics. The ranks form teams,
+  /// which share the runs.
   class Study
   {
   public:
@@ -22,14 +23,10 @@ namespace coalesce
     run(const RunOptions &options);
 
   private:
-    struct Row
-    {
-      std::string           value;
-      double                w1;
-      double                w2;
-      std::optional<double> order;
-      double                seconds;
-    };
+    /// Do the @p work for each run of this rank's team, until it returns false.
+    /// Returns whether no team has stopped so. Collective.
+    bool
+    for_own_runs(const std::function<bool(std::size_t)> &work) const;
 
     /// Throw an InputError unless all in @p folder belongs to this study.
     void
@@ -39,23 +36,19 @@ namespace coalesce
     /// run.
     Settings
     reference_settings(Settings settings) const;
-    const Measure &
+    /// Its marginals. Collective.
+    const std::vector<Measure> &
     particle_reference(const Settings &settings);
-    void
-    add_row(const Measure &result, const Measure &exact, double seconds);
-    std::string
-    csv() const;
-    std::string
-    table() const;
 
     const ParameterFile       &file;
     const StudySettings       &study;
     Communicator               communicator;
+    int                        n_teams;
+    Communicator               team;
     std::vector<ParameterFile> runs;
-    std::vector<Row>           rows;
 
     /// The last reference, and the parameters that made it.
-    std::optional<Measure> reference;
-    std::string            reference_values;
+    std::vector<Measure> reference;
+    std::string          reference_values;
   };
 } // namespace coalesce

@@ -52,7 +52,8 @@ namespace coalesce
       settings.model == Model::kinetic ?
         cells * settings.kinetic.velocities * 8 * n_distributions(settings) :
       settings.model == Model::particles ?
-        settings.particles.count * (200. + 500. * settings.species.size()) :
+        settings.particles.count *
+          (mesh.dimension > 1 ? 1500. : 200. + 500. * settings.species.size()) :
         0;
     const double needed = for_mesh + for_model;
     const bool   fits_without_vtu =

@@ -2,8 +2,10 @@
 
 #include "geometry/box.h"
 #include "model/equilibria/linear_response.h"
+#include "particles/cloud_stepper.h"
 #include "particles/particle_stepper.h"
 #include "particles/species_stepper.h"
+#include "simulator/companions.h"
 #include "time_stepping/handover.h"
 #include "time_stepping/kinetic.h"
 #include "time_stepping/kinetic_population.h"
@@ -139,15 +141,15 @@ namespace coalesce
     }
 
     void
-    refuse_for_particles(const Settings &settings, const int n_ranks)
+    refuse_for_particles(const Settings &settings)
     {
-      require(settings.dimension == 1,
+      require(settings.dimension == 1 || settings.species.empty(),
               "Model",
-              "the particle model exists in one dimension only; beyond it "
-              "choose macroscopic");
+              "beyond the line the particle model has one species, without a "
+              "name; choose macroscopic");
       require(is_uniform_box(settings.mesh),
               "Model",
-              "the particle model needs a line of equal cells; choose "
+              "the particle model needs a box of equal cells; choose "
               "macroscopic, or Geometry = box with no Adaptivity");
       for (const Species &species : all_species(settings))
         {
@@ -170,9 +172,7 @@ namespace coalesce
               "Time/Steady tolerance",
               "particles have no density whose change it could measure; set it "
               "to 0, or choose another Model");
-      require(n_ranks == 1,
-              "Model",
-              "the particle model runs on one rank; start it without mpirun");
+
       require(settings.mesh.boundary != Boundary::periodic,
               "Mesh/Boundary",
               "particles need free space or walls; the macroscopic and kinetic "
@@ -183,6 +183,8 @@ namespace coalesce
   void
   refuse_unsupported(const Settings &settings, const int n_ranks)
   {
+    if (settings.output.error_estimate)
+      companions_of(settings, n_ranks);
     if (settings.model == Model::macroscopic)
       return refuse_for_macroscopic(settings);
     require(settings.time.integrator == Integrator::explicit_steps,
@@ -192,7 +194,7 @@ namespace coalesce
     if (settings.model == Model::kinetic)
       refuse_for_kinetic(settings);
     else
-      refuse_for_particles(settings, n_ranks);
+      refuse_for_particles(settings);
     for (const Species &species : all_species(settings))
       require(species.diffusion.coefficient == 0,
               species.path + "Diffusion/Coefficient",
@@ -215,6 +217,9 @@ namespace coalesce
                     const std::shared_ptr<const Discretization> &mesh,
                     const InitialTables                         &tables)
   {
+    if (settings.model == Model::particles && mesh->dimension > 1)
+      return make_cloud_stepper(
+        settings, mesh, tables.empty() ? std::string_view() : tables[0]);
     if (settings.model == Model::particles && settings.species.empty())
       return make_particle_stepper(settings,
                                    FiniteVolumeMesh<1>(mesh),

@@ -25,8 +25,14 @@ namespace coalesce
   bool
   Monitor::is_at_edge(const Clusters &particles) const
   {
-    return particles.positions.front() <= mesh.bounding_box[0].lower ||
-           particles.positions.back() >= mesh.bounding_box[0].upper;
+    for (unsigned int d = 0; d < mesh.dimension; ++d)
+      if (const auto [lowest, highest] =
+            kernels::extrema(particles.along(d).data(),
+                             particles.masses.size());
+          lowest <= mesh.bounding_box[d].lower ||
+          highest >= mesh.bounding_box[d].upper)
+        return true;
+    return false;
   }
 
   bool

@@ -58,7 +58,9 @@ namespace coalesce
     const auto timed = timings.section("set up output");
     require_memory(settings, *simulator.mesh, true);
     lock_folder();
-    first_report = simulator.postprocessors->evaluate(*simulator.snapshot);
+    if (settings.output.error_estimate)
+      error_estimate.emplace(simulator);
+    first_report = make_report();
     results.emplace(*simulator.mesh, settings, *first_report);
     setup_checkpoints();
 
@@ -121,10 +123,14 @@ namespace coalesce
     std::vector<double> levels;
     bool                was_population = false;
     checkpoints->read(file, [&](Archive &archive) {
-      levels         = simulator.read_mesh(archive);
+      levels = simulator.read_mesh(archive);
+      if (error_estimate)
+        error_estimate->read_meshes(archive);
       was_population = Checkpoints::notes_in(archive).is_population;
     });
     simulator.prepare_for_loading(levels, was_population);
+    if (error_estimate)
+      error_estimate->prepare_for_loading(was_population);
     checkpoints->read(file, [this](Archive &archive) { serialize(archive); });
     checkpoints->continue_from(file);
 
@@ -266,6 +272,9 @@ namespace coalesce
           save_checkpoint();
 
         simulator.advance(target);
+        results->after_step(*simulator.snapshot);
+        if (error_estimate)
+          error_estimate->after_step();
         console.warn(simulator.stepper->warnings);
         console.show_progress(clock.time(),
                               settings.time.end_time,
@@ -301,14 +310,25 @@ namespace coalesce
     return {on_any_rank[0] != 0, on_any_rank[1] != 0};
   }
 
+  Report
+  Run::make_report()
+  {
+    Report report = simulator.postprocessors->evaluate(*simulator.snapshot);
+    if (error_estimate)
+      error_estimate->add_to(report);
+    return report;
+  }
+
+
+
   void
   Run::output_results()
   {
-    const auto      timed    = timings.section("output");
-    const Snapshot &snapshot = *simulator.snapshot;
-    results->write(snapshot,
+    const auto timed = timings.section("output");
+    results->write(*simulator.snapshot,
                    first_report ? *std::exchange(first_report, {}) :
-                                  simulator.postprocessors->evaluate(snapshot));
+                                  make_report());
+    console.warn(simulator.stepper->warnings);
   }
 
   void
@@ -316,6 +336,8 @@ namespace coalesce
   {
     simulator.serialize(archive);
     results->serialize(archive);
+    if (error_estimate)
+      error_estimate->serialize(archive);
   }
 
   void
@@ -343,6 +365,8 @@ namespace coalesce
       });
     }
 
+    const std::string errors =
+      is_finished && error_estimate ? error_estimate->summary() : "";
     if (is_finished)
       console.say("\n" + timings.table() + "\n\nReached " +
                   (simulator.is_steady ? "a steady state at " : "") +
@@ -350,7 +374,7 @@ namespace coalesce
                   std::to_string(clock.step()) + " steps\n" +
                   simulator.stepper->summary() +
                   (simulator.handover ? simulator.handover->summary() : "") +
-                  simulator.postprocessors->summary());
+                  simulator.postprocessors->summary() + errors);
     else
       console.note("stopped at t = " + rounded(clock.time()) +
                    " with a checkpoint; continue with --resume");

@@ -7,7 +7,7 @@
 #include "output/folder.h"
 #include "output/results.h"
 #include "output/timings.h"
-#include "simulator/simulator.h"
+#include "simulator/error_estimate.h"
 
 namespace coalesce
 {
@@ -76,6 +76,9 @@ namespace coalesce
     Interruptions
     agree_on_interruptions() const;
 
+    Report
+    make_report();
+
     void
     output_results();
     /// The parameters in a @p faulty_section may change before the run resumes.
@@ -100,12 +103,13 @@ namespace coalesce
     const Clock        &clock;
     const RunOptions   &options;
 
-    Console                     console;
-    Timings                     timings;
-    Stopwatch                   since_checkpoint;
-    std::optional<OutputFolder> folder;
-    std::optional<Checkpoints>  checkpoints;
-    std::optional<Results>      results;
+    Console                      console;
+    Timings                      timings;
+    Stopwatch                    since_checkpoint;
+    std::optional<OutputFolder>  folder;
+    std::optional<Checkpoints>   checkpoints;
+    std::optional<Results>       results;
+    std::optional<ErrorEstimate> error_estimate;
 
     /// Of the state from which the run starts, until it is written or a
     /// checkpoint is loaded.

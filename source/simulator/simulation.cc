@@ -1,6 +1,7 @@
 #include <coalesce/simulation.h>
 
 #include "input/parameter_file.h"
+#include "postprocess/marginals.h"
 #include "postprocess/statistics.h"
 #include "simulator/exported_vectors.h"
 #include "simulator/run.h"
@@ -16,22 +17,7 @@ namespace coalesce
       return settings;
     }
 
-    Measure
-    measure_of_cells(const Discretization &line, const double *const density)
-    {
-      std::vector<double> numbers;
-      for (std::size_t cell = 0; cell < line.n_local_cells; ++cell)
-        numbers.insert(numbers.end(),
-                       {line.cell_vertex(cell, 0).x,
-                        line.cell_vertex(cell, 1).x,
-                        density[cell] * line.cell_volume(cell)});
-      numbers = line.communicator.concatenate(std::move(numbers));
 
-      std::vector<Measure::Piece> pieces;
-      for (std::size_t k = 0; k < numbers.size(); k += 3)
-        pieces.push_back({numbers[k], numbers[k + 1], numbers[k + 2]});
-      return Measure(pieces);
-    }
   } // namespace
 
   template <int dim>
@@ -109,6 +95,15 @@ namespace coalesce
   }
 
   template <int dim>
+  const Simulator &
+  Simulation<dim>::simulator() const
+  {
+    return *state;
+  }
+
+
+
+  template <int dim>
   double
   Simulation<dim>::wall_time() const
   {
@@ -164,15 +159,7 @@ namespace coalesce
                        "Wasserstein distances are computed on the line only; "
                        "beyond it use density()");
     state->guard.check_in();
-    if (const Clusters *const particles = state->snapshot->particles())
-      return Measure::from_particles(particles->positions, particles->masses);
-
-    const Discretization &mesh = *state->mesh;
-    if (!mesh.is_uniform())
-      return measure_of_cells(mesh, state->stepper->density());
-    const Axis &line = mesh.bounding_box[0];
-    return Measure::from_cell_averages(
-      line.lower, line.upper, state->communicator.concatenate(density()));
+    return marginals_of(*state->snapshot, *state->mesh)[0];
   }
 
   Settings

@@ -58,6 +58,7 @@ namespace coalesce
     Settings            settings;
     const Communicator  communicator;
     PluginGuard         guard;
+    const Solution     &solution;
     std::vector<double> output_times;
     InitialTables       initial_tables;
 
@@ -101,7 +102,6 @@ namespace coalesce
     void
     setup_postprocessing();
 
-    const Solution           &solution;
     double                    initial_mass = 0;
     std::optional<Monitor>    monitor;
     std::optional<Steadiness> steadiness;

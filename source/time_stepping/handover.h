@@ -35,6 +35,12 @@ namespace coalesce
     std::string
     method(const std::string &other) const;
 
+    bool
+    has_handed_over() const
+    {
+      return n_steps[1] < n_steps[0];
+    }
+
     /// A line on how the steps were shared.
     std::string
     summary() const;

@@ -150,6 +150,32 @@ def long_times():
                   f"in {result.section('advance'):.3g} s")
 
 
+def particles():
+    for name, settings, counts in (
+            ("the plane", {"Dimension": 2, "Mesh/Cells": 50}, (20000, 200000)),
+            ("space", {"Dimension": 3, "Mesh/Cells": 20, DENSITY: "r^2/100"}, (20000, 200000)),
+            ("a logarithm on the line",
+             {"Potential/Name": "function", "Potential/Function/Function expression": "ln(r)",
+              "Time/Time step": 0, "Time/End time": 0.1}, (10000, 100000))):
+        settings = {"Model": "particles", "Potential/Name": "newtonian", DENSITY: "exp(-4*r^2)",
+                    "Velocity law/Name": "linear", "Time/Time step": 0.005, "Time/End time": 0.01,
+                    "Output/Snapshots": 1, "Output/Formats": "", **settings}
+        few, many, shared = (run({**settings, "Particles/Count": count}, ranks=ranks)
+                             .section("advance") for count, ranks in zip((*counts, counts[1]),
+                                                                         (1, 1, 2)))
+        print(f"particles, {name}: {many:.2f} s for {counts[1]}, {many / few:.1f} times a tenth of "
+              f"them (target 15); two ranks gain {many / shared:.2f}")
+
+
+def error_estimates():
+    for file, settings in ((CHEMOTAXIS, {"Mesh/Cells": 32000}),
+                           (PRM / "applications/three-bumps-2d.prm", {})):
+        plain, estimated = (run({**settings, "Output/Error estimate": value}, file).seconds
+                            for value in ("false", "true"))
+        print(f"{file.stem}: an error estimate takes {estimated / plain:.2f} times as long "
+              "(target 2)")
+
+
 def set_up():
     small, large = (
         run({"Potential/Name": "function", "Mesh/Cells": cells, "Output/Snapshots": 2,
@@ -250,6 +276,8 @@ def main():
     time_to_accuracy(exact)
     examples()
     long_times()
+    particles()
+    error_estimates()
     set_up()
     blow_up()
     two_ranks()

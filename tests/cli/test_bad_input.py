@@ -177,16 +177,11 @@ class Formulas(InputTest):
 class UnsupportedCombinations(InputTest):
     def test_in_the_plane(self):
         self.assert_values_refused(
-            ("Model", "particles", "one dimension", "macroscopic"),
             ("Macroscopic/Scheme", "lax-friedrichs", "upwind or second order"),
             ("Macroscopic/Velocity discretization", "pointwise", "volpert"),
             ("Potential/Elliptic/Boundary condition", "transparent",
              "neumann or dirichlet"),
             given={**PLANE, "Potential/Name": "elliptic"})
-
-    def test_a_study_in_the_plane(self):
-        self.assert_value_refused("Study/Parameter", "Mesh/Cells", "Dimension = 1",
-                                  given={**PLANE, "Study/Values": "10, 20"})
 
     def test_with_particles(self):
         self.assert_values_refused(

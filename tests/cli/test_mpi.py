@@ -177,7 +177,7 @@ class Failures(RanksTest):
         self.assert_one_message({"Mesh/Cells": 5}, "at most 2 ranks")
 
     def test_particles_run_on_one_rank(self):
-        self.assert_one_message({"Model": "particles"}, "one rank")
+        self.assert_one_message({"Model": "particles", "Mesh/Boundary": "periodic"}, "periodic")
 
 
 if __name__ == "__main__":

@@ -67,10 +67,12 @@ class Files(OutputTest):
                                 rtol=SINGLE_PRECISION, atol=1e-6, err_msg=column)
         return statistics
 
-    def assert_spacetime(self, n_rows):
+    def assert_spacetime(self):
+        """It has a row for each step, or else several hundred."""
         cells = read_vtk(self.output / "spacetime.vtu")
         times, rows = np.unique(cells["center"][:, 1], return_inverse=True)
-        self.assertIn(len(times), n_rows)
+        steps = read_table(self.output / "statistics.csv")["step"][-1]
+        self.assertIn(len(times), [steps + 1] if steps < 384 else range(170, 386))
         assert_allclose(cells["size"].sum(), 5, rtol=SINGLE_PRECISION)
         masses = 5 * np.bincount(rows, cells["density"] * cells["size"])
         assert_allclose(masses / np.bincount(rows, cells["size"]), TWO_BUMPS_MASS, rtol=1e-4)
@@ -86,7 +88,7 @@ class Files(OutputTest):
         statistics = self.assert_views_agree(5 / 101, TWO_BUMPS_MASS)
         self.assertEqual(list(statistics), STATISTICS)
         assert_allclose(statistics["variance"][0], 0.7**2 + 1 / 20, atol=(5 / 101)**2 / 6)
-        assert_allclose(self.assert_spacetime([5]), table["density"], rtol=1e-6, atol=1e-30)
+        assert_allclose(self.assert_spacetime(), table["density"], rtol=1e-6, atol=1e-30)
         self.assert_plots(["output"], "spacetime profiles cumulative")
 
     def assert_distribution(self, suffix):
@@ -106,14 +108,14 @@ class Files(OutputTest):
         self.assertEqual(list(last_snapshot(self.output)),
                          ["x", "density", "field", "velocity", "flux"])
         self.assert_views_agree(5 / 101, TWO_BUMPS_MASS)
-        self.assert_spacetime([5])
+        self.assert_spacetime()
         self.assert_distribution(".vtu")
 
     def test_kinetic_on_three_ranks(self):
         self.solve({"Model": "kinetic", "Kinetic/Velocities": 7, "Kinetic/Maximum speed": 3},
                    ranks=3)
         self.assert_views_agree(5 / 101, TWO_BUMPS_MASS)
-        self.assert_spacetime([5])
+        self.assert_spacetime()
         self.assert_distribution(".pvtu")
         self.assert_plots(["output"], "spacetime profiles cumulative distribution")
 
@@ -122,7 +124,7 @@ class Files(OutputTest):
         self.assert_files("solution#.csv solution#.vtu particles#.csv",
                           "solution.pvd spacetime.vtu aggregates.csv")
         self.assert_views_agree(5 / 101, TWO_BUMPS_MASS)
-        self.assert_spacetime([5])
+        self.assert_spacetime()
         particles = last_snapshot(self.output, "particles")
         self.assertEqual(list(particles), ["x", "mass"])
         self.assertTrue((np.diff(particles["x"]) > 0).all())
@@ -133,7 +135,7 @@ class Files(OutputTest):
 
     def test_plane(self):
         self.solve(PLANE)
-        self.assert_files("solution#.csv solution#.vtu", "solution.pvd")
+        self.assert_files("solution#.csv solution#.vtu", "solution.pvd aggregates.csv")
         table = last_snapshot(self.output)
         self.assertEqual(list(table), "x y density field_x field_y velocity_x velocity_y".split())
         assert_allclose(table["x"], np.tile(np.linspace(-2.4, 2.4, 25), 20), atol=1e-15)
@@ -146,7 +148,8 @@ class Files(OutputTest):
 
     def test_plane_on_two_ranks_as_vtu_alone(self):
         self.solve({**PLANE, "Output/Formats": "vtu"}, ranks=2)
-        self.assert_files("solution#.pvtu solution#.0.vtu solution#.1.vtu", "solution.pvd")
+        self.assert_files("solution#.pvtu solution#.0.vtu solution#.1.vtu",
+                          "solution.pvd aggregates.csv")
         cells = read_vtk(self.output / "solution-00004.pvtu")
         assert_allclose(cells["density"] @ cells["size"], np.pi / 10, rtol=SINGLE_PRECISION)
         self.assert_plots(["output"], "density")
@@ -170,7 +173,7 @@ class Files(OutputTest):
         self.solve({"Mesh/Cells": 30, "Output/Snapshots": 601, "Output/Formats": "vtu"})
         assert_allclose([time for time, _ in read_collection(self.output / "solution.pvd")],
                         np.linspace(0, 1, 602), rtol=1e-11)
-        assert_allclose(self.assert_spacetime(range(100, 603)),
+        assert_allclose(self.assert_spacetime(),
                         read_vtk(self.output / "solution-00601.vtu")["density"])
 
     def test_times_are_hit_exactly(self):
@@ -305,12 +308,12 @@ class Messages(OutputTest):
 
 class Aggregates(OutputTest):
     def follow(self, model, settings):
-        """The closing summary, and {time: (ids, positions, masses)}."""
+        """The closing summary, and {time: (ids, positions, masses)} of the Dirac masses."""
         result = self.solve({"Model": model, "Mesh/Cells": 2000, "Output/Formats": "csv",
                              "Kinetic/Relaxation time": 0, **settings})
         table = read_table(self.output / "aggregates.csv")
-        self.assertEqual(list(table), ["time", "id", "position", "mass"])
-        time, *columns = table.values()
+        self.assertEqual(list(table), ["time", "id", "position", "mass", "resolved"])
+        time, *columns, _ = (column[table["resolved"] == 0] for column in table.values())
         return result.stdout, {t: [column[time == t] for column in columns] for t in time}
 
     def test_three_diracs_merge_in_turn(self):

@@ -351,6 +351,14 @@ class FailedWrites(RestartTest):
                 self.assertIn("Resuming from the checkpoint", resumed.stdout)
 
 
+def with_column_of_resolved(table, file):
+    """All aggregates of the kept checkpoints are Dirac masses, and those in the plane have none."""
+    rows = [line.split(b",") for line in table.splitlines()]
+    added = [b"position_y", b"resolved"] if file.stem == "adaptive" else [b"resolved"]
+    return b"".join(b",".join([*row[:4], *([b"0"] if k else added), *row[4:]]) + b"\n"
+                    for k, row in enumerate(rows))
+
+
 class Format(RestartTest):
     def test_python_reads_a_checkpoint(self):
         self.solve({})
@@ -374,6 +382,11 @@ class Format(RestartTest):
                     header, rows = kept["statistics.csv"].split(b"\n", 1)
                     kept["statistics.csv"] = (header + b",cells\n"
                                               + rows.replace(b"\n", b"," + cells + b"\n"))
+
+                kept["aggregates.csv"] = with_column_of_resolved(kept["aggregates.csv"], file)
+                # The spacing of the picture's rows has taken the place of these.
+                for name in "space-time snapshots", "space-time stride":
+                    kept.pop(name, None)
 
                 shutil.rmtree(self.output, ignore_errors=True)
                 self.write(self.newest, file.read_bytes())

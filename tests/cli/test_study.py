@@ -122,7 +122,7 @@ class Study(ProgramTest):
             ({"Study/Values": ""}, "Values"),
             ({"Study/Values": "100, many"}, "many"),
             ({"Study/Values": "100, 4000", "Time/Time step": 0.01}, "Time step"),
-            ({"Dimension": 2}, "Dimension = 1"),
+            ({"Mesh/Boundary": "periodic"}, "Reference = last or none"),
             ({"Diffusion/Coefficient": 0.1}, "Reference = last"),
             ({"Study/Parameter": "Initial density/Total mass", "Study/Values": "1, 2",
               "Study/Reference": "last"}, "mass"),
@@ -190,6 +190,39 @@ class Study(ProgramTest):
             assert_array_equal(self.table()[column], self.table("straight")[column])
         for resumed, straight in zip(self.runs(), self.runs("straight"), strict=True):
             self.assert_same_results(resumed, straight)
+
+
+class AnyDimension(ProgramTest):
+    HEAT = {"Dimension": 2, "Mesh/Cells": 40, "Potential/Name": "none", "Output/Snapshots": 1,
+            "Initial density/Function expression": "exp(-5*r^2)", "Mesh/Boundary": "walls",
+            "Time/End time": 0.5}
+
+    def test_a_sweep_lists_the_last_statistics_on_any_ranks(self):
+        coefficients = np.array([0.02, 0.05, 0.1])
+        for ranks in 1, 2, 4:
+            self.run_program(self.write_prm(""), ranks=ranks, settings={
+                **self.HEAT, "Study/Parameter": "Diffusion/Coefficient",
+                "Study/Values": "0.02, 0.05, 0.1", "Study/Reference": "none"})
+            table = read_table(self.output / "study.csv")
+            np.testing.assert_array_equal(table["value"], coefficients)
+            # A cell's mass counts as at its centre.
+            np.testing.assert_allclose(table["variance"], 0.2 + 2 * coefficients + 0.125**2 / 6,
+                                       rtol=1e-5)
+
+    def test_errors_in_the_plane_are_those_of_the_marginals(self):
+        # The runs end on Gaussians that are shifted by 0.5 times the flow.
+        self.run_program(self.write_prm(""), ranks=2, settings={
+            **self.HEAT, "Mesh/Cells": 100, "Study/Parameter": "External potential/"
+            "Function expression", "Study/Values": "0.2*x + 0.6*y, 0.4*x, 0",
+            "Study/Reference": "last"})
+        np.testing.assert_allclose(read_table(self.output / "study.csv")["w1"],
+                                   np.array([0.3, 0.2, 0]) * np.pi / 5, rtol=1e-3)
+
+    def test_particles_are_the_reference_in_the_plane(self):
+        self.run_program(self.write_prm(""), settings={
+            "Dimension": 2, "Initial density/Dirac masses": "-0.5, 0 : 1; 0.6, 0.3 : 1",
+            "Output/Snapshots": 1, "Study/Parameter": "Mesh/Cells", "Study/Values": "30, 120"})
+        self.assertAlmostEqual(read_table(self.output / "study.csv")["order"][1], 1, delta=0.3)
 
 
 if __name__ == "__main__":

@@ -41,13 +41,15 @@ TEST(Aggregates, StayInSightThroughMergers)
     {
       Settings settings           = chemotaxis(three_bumps);
       settings.macroscopic.scheme = scheme;
+      const auto mesh =
+        make_discretization(settings, Communicator(MPI_COMM_SELF));
       AggregateTracker tracker;
       double           least_share = 1;
       settings.output.observers = {at_every_step([&](const Solution &solution) {
         tracker.update(solution.time(),
                        aggregates_of(settings, solution),
-                       Axis::whole(-1, 1, 2),
-                       0);
+                       *mesh,
+                       solution.statistics().mass);
         double mass = 0;
         for (const Aggregate &aggregate : tracker.aggregates())
           mass += aggregate.mass;

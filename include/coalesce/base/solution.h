@@ -22,13 +22,23 @@ namespace coalesce
   /// The Dirac masses of the particle model.
   struct Clusters
   {
-    std::vector<double> positions; ///< Ascending.
+    std::vector<double> positions; ///< Along x, ascending.
     std::vector<double> masses;    ///< One for each position.
     double              grain =
       0; ///< The mass of the pieces into which the density was cut.
 
     /// The index of each particle's species; empty unless species have names.
     std::vector<unsigned int> species = {};
+
+    std::vector<double> y = {}; ///< The second coordinates; empty on the line.
+    std::vector<double> z = {}; ///< The third; empty unless in space.
+
+    /// The coordinates along an @p axis, counted from 0.
+    const std::vector<double> &
+    along(const unsigned int axis) const
+    {
+      return axis == 0 ? positions : axis == 1 ? y : z;
+    }
   };
 
   /// The present state of a simulation, whatever its model and dimension.

@@ -253,6 +253,9 @@ namespace coalesce
       std::vector<std::string> formats = {"vtu", "csv"}; ///< Of the snapshots.
       /// Called at every step.
       std::vector<std::shared_ptr<Observer>> observers;
+
+      /// Whether Simulation::run() estimates its error, by coarser runs.
+      bool error_estimate = false;
     };
 
     /// The subsection `Postprocess`.

@@ -91,7 +91,9 @@ namespace coalesce
       }
 
     // Splitting pays once the children's pairs are worth their lattices.
-    if (n_pairs <= (1 << 2 * dim) * lattice_cost)
+    // Particles may coincide.
+    if (n_pairs <= (1 << 2 * dim) * lattice_cost ||
+        side < 1e-13 * cubes[0].side)
       return cubes[target].near.push_back(cubes[source].sources);
 
     split(target);

@@ -52,6 +52,21 @@ namespace coalesce
   }
 
   template <int dim>
+  CellGraph
+  StencilMesh<dim>::make_graph() const
+  {
+    CellGraph graph = {
+      {}, stencil.centers.size(), [this](double *const values) {
+        DistributedVector ghosted(stencil.partitioner);
+        stencil.fill(ghosted, values);
+        std::copy_n(ghosted.begin(), stencil.centers.size(), values);
+      }};
+    for (std::size_t f = 0; f < stencil.first_wall; ++f)
+      graph.edges.push_back({stencil.faces[f].inner, stencil.faces[f].outer});
+    return graph;
+  }
+
+  template <int dim>
   double
   StencilMesh<dim>::norm(const double *const values) const
   {

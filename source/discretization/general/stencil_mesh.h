@@ -80,6 +80,9 @@ namespace coalesce
     void
     deposit(const DiracMass &dirac, double *density) const override;
 
+    CellGraph
+    make_graph() const override;
+
     std::unique_ptr<FaceVector>
     make_face_vector() const override;
 

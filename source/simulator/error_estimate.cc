@@ -1,0 +1,293 @@
+#include "simulator/error_estimate.h"
+
+#include "base/prefixed_archive.h"
+#include "base/reductions.h"
+#include "postprocess/coarsened_distance.h"
+#include "postprocess/marginals.h"
+#include "simulator/companions.h"
+
+namespace coalesce
+{
+  namespace
+  {
+    /// A checkpoint knows the cells of one mesh only, so those of a companion
+    /// are lists of numbers.
+    class CompanionArchive final : public PrefixedArchive
+    {
+    public:
+      CompanionArchive(Archive              &archive,
+                       const std::size_t     index,
+                       const Discretization &mesh)
+        : PrefixedArchive(archive, "companion " + std::to_string(index) + ": ")
+        , mesh(mesh)
+      {}
+
+      void
+      cell_values(const std::string &name, std::vector<double> &values) override
+      {
+        cell_array(name, values.data(), values.size());
+      }
+
+      void
+      cell_array(const std::string &name,
+                 double *const      values,
+                 const std::size_t  count) override
+      {
+        std::vector<double> all;
+        if (!is_loading())
+          all = mesh.communicator.concatenate({values, values + count});
+        numbers(name, all);
+        if (all.size() != mesh.n_cells)
+          throw RunError("the checkpoint's record '" + name +
+                         "' of a coarser run is malformed");
+        std::copy_n(all.data() + mesh.first_cell, count, values);
+      }
+
+    private:
+      const Discretization &mesh;
+    };
+
+    /// Two meshes can agree by accident, as on a Dirac mass in one cell and in
+    /// its two halves. Such a difference is replaced by what the other two
+    /// suggest.
+    void
+    discount_accidents(std::vector<double> &differences)
+    {
+      if (differences.size() < 3)
+        return;
+      const auto [first, second, third] =
+        std::array{differences[0], differences[1], differences[2]};
+      if (third < second && first < second / 1.5)
+        differences.pop_back();
+      else if (second < first && third > 2 * first)
+        differences[1] = std::sqrt(first * third);
+      else if (first < second / 12 && third < 3 * second && third > second)
+        differences[0] = second * second / third;
+    }
+  } // namespace
+
+
+
+  ErrorEstimate::ErrorEstimate(Simulator &simulator)
+    : simulator(simulator)
+  {
+    for (const Settings &settings :
+         companions_of(simulator.settings, simulator.communicator.size()))
+      try
+        {
+          companions.push_back(std::make_unique<Simulator>(
+            settings, simulator.communicator.get(), simulator.solution));
+        }
+      catch (const InputError &error)
+        {
+          if (companions.size() < 2)
+            throw InputError("Output/Error estimate",
+                             "a coarser run is refused (" +
+                               std::string(error.what()) +
+                               "); refine this one, or set it to false");
+        }
+  }
+
+  void
+  ErrorEstimate::catch_up()
+  {
+    const double time = simulator.clock.time();
+    try
+      {
+        for (const std::unique_ptr<Simulator> &companion : companions)
+          while (companion->clock.time() < time)
+            {
+              // One that starts late lands on the snapshots too, as this run
+              // did.
+              const auto snapshot =
+                std::upper_bound(simulator.output_times.begin(),
+                                 simulator.output_times.end(),
+                                 companion->clock.time());
+              companion->advance(snapshot == simulator.output_times.end() ?
+                                   time :
+                                   std::min(*snapshot, time));
+            }
+      }
+    catch (const RunError &error)
+      {
+        simulator.stepper->warnings.push_back(
+          "the error is no longer estimated, since a coarser run has failed " +
+          std::string(error.what()));
+        companions.clear();
+      }
+  }
+
+  void
+  ErrorEstimate::after_step()
+  {
+    if (simulator.clock.step() % 256 == 0)
+      catch_up();
+  }
+
+  /// The place of a Dirac mass in its cell makes single differences wobble, so
+  /// a low order is taken over as many runs as there are.
+  ErrorEstimate::Estimate
+  ErrorEstimate::extrapolate(std::vector<double> differences,
+                             const double        rounding,
+                             const bool          is_rough) const
+  {
+    discount_accidents(differences);
+    Estimate result;
+    result.difference = differences[0];
+    if (differences[0] <= rounding)
+      {
+        result.error = differences[0];
+        return result;
+      }
+
+    const double factor     = coarsening_of(simulator.settings);
+    const auto   order_over = [&](const std::size_t n) {
+      return std::log(differences[n] / differences[0]) / (n * std::log(factor));
+    };
+    const double nearest = order_over(1);
+    const double overall = order_over(differences.size() - 1);
+    const bool   is_high_order =
+      simulator.handover &&
+      simulator.settings.macroscopic.scheme == Scheme::high_order;
+    const double order = is_rough ? std::min(overall, 1.) :
+                         nearest > 1.5 ?
+                                    std::min(nearest, is_high_order ? 6. : 2.) :
+                                    std::min(overall, std::max(nearest, 1.));
+    result.order       = order;
+
+
+    // A run that has handed over says nothing of one that has not.
+    const bool is_comparable = !is_high_order ||
+                               simulator.handover->has_handed_over() ||
+                               !companions[0]->handover->has_handed_over();
+    if (order > 0.4 && nearest > 0 && is_comparable)
+      {
+        const double gain = std::pow(factor, order);
+        const double difference =
+          order > 1.5 ? differences[0] :
+                        std::sqrt(differences[0] * differences[1] / gain);
+        result.error = difference / (gain - 1);
+      }
+    return result;
+  }
+
+  void
+  ErrorEstimate::estimate()
+  {
+    catch_up();
+    in_l1 = in_w1    = {};
+    time_of_estimate = simulator.clock.time();
+    if (companions.empty())
+      return;
+
+    std::vector<double>               l1;
+    std::vector<double>               w1;
+    Simulator                        *finer     = &simulator;
+    std::vector<std::vector<Measure>> marginals = {
+      marginals_of(*finer->snapshot, *finer->mesh)};
+    for (const std::unique_ptr<Simulator> &coarser : companions)
+      {
+        marginals.push_back(marginals_of(*coarser->snapshot, *coarser->mesh));
+        w1.push_back(
+          marginal_distances(marginals[w1.size()], marginals.back()).first);
+        l1.push_back(coarsened_distance(*finer->mesh,
+                                        finer->stepper->density(),
+                                        *coarser->mesh,
+                                        coarser->stepper->density()));
+        finer = coarser.get();
+      }
+    const double mass     = simulator.mass();
+    const bool   is_rough = std::max(l1[0], l1[1] / 4) > 0.05 * mass &&
+                          simulator.snapshot->particles() == nullptr;
+    in_l1 = extrapolate(l1, 1e-10 * mass, is_rough);
+
+    // Dirac masses differ by their own size on any two meshes, and any order is
+    // chance.
+    const double heaviest =
+      MPI::max(simulator.mesh->largest_cell_mass(simulator.stepper->density(),
+                                                 simulator.mesh->all_cells),
+               simulator.communicator.get());
+    if (l1[0] > 0.15 * mass || (is_rough && heaviest > 0.03 * mass))
+      in_l1.error = std::numeric_limits<double>::quiet_NaN();
+    in_w1 =
+      extrapolate(w1,
+                  1e-11 * mass * longest_length(simulator.mesh->bounding_box),
+                  is_rough);
+    if (in_w1.order < 1.8 || std::isnan(in_w1.error) ||
+        !simulator.mesh->is_uniform() ||
+        simulator.snapshot->particles() != nullptr)
+      return;
+
+    in_w1.order = std::min(in_w1.order, 2.);
+    in_w1.error = 0;
+    for (std::size_t d = 0; d < marginals[0].size(); ++d)
+      in_w1.error =
+        std::max(in_w1.error,
+                 extrapolated_distance(marginals[0][d],
+                                       simulator.mesh->bounding_box[d],
+                                       marginals[1][d],
+                                       companions[0]->mesh->bounding_box[d],
+                                       std::exp2(in_w1.order)));
+  }
+
+  void
+  ErrorEstimate::add_to(Report &report)
+  {
+    estimate();
+    report.add_column("error_l1", in_l1.error);
+    report.add_column("error_w1", in_w1.error);
+  }
+
+  std::string
+  ErrorEstimate::summary()
+  {
+    if (time_of_estimate != simulator.clock.time())
+      estimate();
+
+    const auto line = [&](const std::string &norm, const Estimate &estimate) {
+      const std::string start = "Error in " + norm + ": ";
+      if (companions.empty())
+        return start + "unknown\n";
+      if (std::isnan(estimate.error))
+        return start +
+               "unknown, as the runs are not converging; the next coarser one "
+               "differs by " +
+               rounded(estimate.difference, 2) + "\n";
+      if (estimate.order == 0)
+        return start + rounded(estimate.error, 2) +
+               ", as far as the coarser runs show; they agree to rounding\n";
+      return start + "about " + rounded(estimate.error, 2) + ", of order " +
+             rounded(estimate.order, 2) + "; a tenth of it needs " +
+             finer_resolution(simulator.settings,
+                              std::pow(10, 1 / estimate.order)) +
+             "\n";
+    };
+    return line("W1", in_w1) + line("L1", in_l1);
+  }
+
+  void
+  ErrorEstimate::read_meshes(Archive &archive)
+  {
+    saved_levels.clear();
+    for (std::size_t k = 0; k < companions.size(); ++k)
+      if (CompanionArchive own_records(archive, k, *companions[k]->mesh);
+          own_records.holds("time"))
+        saved_levels.push_back(companions[k]->read_mesh(own_records));
+  }
+
+  void
+  ErrorEstimate::prepare_for_loading(const bool was_population)
+  {
+    for (std::size_t k = 0; k < saved_levels.size(); ++k)
+      companions[k]->prepare_for_loading(saved_levels[k], was_population);
+  }
+
+  void
+  ErrorEstimate::serialize(Archive &archive)
+  {
+    for (std::size_t k = 0; k < companions.size(); ++k)
+      if (CompanionArchive own_records(archive, k, *companions[k]->mesh);
+          own_records.holds("time"))
+        companions[k]->serialize(own_records);
+  }
+} // namespace coalesce
