@@ -30,11 +30,11 @@ STEPS = ["step-1", "step-2", "step-3", "step-4"]
 EPS_PICTURE = "error-against-eps"
 DPI = 90
 MOST_BYTES = 40_000
-# The paper's examples write few snapshots to stay quick; a space-time picture gains from more.
-DENSE_SNAPSHOTS = ["--set", "Output/Snapshots=150", "--set", "Output/Formats=csv"]
 # Pictures that the gallery shows besides the first one of each run.
-EXTRAS = {"continuous-velocities": "distribution.png", "repulsive-two-bumps": "profiles.png",
+EXTRAS = {"ring": "particles.png",
+          "continuous-velocities": "distribution.png", "repulsive-two-bumps": "profiles.png",
           "keller-segel-adaptive": "mesh.png", "collapse-onto-a-wall": "mesh.png"}
+ONLY_EXTRAS = ["ring"]
 
 Pictures = Iterator[tuple[str, Figure]]
 
@@ -51,15 +51,15 @@ def picture(folder: Path, wanted: str) -> Figure:
 
 def example_pictures(file: Path, program: Path, scratch: Path) -> Pictures:
     output = scratch / file.stem
-    options = DENSE_SNAPSHOTS if file.parent.name == "paper" else []
-    execute(program, file, "--output", output, *options, folder=scratch)
+    execute(program, file, "--output", output, folder=scratch)
     name, figure = next(figures([output], DPI))
-    if name == "study.png":
+    if name == "study.png" and file.parent.name == "verification":
         # The panel of run times would describe one machine.
         figure.axes[1].remove()
         figure.axes[0].set_subplotspec(figure.add_gridspec()[0])
         figure.set_figwidth(6.5)
-    yield file.stem, figure
+    if file.stem not in ONLY_EXTRAS:
+        yield file.stem, figure
     if extra := EXTRAS.get(file.stem):
         yield f"{file.stem}-{Path(extra).stem}", picture(output, extra)
 
