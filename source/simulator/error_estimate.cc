@@ -124,6 +124,23 @@ namespace coalesce
       catch_up();
   }
 
+  std::size_t
+  ErrorEstimate::n_of_high_order() const
+  {
+    const auto has_stayed = [](const Simulator &run) {
+      return run.handover &&
+             run.settings.macroscopic.scheme == Scheme::high_order &&
+             !run.handover->has_handed_over();
+    };
+    std::size_t count = 0;
+    while (count <= companions.size() &&
+           has_stayed(count == 0 ? simulator : *companions[count - 1]))
+      ++count;
+    return count;
+  }
+
+
+
   /// The place of a Dirac mass in its cell makes single differences wobble, so
   /// a low order is taken over as many runs as there are.
   ErrorEstimate::Estimate
@@ -131,7 +148,8 @@ namespace coalesce
                              const double        rounding,
                              const bool          is_rough) const
   {
-    discount_accidents(differences);
+    if (n_of_high_order() == 0)
+      discount_accidents(differences);
     Estimate result;
     result.difference = differences[0];
     if (differences[0] <= rounding)
@@ -146,21 +164,15 @@ namespace coalesce
     };
     const double nearest = order_over(1);
     const double overall = order_over(differences.size() - 1);
-    const bool   is_high_order =
-      simulator.handover &&
-      simulator.settings.macroscopic.scheme == Scheme::high_order;
-    const double order = is_rough ? std::min(overall, 1.) :
-                         nearest > 1.5 ?
-                                    std::min(nearest, is_high_order ? 6. : 2.) :
-                                    std::min(overall, std::max(nearest, 1.));
-    result.order       = order;
+    result.order         = is_rough      ? std::min(overall, 1.) :
+                           nearest > 1.5 ? std::min(nearest, 2.) :
+                                           std::min(overall, std::max(nearest, 1.));
 
-
-    // A run that has handed over says nothing of one that has not.
-    const bool is_comparable = !is_high_order ||
-                               simulator.handover->has_handed_over() ||
-                               !companions[0]->handover->has_handed_over();
-    if (order > 0.4 && nearest > 0 && is_comparable)
+    // A run that has handed over says nothing of the order of one that has not.
+    if (n_of_high_order() > 1)
+      result.order = std::min(nearest, n_of_high_order() > 2 ? 6. : 4.);
+    if (const double order = result.order;
+        order > 0.4 && nearest > 0 && n_of_high_order() != 1)
       {
         const double gain = std::pow(factor, order);
         const double difference =
@@ -198,7 +210,8 @@ namespace coalesce
       }
     const double mass     = simulator.mass();
     const bool   is_rough = std::max(l1[0], l1[1] / 4) > 0.05 * mass &&
-                          simulator.snapshot->particles() == nullptr;
+                          simulator.snapshot->particles() == nullptr &&
+                          n_of_high_order() == 0;
     in_l1 = extrapolate(l1, 1e-10 * mass, is_rough);
 
     // Dirac masses differ by their own size on any two meshes, and any order is
@@ -218,6 +231,8 @@ namespace coalesce
         simulator.snapshot->particles() != nullptr)
       return;
 
+    const double gain = std::exp2(
+      n_of_high_order() > 1 ? std::max(in_l1.order, 2.) : in_w1.order);
     in_w1.order = std::min(in_w1.order, 2.);
     in_w1.error = 0;
     for (std::size_t d = 0; d < marginals[0].size(); ++d)
@@ -227,7 +242,7 @@ namespace coalesce
                                        simulator.mesh->bounding_box[d],
                                        marginals[1][d],
                                        companions[0]->mesh->bounding_box[d],
-                                       std::exp2(in_w1.order)));
+                                       gain));
   }
 
   void
@@ -248,6 +263,9 @@ namespace coalesce
       const std::string start = "Error in " + norm + ": ";
       if (companions.empty())
         return start + "unknown\n";
+      if (std::isnan(estimate.error) && n_of_high_order() == 1)
+        return start + "unknown, as half the cells are too few for high order; "
+                       "use more\n";
       if (std::isnan(estimate.error))
         return start +
                "unknown, as the runs are not converging; the next coarser one "

@@ -57,6 +57,10 @@ namespace coalesce
                 double              rounding,
                 bool                is_rough) const;
 
+    /// How many runs, from the finest on, have been of high order all the time.
+    std::size_t
+    n_of_high_order() const;
+
     void
     catch_up();
 

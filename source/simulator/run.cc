@@ -372,6 +372,10 @@ namespace coalesce
                   (simulator.is_steady ? "a steady state at " : "") +
                   "t = " + rounded(clock.time()) + " in " +
                   std::to_string(clock.step()) + " steps\n" +
+                  (settings.time.steady_tolerance > 0 && !simulator.is_steady ?
+                     "It is not yet steady; raise Time/End time, and go on "
+                     "with --resume\n" :
+                     "") +
                   simulator.stepper->summary() +
                   (simulator.handover ? simulator.handover->summary() : "") +
                   simulator.postprocessors->summary() + errors);

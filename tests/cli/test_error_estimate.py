@@ -127,6 +127,15 @@ class AgainstTrueErrors(EstimateTest):
         error = cosine_series.relative_error(cosine_series.bump(64, 160), density)
         self.assert_within_two("bump, L1", in_l1, error * density.mean() * 36)
 
+    def test_high_order_beside_coarser_runs_that_hand_over(self):
+        file = VERIFICATION / "smooth-pattern.prm"
+        self.estimate(file, {})
+        self.assertIn("half the cells are too few", self.result.stdout)
+        _, in_l1 = self.estimate(file, {"Mesh/Cells": 160, "Time/Tolerance": 2e-6})
+        density = last_snapshot(self.output)["density"]
+        error = cosine_series.relative_error(cosine_series.pattern(96, 200), density)
+        self.assert_within_two("pattern, L1", in_l1, error * density.mean() * 400)
+
     def test_the_heat_equation_on_a_disc(self):
         for name, settings in ("disc", {}), ("adaptive disc", {
                 "Mesh/Refinements": 3, "Mesh/Adaptivity/Levels": 3,
