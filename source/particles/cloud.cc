@@ -1,5 +1,6 @@
 #include "particles/cloud.h"
 
+#include "base/disjoint_sets.h"
 #include "model/initial_measure.h"
 
 #include <map>
@@ -192,12 +193,8 @@ namespace coalesce
     // All pairs are found before any is joined, so their order does not matter.
     std::vector<std::size_t> parents(points.size());
     std::iota(parents.begin(), parents.end(), 0);
-    const auto root = [&](std::size_t i) {
-      while (parents[i] != i)
-        i = parents[i] = parents[parents[i]];
-      return i;
-    };
-    bool has_joined = false;
+    const auto root = [&](const std::size_t i) { return root_of(parents, i); };
+    bool       has_joined = false;
     for (const auto &[key, i] : order)
       {
         const double radius = reach(masses[i]);

@@ -1,5 +1,6 @@
 #include "postprocess/basins.h"
 
+#include "base/disjoint_sets.h"
 #include "base/reductions.h"
 #include "postprocess/find_aggregates.h"
 
@@ -28,13 +29,7 @@ namespace coalesce
     /// The highest pass between each two slopes that touch, by their names.
     using Passes = std::map<std::pair<double, double>, double>;
 
-    unsigned int
-    root_of(std::vector<unsigned int> &parents, unsigned int member)
-    {
-      while (parents[member] != member)
-        member = parents[member] = parents[parents[member]];
-      return member;
-    }
+
 
     /// This rank's part of the landscape.
     class Landscape

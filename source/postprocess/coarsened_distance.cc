@@ -1,5 +1,7 @@
 #include "postprocess/coarsened_distance.h"
 
+#include "postprocess/cumulative_mass.h"
+
 #include <utility>
 
 namespace coalesce
@@ -24,7 +26,6 @@ namespace coalesce
               const long                 from,
               const long                 to)
     {
-      const long          order = std::min(8L, from + 1);
       std::vector<double> result(masses.size() / from * to);
       std::vector<double> cumulative(from + 1);
       for (std::size_t line = 0; line < masses.size() / from; ++line)
@@ -38,21 +39,8 @@ namespace coalesce
           double below = 0;
           for (long face = 1; face <= to; ++face)
             {
-              const long near = face * from / to;
-              const long first =
-                std::clamp(near + 1 - order / 2, 0L, from + 1 - order);
-              double value = cumulative[near];
-              for (long j = first; j < first + order && face * from % to != 0;
-                   ++j)
-                {
-                  double weight = 1;
-                  for (long k = first; k < first + order; ++k)
-                    weight *=
-                      k == j ?
-                        1 :
-                        (static_cast<double>(face * from) / to - k) / (j - k);
-                  value += weight * (cumulative[j] - cumulative[near]);
-                }
+              const double value = interpolate_cumulative(
+                cumulative, static_cast<double>(face * from) / to, 8);
               result[entry(face - 1, to)] = value - std::exchange(below, value);
             }
         }

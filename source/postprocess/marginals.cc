@@ -2,6 +2,7 @@
 
 #include "base/reductions.h"
 #include "base/sum.h"
+#include "postprocess/cumulative_mass.h"
 
 #include <numeric>
 
@@ -97,19 +98,9 @@ namespace coalesce
       double
       at(const double x, const long count) const
       {
-        const double place = (x - line.lower) / line.spacing();
-        const long   n     = std::min<long>(count, on_faces.size());
-        const long   first = std::clamp<long>(
-          static_cast<long>(place) + 1 - n / 2, 0, on_faces.size() - n);
-        double sum = 0;
-        for (long j = first; j < first + n; ++j)
-          {
-            double term = on_faces[j];
-            for (long k = first; k < first + n; ++k)
-              term *= k == j ? 1 : (place - k) / (j - k);
-            sum += term;
-          }
-        return sum;
+        return interpolate_cumulative(on_faces,
+                                      (x - line.lower) / line.spacing(),
+                                      count);
       }
 
     private:
