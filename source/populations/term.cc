@@ -127,7 +127,10 @@ namespace coalesce
       {
         const std::size_t count =
           std::min(BlockExpression::block_size, values.size() - first);
-        for (std::size_t k = 0; k < unknowns.size(); ++k)
+        // An initial value knows the species alone.
+        for (std::size_t k = 0;
+             k < std::min(unknowns.size(), context.unknowns.size());
+             ++k)
           arguments[k] = unknowns[k].begin() + first;
         adjust(first, count);
         program.evaluate(arguments.data(), first, count, result + first);

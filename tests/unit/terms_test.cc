@@ -4,6 +4,7 @@
 #include "accuracy/geometries.h"
 #include "accuracy/problems.h"
 #include "base/block_expression.h"
+#include "base/limits.h"
 #include "base/text.h"
 
 #include <deal.II/base/parameter_handler.h>
@@ -194,6 +195,28 @@ TEST(Signals, HaveTheirClosedFormsOnEveryMesh)
     }
   check_signals<1>(geometries::on_cube(geometries::Kind::distorted, 100), 1e-3);
   check_signals<2>(geometries::on_cube(geometries::Kind::simplices, 32), 0.01);
+}
+
+TEST(Signals, AsManyAsAreAllowedStartFromTheirInitialValues)
+{
+  Settings settings;
+  settings.mesh                       = {{0}, {1}, {20}, Boundary::walls};
+  settings.potential                  = Potentials::none();
+  settings.initial_density.expression = "2";
+  for (std::size_t k = 0; k < limits::names; ++k)
+    settings.signals.push_back({"S" + std::to_string(k),
+                                1,
+                                1,
+                                0,
+                                "rho",
+                                std::to_string(k) + "*rho + t"});
+
+  Simulation<1> simulation(settings);
+  simulation.advance_to(0.5);
+  for (std::size_t k = 0; k < limits::names; ++k)
+    EXPECT_NEAR(simulation.get_vector(settings.signals[k].name).mean_value(),
+                2. * k + 1,
+                1e-10);
 }
 
 TEST(Terms, AUsersHandlerLearnsTheNames)
