@@ -11,7 +11,7 @@ namespace coalesce
   {
     template <int dim>
     std::shared_ptr<Discretization>
-    make_back_end(const Settings::Mesh &mesh, const Communicator &communicator)
+    make_back_end(const Sections::Mesh &mesh, const Communicator &communicator)
     {
       return is_uniform_box(mesh) ? make_uniform_box<dim>(mesh, communicator) :
                                     make_general_mesh<dim>(mesh, communicator);
@@ -19,14 +19,13 @@ namespace coalesce
   } // namespace
 
   std::shared_ptr<Discretization>
-  make_discretization(const Settings     &settings,
-                      const Communicator &communicator)
+  make_discretization(const Sections::Mesh &mesh,
+                      const unsigned int    dimension,
+                      const Communicator   &communicator)
   {
-    return settings.dimension == 1 ?
-             make_back_end<1>(settings.mesh, communicator) :
-           settings.dimension == 2 ?
-             make_back_end<2>(settings.mesh, communicator) :
-             make_back_end<3>(settings.mesh, communicator);
+    return dimension == 1 ? make_back_end<1>(mesh, communicator) :
+           dimension == 2 ? make_back_end<2>(mesh, communicator) :
+                            make_back_end<3>(mesh, communicator);
   }
 
   template <int dim>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <coalesce/model/settings.h>
+#include <coalesce/model/sections.h>
 
 #include "base/axis.h"
 #include "base/communicator.h"
@@ -157,7 +157,7 @@ namespace coalesce
     /// Set @p density to the cell averages of @p data, whose file has the bytes
     /// @p table. Collective.
     virtual void
-    project(const Settings::InitialData &data,
+    project(const Sections::InitialData &data,
             std::string_view             table,
             double                      *density,
             std::vector<std::string>    &warnings) const = 0;
@@ -192,7 +192,7 @@ namespace coalesce
     /// The @p law must outlive the result.
     virtual std::unique_ptr<TransportScheme>
     make_transport(const FunctionTable         &law,
-                   const Settings::Macroscopic &settings) const = 0;
+                   const Sections::Macroscopic &settings) const = 0;
 
     /// @p tolerance is that of the linear solves.
     virtual std::unique_ptr<DiffusionScheme>
@@ -202,7 +202,7 @@ namespace coalesce
     make_drift() const = 0;
 
     virtual std::unique_ptr<SignalScheme>
-    make_signal(Settings::Signal::Condition condition) const = 0;
+    make_signal(bool is_dirichlet) const = 0;
 
     virtual std::unique_ptr<StreamingScheme>
     make_streaming(const VelocityNodes &nodes, Scheme scheme) const = 0;
@@ -237,9 +237,10 @@ namespace coalesce
     return dimension < 3 ? 1000. * dimension : 4000;
   }
 
-  /// The back end for the mesh of @p settings. Throws an InputError if there
+  /// The back end for this @p mesh. Throws an InputError if there
   /// can be no such mesh.
   std::shared_ptr<Discretization>
-  make_discretization(const Settings     &settings,
-                      const Communicator &communicator);
+  make_discretization(const Sections::Mesh &mesh,
+                      unsigned int          dimension,
+                      const Communicator   &communicator);
 } // namespace coalesce

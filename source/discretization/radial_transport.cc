@@ -4,7 +4,7 @@ namespace coalesce
 {
   RadialTransport::RadialTransport(const Discretization        &mesh,
                                    const FunctionTable         &law,
-                                   const Settings::Macroscopic &settings)
+                                   const Sections::Macroscopic &settings)
     : mesh(mesh)
     , law(law)
     , identity(tabulate(*VelocityLaws::linear(), 2 * law.largest()))

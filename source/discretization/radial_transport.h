@@ -12,7 +12,7 @@ namespace coalesce
     /// The @p law must outlive this object.
     RadialTransport(const Discretization        &mesh,
                     const FunctionTable         &law,
-                    const Settings::Macroscopic &settings);
+                    const Sections::Macroscopic &settings);
 
     double
     step_limit(const FieldRange &range) const override

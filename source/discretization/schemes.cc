@@ -4,7 +4,7 @@ namespace coalesce
 {
   void
   require_scheme_beyond_line(const FunctionTable         &law,
-                             const Settings::Macroscopic &settings)
+                             const Sections::Macroscopic &settings)
   {
     if (settings.scheme == Scheme::lax_friedrichs)
       throw InputError("Macroscopic/Scheme",

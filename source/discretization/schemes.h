@@ -1,6 +1,6 @@
 #pragma once
 
-#include <coalesce/model/settings.h>
+#include <coalesce/model/sections.h>
 
 #include "discretization/distribution_arrays.h"
 #include "discretization/face_vector.h"
@@ -30,7 +30,7 @@ namespace coalesce
   /// Throw an InputError for what exists on the line only.
   void
   require_scheme_beyond_line(const FunctionTable         &law,
-                             const Settings::Macroscopic &settings);
+                             const Sections::Macroscopic &settings);
 
   void
   require_condition_for(const EllipticEquation &equation,

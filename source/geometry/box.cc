@@ -22,7 +22,7 @@ namespace coalesce
   }
 
   std::vector<Axis>
-  box_axes(const Settings::Mesh &mesh, const unsigned int dimension)
+  box_axes(const Sections::Mesh &mesh, const unsigned int dimension)
   {
     std::vector<Axis> axes;
     double            n_cells = 1;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <coalesce/model/settings.h>
+#include <coalesce/model/sections.h>
 
 #include "base/axis.h"
 
@@ -8,7 +8,7 @@ namespace coalesce
 {
   /// Whether @p mesh is a box of equal cells, and stays so.
   inline bool
-  is_uniform_box(const Settings::Mesh &mesh)
+  is_uniform_box(const Sections::Mesh &mesh)
   {
     return !mesh.geometry && mesh.adaptivity.levels == 0;
   }
@@ -24,5 +24,5 @@ namespace coalesce
   /// The axes of the box, after its refinements. Throws an InputError if there
   /// can be no such box.
   std::vector<Axis>
-  box_axes(const Settings::Mesh &mesh, unsigned int dimension);
+  box_axes(const Sections::Mesh &mesh, unsigned int dimension);
 } // namespace coalesce

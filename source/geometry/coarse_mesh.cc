@@ -15,7 +15,7 @@ namespace coalesce
   {
     template <int dim>
     void
-    make_box(const Settings::Mesh &settings, Triangulation<dim> &triangulation)
+    make_box(const Sections::Mesh &settings, Triangulation<dim> &triangulation)
     {
       std::vector<unsigned int> n_cells;
       Point<dim>                lower;
@@ -59,7 +59,7 @@ namespace coalesce
 
   template <int dim>
   void
-  make_coarse_mesh(const Settings::Mesh &settings,
+  make_coarse_mesh(const Sections::Mesh &settings,
                    Triangulation<dim>   &triangulation)
   {
     constexpr auto make = std::get<dim - 1>(
@@ -72,9 +72,9 @@ namespace coalesce
   }
 
   template void
-  make_coarse_mesh(const Settings::Mesh &, Triangulation<1> &);
+  make_coarse_mesh(const Sections::Mesh &, Triangulation<1> &);
   template void
-  make_coarse_mesh(const Settings::Mesh &, Triangulation<2> &);
+  make_coarse_mesh(const Sections::Mesh &, Triangulation<2> &);
   template void
-  make_coarse_mesh(const Settings::Mesh &, Triangulation<3> &);
+  make_coarse_mesh(const Sections::Mesh &, Triangulation<3> &);
 } // namespace coalesce

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <coalesce/model/settings.h>
+#include <coalesce/model/sections.h>
 
 #include <deal.II/grid/tria.h>
 
@@ -10,6 +10,6 @@ namespace coalesce
   /// its refinements. Throws an InputError if that fails.
   template <int dim>
   void
-  make_coarse_mesh(const Settings::Mesh       &settings,
+  make_coarse_mesh(const Sections::Mesh       &settings,
                    dealii::Triangulation<dim> &triangulation);
 } // namespace coalesce

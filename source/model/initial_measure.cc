@@ -29,7 +29,7 @@ namespace coalesce
   } // namespace
 
   template <int dim>
-  InitialMeasure<dim>::InitialMeasure(const Settings::InitialData &data,
+  InitialMeasure<dim>::InitialMeasure(const Sections::InitialData &data,
                                       const std::string_view       table_bytes,
                                       const Axes<dim>             &domain,
                                       std::vector<std::string>    &warnings)

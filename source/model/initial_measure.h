@@ -1,6 +1,6 @@
 #pragma once
 
-#include <coalesce/model/settings.h>
+#include <coalesce/model/sections.h>
 
 #include "base/axis.h"
 #include "model/sampled_density.h"
@@ -17,7 +17,7 @@ namespace coalesce
   {
   public:
     /// @p table_bytes are those of the file that @p data names.
-    InitialMeasure(const Settings::InitialData &data,
+    InitialMeasure(const Sections::InitialData &data,
                    std::string_view             table_bytes,
                    const Axes<dim>             &domain,
                    std::vector<std::string>    &warnings);
@@ -50,7 +50,7 @@ namespace coalesce
     void
     for_each_function(const Visit &visit) const;
 
-    Settings::InitialData              data;
+    Sections::InitialData              data;
     Axes<dim>                          domain;
     std::vector<DiracMass>             diracs;
     std::optional<SampledDensity<dim>> samples;

@@ -151,7 +151,7 @@ namespace coalesce
   bool
   starts_empty(const Species &species, const Settings &settings)
   {
-    const Settings::InitialData &data = species.initial_density;
+    const Sections::InitialData &data = species.initial_density;
     return is_constant(data.expression, {}, 0) && data.dirac_masses.empty() &&
            data.file.empty() && data.sources.empty() && data.total_mass == 0 &&
            !is_constant(species.reaction, unknowns_of(settings), 0);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <coalesce/base/exceptions.h>
-#include <coalesce/model/settings.h>
+#include <coalesce/model/sections.h>
 
 
 

@@ -24,7 +24,7 @@ namespace coalesce
     require_within("the exponent of diffusion", exponent, 1, 20);
     require_within("the tolerance", tolerance, 1e-15, 1);
     data = std::make_unique<DiffusionStages>(mesh.discretization(),
-                                             Settings::Diffusion{coefficient,
+                                             Sections::Diffusion{coefficient,
                                                                  exponent},
                                              tolerance);
   }

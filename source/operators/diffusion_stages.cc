@@ -10,7 +10,7 @@ namespace coalesce
 {
 
   DiffusionStages::DiffusionStages(const Discretization      &mesh,
-                                   const Settings::Diffusion &settings,
+                                   const Sections::Diffusion &settings,
                                    const double               tolerance)
     : mesh(mesh)
     , settings(settings)

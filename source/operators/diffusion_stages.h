@@ -18,7 +18,7 @@ namespace coalesce
   {
   public:
     DiffusionStages(const Discretization      &mesh,
-                    const Settings::Diffusion &settings,
+                    const Sections::Diffusion &settings,
                     double                     tolerance);
 
     /// Find the rate of change at @p start, where @p transported is start + dt
@@ -106,7 +106,7 @@ namespace coalesce
     equilibrate(double dt, double *result);
 
     const Discretization            &mesh;
-    Settings::Diffusion              settings;
+    Sections::Diffusion              settings;
     std::unique_ptr<DiffusionScheme> scheme;
     AlignedArray                     psi;
     AlignedArray                     rate;

@@ -13,7 +13,7 @@ namespace coalesce
   public:
     Data(const FiniteVolumeMesh<dim>       &mesh,
          std::shared_ptr<const VelocityLaw> given_law,
-         const Settings::Macroscopic       &settings,
+         const Sections::Macroscopic       &settings,
          const std::optional<double>        fixed_bound)
       : mesh(mesh)
       , law(std::move(given_law))
@@ -109,7 +109,7 @@ namespace coalesce
 
     FiniteVolumeMesh<dim>              mesh;
     std::shared_ptr<const VelocityLaw> law;
-    Settings::Macroscopic              settings;
+    Sections::Macroscopic              settings;
     bool                               is_bound_fixed;
     double                             bound = 0;
     /// The step limit for the strongest field of the table.
@@ -124,7 +124,7 @@ namespace coalesce
     : mesh(mesh)
     , data(std::make_unique<Data>(mesh,
                                   std::move(law),
-                                  Settings::Macroscopic{checked_flux(scheme)},
+                                  Sections::Macroscopic{checked_flux(scheme)},
                                   std::nullopt))
   {}
 
@@ -132,7 +132,7 @@ namespace coalesce
   TransportOperator<dim>::TransportOperator(
     const FiniteVolumeMesh<dim>       &mesh,
     std::shared_ptr<const VelocityLaw> law,
-    const Settings::Macroscopic       &settings,
+    const Sections::Macroscopic       &settings,
     const double                       field_bound)
     : mesh(mesh)
     , data(std::make_unique<Data>(mesh, std::move(law), settings, field_bound))

@@ -42,7 +42,7 @@ namespace coalesce
     }
 
     std::string
-    describe_mesh(const Settings::Mesh &settings, const Discretization &mesh)
+    describe_mesh(const Sections::Mesh &settings, const Discretization &mesh)
     {
       std::vector<std::string> cells;
       std::vector<std::string> ranges;

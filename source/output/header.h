@@ -2,6 +2,7 @@
 
 #include "discretization/discretization.h"
 #include "model/function_table.h"
+#include <coalesce/model/settings.h>
 
 namespace coalesce
 {

@@ -34,11 +34,10 @@ namespace coalesce
     }
 
     bool
-    has_format(const Settings &settings, const std::string &format)
+    has_format(const Sections::Output &output, const std::string &format)
     {
-      return std::count(settings.output.formats.begin(),
-                        settings.output.formats.end(),
-                        format) > 0;
+      return std::count(output.formats.begin(), output.formats.end(), format) >
+             0;
     }
 
     /// Whether a frame ends as its kind does; a table of cells must have @p
@@ -66,18 +65,19 @@ namespace coalesce
 
 
 
-  Results::Results(const Discretization &mesh,
-                   const Settings       &settings,
-                   const Report         &first)
+  Results::Results(const Discretization   &mesh,
+                   const Sections::Output &output,
+                   const bool              is_kinetic,
+                   const Report           &first)
     : mesh(mesh)
-    , folder(settings.output.directory)
-    , writes_csv(has_format(settings, "csv"))
-    , has_distribution(settings.model == Model::kinetic && mesh.dimension == 1)
+    , folder(output.directory)
+    , writes_csv(has_format(output, "csv"))
+    , has_distribution(is_kinetic && mesh.dimension == 1)
   {
     for (const Report::Table &table : tables_of(first))
       tables.push_back({table.file, csv_header(table.column_names)});
 
-    if (!has_format(settings, "vtu"))
+    if (!has_format(output, "vtu"))
       return;
     vtu_series.emplace(mesh, folder);
     if (mesh.dimension == 1)

@@ -13,9 +13,10 @@ namespace coalesce
   {
   public:
     /// All reports must have the names of the @p first.
-    Results(const Discretization &mesh,
-            const Settings       &settings,
-            const Report         &first);
+    Results(const Discretization   &mesh,
+            const Sections::Output &output,
+            bool                    is_kinetic,
+            const Report           &first);
 
     /// The times of the snapshots so far.
     const std::vector<double> &

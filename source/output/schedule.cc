@@ -19,10 +19,9 @@ namespace coalesce
 
 
   std::vector<double>
-  snapshot_times(const Settings &settings)
+  snapshot_times(const double end, const Sections::Output &output)
   {
-    const double        end   = settings.time.end_time;
-    std::vector<double> times = settings.output.times;
+    std::vector<double> times = output.times;
     for (double &time : times)
       if (is_same_time(time, end))
         time = end;
@@ -35,12 +34,9 @@ namespace coalesce
 
     // Fifteen digits turn 0.30000000000000004 into 0.3, and give runs with
     // the same interval the same times.
-    for (unsigned int k = 1;
-         settings.output.times.empty() && k < settings.output.snapshots;
-         ++k)
+    for (unsigned int k = 1; output.times.empty() && k < output.snapshots; ++k)
       times.push_back(
-        to_number(rounded(end * k / settings.output.snapshots, 15))
-          .value_or(0));
+        to_number(rounded(end * k / output.snapshots, 15)).value_or(0));
     times.insert(times.end(), {0., end});
     std::sort(times.begin(), times.end());
     times.erase(std::unique(times.begin(), times.end(), is_same_time),

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <coalesce/model/settings.h>
+#include <coalesce/model/sections.h>
 
 namespace coalesce
 {
@@ -12,5 +12,5 @@ namespace coalesce
   /// The times of the snapshots, ascending from zero to the end time. Throws
   /// an InputError for times beyond it.
   std::vector<double>
-  snapshot_times(const Settings &settings);
+  snapshot_times(double end, const Sections::Output &output);
 } // namespace coalesce

@@ -118,7 +118,7 @@ namespace coalesce
   } // namespace
 
   template <int dim>
-  Cloud<dim>::Cloud(const Settings::InitialData &data,
+  Cloud<dim>::Cloud(const Sections::InitialData &data,
                     const std::string_view       table,
                     const Axes<dim>             &domain,
                     const unsigned int           count,

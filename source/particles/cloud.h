@@ -1,6 +1,6 @@
 #pragma once
 
-#include <coalesce/model/settings.h>
+#include <coalesce/model/sections.h>
 
 #include "base/points.h"
 
@@ -15,7 +15,7 @@ namespace coalesce
     /// Cut the density into about @p count pieces, on a lattice over its
     /// support. Pieces of next to no mass are pooled, and Dirac masses come on
     /// top.
-    Cloud(const Settings::InitialData &data,
+    Cloud(const Sections::InitialData &data,
           std::string_view             table,
           const Axes<dim>             &domain,
           unsigned int                 count,

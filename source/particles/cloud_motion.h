@@ -5,6 +5,7 @@
 #include "model/spatial_expression.h"
 #include "particles/cloud.h"
 #include "populations/law_tables.h"
+#include <coalesce/model/settings.h>
 
 namespace coalesce
 {

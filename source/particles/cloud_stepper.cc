@@ -243,7 +243,7 @@ namespace coalesce
 
       const FiniteVolumeMesh<dim> own_mesh;
       const Discretization       &mesh;
-      const Settings::Time        time_settings;
+      const Sections::Time        time_settings;
       Cloud<dim>                  cloud;
       CloudMotion<dim>            motion;
 

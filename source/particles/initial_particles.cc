@@ -25,7 +25,7 @@ namespace coalesce
 
 
 
-  InitialParticles::InitialParticles(const Settings::InitialData &data,
+  InitialParticles::InitialParticles(const Sections::InitialData &data,
                                      const std::string_view       table_bytes,
                                      const Axis                  &domain,
                                      std::vector<std::string>    &warnings)

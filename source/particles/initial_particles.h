@@ -1,6 +1,6 @@
 #pragma once
 
-#include <coalesce/model/settings.h>
+#include <coalesce/model/sections.h>
 
 #include <coalesce/base/solution.h>
 
@@ -12,7 +12,7 @@ namespace coalesce
   class InitialParticles
   {
   public:
-    InitialParticles(const Settings::InitialData &data,
+    InitialParticles(const Sections::InitialData &data,
                      std::string_view             table_bytes,
                      const Axis                  &domain,
                      std::vector<std::string>    &warnings);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <coalesce/model/settings.h>
+#include <coalesce/model/sections.h>
 
 #include "particles/external_force.h"
 #include "particles/lattice_sum.h"

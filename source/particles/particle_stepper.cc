@@ -338,7 +338,7 @@ namespace coalesce
       }
 
       const FiniteVolumeMesh<1> mesh;
-      Settings::Time            time_settings;
+      Sections::Time            time_settings;
       double                    mass;
       ParticleScales            scales;
       ParticleField             particle_field;

@@ -317,7 +317,7 @@ namespace coalesce
       }
 
       const Discretization      &mesh;
-      const Settings::Time       time_settings;
+      const Sections::Time       time_settings;
       const std::vector<Species> species;
       const std::vector<double>  total_masses;
       const ParticleScales       scales;

@@ -167,7 +167,7 @@ namespace coalesce
     const Discretization &mesh;
     DriftScheme          &scheme;
     std::size_t           own;
-    Settings::Macroscopic settings;
+    Sections::Macroscopic settings;
 
     LawTables                 law;
     LawTables                 identity;

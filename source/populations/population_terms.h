@@ -22,7 +22,7 @@ namespace coalesce
     copy_signals(const Unknowns &source, Unknowns &destination) const;
 
     const Discretization              &mesh;
-    const Settings::Time               time_settings;
+    const Sections::Time               time_settings;
     const std::vector<Species>         species;
     TermContext                        context;
     const std::unique_ptr<DriftScheme> drift_scheme;

@@ -26,7 +26,7 @@ namespace coalesce
     : Settings::Signal(settings)
     , unknown(unknown)
     , path("Signals/" + name)
-    , scheme(context.mesh.make_signal(condition))
+    , scheme(context.mesh.make_signal(condition == Condition::dirichlet))
     , source_term(source, path + "/Source", context)
     , wall_values(boundary_value,
                   path + "/Boundary value",

@@ -68,7 +68,7 @@ namespace coalesce
     struct SpeciesTerms
     {
       LawTables           law;
-      Settings::Diffusion diffusion;
+      Sections::Diffusion diffusion;
       std::vector<std::pair<std::size_t, std::unique_ptr<SmoothField>>> fields =
         {};
       std::vector<Response> responses          = {};

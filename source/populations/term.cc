@@ -6,15 +6,6 @@
 
 namespace coalesce
 {
-  kernels::Extrema
-  global_range(const kernels::Extrema local, const Communicator &communicator)
-  {
-    double largest[2] = {-local.lowest, local.highest};
-    if (communicator.size() > 1)
-      MPI::max(largest, communicator.get(), largest);
-    return {-largest[0], largest[1]};
-  }
-
   void
   TermContext::blame_largest_term() const
   {

@@ -2,7 +2,9 @@
 
 #include "base/block_expression.h"
 #include "base/errors.h"
+#include "discretization/ranges.h"
 #include "discretization/triangulated.h"
+#include <coalesce/model/settings.h>
 
 namespace coalesce
 {
@@ -147,21 +149,4 @@ namespace coalesce
     bool                                 has_lasting_values = false;
   };
 
-  /// Over all ranks. Collective.
-  kernels::Extrema
-  global_range(kernels::Extrema local, const Communicator &communicator);
-
-  inline double
-  largest_magnitude(const kernels::Extrema &range)
-  {
-    return std::max({0., -range.lowest, range.highest});
-  }
-
-  /// Over all ranks; infinite if a value is not finite. Collective.
-  inline kernels::Extrema
-  range_of(const double *const values, const Discretization &mesh)
-  {
-    return global_range(kernels::checked_extrema(values, mesh.n_local_cells),
-                        mesh.communicator);
-  }
 } // namespace coalesce

@@ -4,25 +4,19 @@
 #include "base/reductions.h"
 #include "kernels/processor.h"
 
-#include "model/species.h"
 #include "postprocess/find_peaks.h"
-#include "time_stepping/handover.h"
 
+#include "discretization/ranges.h"
 #include <sstream>
 
 namespace coalesce
 {
-  Aggregates::Aggregates(const Discretization &mesh, const Settings &settings)
+  Aggregates::Aggregates(const Discretization &mesh, const AdditionalData &data)
     : mesh(mesh)
-    , can_change_mass(is_population(settings))
-    , steps_between_full_searches(settings.model == Model::particles ? 0 :
-                                  has_long_steps(settings)           ? 4 :
-                                  mesh.dimension == 1                ? 256 :
-                                                                       8)
-  {
-    for (const Settings::Species &species : settings.species)
-      species_names.push_back(species.name);
-  }
+    , species_names(data.species_names)
+    , can_change_mass(data.can_change_mass)
+    , steps_between_full_searches(data.steps_between_full_searches)
+  {}
 
   void
   Aggregates::initialize(const Snapshot &snapshot)

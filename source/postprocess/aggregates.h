@@ -15,7 +15,18 @@ namespace coalesce
   class Aggregates : public Postprocessor
   {
   public:
-    Aggregates(const Discretization &mesh, const Settings &settings);
+    struct AdditionalData
+    {
+      /// Empty if the one species has no name.
+      std::vector<std::string> species_names;
+      bool                     can_change_mass;
+
+      /// A search for resolved peaks takes as long as some steps, and so waits
+      /// for this many.
+      std::uint64_t steps_between_full_searches;
+    };
+
+    Aggregates(const Discretization &mesh, const AdditionalData &data);
 
     void
     initialize(const Snapshot &snapshot) override;
@@ -38,11 +49,8 @@ namespace coalesce
     const Discretization    &mesh;
     std::vector<std::string> species_names;
     bool                     can_change_mass;
-
-    /// A search for resolved peaks takes as long as some steps, and so waits
-    /// for this many.
-    std::uint64_t steps_between_full_searches;
-    std::uint64_t last_full_step = 0;
+    std::uint64_t            steps_between_full_searches;
+    std::uint64_t            last_full_step = 0;
 
     /// For the mesh of this revision.
     std::optional<std::pair<unsigned int, CellGraph>> graph;

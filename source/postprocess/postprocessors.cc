@@ -2,7 +2,6 @@
 
 #include "base/prefixed_archive.h"
 #include "base/registry.h"
-#include "postprocess/aggregates.h"
 #include "postprocess/solution_fields.h"
 #include "postprocess/statistics.h"
 
@@ -83,15 +82,17 @@ namespace coalesce
     }
   } // namespace
 
-  Postprocessors::Postprocessors(const Discretization &mesh,
-                                 const Settings       &settings,
-                                 PluginGuard          &guard)
+  Postprocessors::Postprocessors(
+    const Discretization                       &mesh,
+    const Aggregates::AdditionalData           &aggregates,
+    std::vector<std::shared_ptr<Postprocessor>> users,
+    PluginGuard                                &guard)
     : mesh(mesh)
     , guard(guard)
     , ours{std::make_shared<StatisticsColumns>(),
            std::make_shared<SolutionFields>(),
-           std::make_shared<Aggregates>(mesh, settings)}
-    , users(settings.postprocess.postprocessors)
+           std::make_shared<Aggregates>(mesh, aggregates)}
+    , users(std::move(users))
   {}
 
   template <typename Work>

@@ -4,6 +4,7 @@
 
 #include "base/plugin_guard.h"
 #include "discretization/discretization.h"
+#include "postprocess/aggregates.h"
 
 namespace coalesce
 {
@@ -14,9 +15,10 @@ namespace coalesce
   {
   public:
     /// The @p mesh and the @p guard must outlive this object.
-    Postprocessors(const Discretization &mesh,
-                   const Settings       &settings,
-                   PluginGuard          &guard);
+    Postprocessors(const Discretization                       &mesh,
+                   const Aggregates::AdditionalData           &aggregates,
+                   std::vector<std::shared_ptr<Postprocessor>> users,
+                   PluginGuard                                &guard);
 
     void
     initialize(const Snapshot &snapshot);

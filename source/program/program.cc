@@ -50,7 +50,8 @@ namespace coalesce
       // A box costs nothing to make, and its output may be most of its memory.
       if (is_uniform_box(file.settings.mesh))
         require_memory(file.settings,
-                       *make_discretization(file.settings,
+                       *make_discretization(file.settings.mesh,
+                                            file.settings.dimension,
                                             Communicator(MPI_COMM_WORLD)),
                        true);
       Simulation<dim> simulation(file.settings);

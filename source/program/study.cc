@@ -128,7 +128,8 @@ namespace coalesce
     std::vector<double> masses(runs.size());
     for_own_runs([&](const std::size_t k) {
       require_memory(runs[k].settings,
-                     *make_discretization(runs[k].settings, team),
+                     *make_discretization(
+                       runs[k].settings.mesh, runs[k].settings.dimension, team),
                      true);
       const double mass =
         with_simulation(runs[k].settings, team, [](const auto &simulation) {
@@ -220,7 +221,10 @@ namespace coalesce
 
     settings.model = Model::particles;
     const std::vector<Axis> box =
-      make_discretization(settings, Communicator(MPI_COMM_SELF))->bounding_box;
+      make_discretization(settings.mesh,
+                          settings.dimension,
+                          Communicator(MPI_COMM_SELF))
+        ->bounding_box;
     settings.mesh = {{},
                      {},
                      {box.size() == 1 ? Settings().mesh.cells[0] :

@@ -61,7 +61,10 @@ namespace coalesce
     if (settings.output.error_estimate)
       error_estimate.emplace(simulator);
     first_report = make_report();
-    results.emplace(*simulator.mesh, settings, *first_report);
+    results.emplace(*simulator.mesh,
+                    settings.output,
+                    settings.model == Model::kinetic,
+                    *first_report);
     setup_checkpoints();
 
     const bool is_resumed =

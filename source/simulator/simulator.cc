@@ -14,6 +14,19 @@
 
 namespace coalesce
 {
+  namespace
+  {
+    /// About as many steps as cost a few searches for resolved aggregates.
+    std::uint64_t
+    steps_between_searches(const Settings &settings)
+    {
+      return settings.model == Model::particles ? 0 :
+             has_long_steps(settings)           ? 4 :
+             settings.dimension == 1            ? 256 :
+                                                  8;
+    }
+  } // namespace
+
   Simulator::Simulator(Settings        given_settings,
                        MPI_Comm        users_communicator,
                        const Solution &solution)
@@ -24,7 +37,7 @@ namespace coalesce
   {
     const Stopwatch stopwatch;
     validate(settings);
-    output_times = snapshot_times(settings);
+    output_times = snapshot_times(settings.time.end_time, settings.output);
 
     make_grid();
     initial_tables = read_initial_tables(settings, communicator);
@@ -38,7 +51,7 @@ namespace coalesce
   Simulator::make_grid()
   {
     refuse_unsupported(settings, communicator.size());
-    mesh = make_discretization(settings, communicator);
+    mesh = make_discretization(settings.mesh, settings.dimension, communicator);
   }
 
   std::vector<std::vector<double>>
@@ -165,7 +178,15 @@ namespace coalesce
   {
     snapshot.emplace(settings, *mesh, *stepper, clock, guard);
     monitor.emplace(*mesh).check(*snapshot, stepper->warnings);
-    postprocessors.emplace(*mesh, settings, guard).initialize(*snapshot);
+
+    Aggregates::AdditionalData aggregates = {{},
+                                             is_population(settings),
+                                             steps_between_searches(settings)};
+    for (const Settings::Species &species : settings.species)
+      aggregates.species_names.push_back(species.name);
+    postprocessors
+      .emplace(*mesh, aggregates, settings.postprocess.postprocessors, guard)
+      .initialize(*snapshot);
   }
 
   void

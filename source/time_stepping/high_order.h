@@ -87,7 +87,7 @@ namespace coalesce
     double
     norm_of(const Series &one, const AlignedArray &modes);
 
-    const Settings::Time                settings;
+    const Sections::Time                settings;
     const Discretization               &mesh;
     const LongStepSchemes              &schemes;
     const std::unique_ptr<SmoothScheme> scheme;

@@ -16,7 +16,7 @@ namespace coalesce
                     const Distribution<dim> &f,
                     const double             field_bound)
     {
-      const Settings::Kinetic &kinetic = settings.kinetic;
+      const Sections::Kinetic &kinetic = settings.kinetic;
       if (is_linear_response(*kinetic.equilibrium))
         return {f,
                 kinetic.relaxation_time,

@@ -110,7 +110,7 @@ namespace coalesce
     LocalEquilibrium &
     equilibrium_for(const FaceVector &field);
 
-    const Settings::Kinetic         kinetic;
+    const Sections::Kinetic         kinetic;
     const VelocityNodes             nodes;
     std::vector<Distributions>      distributions;
     std::map<int, LocalEquilibrium> equilibria;

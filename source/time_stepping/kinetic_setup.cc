@@ -3,7 +3,7 @@
 namespace coalesce
 {
   void
-  share_initial_density(const Settings::Kinetic &settings,
+  share_initial_density(const Sections::Kinetic &settings,
                         const Discretization    &mesh,
                         const double *const      density,
                         DistributionData        &f)
@@ -48,7 +48,7 @@ namespace coalesce
   }
 
   std::string
-  describe_kinetic(const Settings::Kinetic &settings,
+  describe_kinetic(const Sections::Kinetic &settings,
                    const unsigned int       dimension)
   {
     return std::to_string(settings.velocities) +

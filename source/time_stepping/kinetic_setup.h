@@ -9,7 +9,7 @@ namespace coalesce
   /// Share a @p density among the velocities of @p f: by the typed profile if
   /// there is one, and else evenly. Collective.
   void
-  share_initial_density(const Settings::Kinetic &settings,
+  share_initial_density(const Sections::Kinetic &settings,
                         const Discretization    &mesh,
                         const double            *density,
                         DistributionData        &f);
@@ -23,7 +23,7 @@ namespace coalesce
 
   /// The velocities and the splitting, in words.
   std::string
-  describe_kinetic(const Settings::Kinetic &settings, unsigned int dimension);
+  describe_kinetic(const Sections::Kinetic &settings, unsigned int dimension);
 
   /// Do @p work during a run. An equilibrium that fails there does so in the
   /// middle of a step, which leaves nothing to resume from.

@@ -71,7 +71,7 @@ namespace coalesce
     name_scheme(Scheme scheme, VelocityDiscretization discretization);
 
     const FiniteVolumeMesh<dim> mesh;
-    const Settings::Time        time_settings;
+    const Sections::Time        time_settings;
     const double                mass;
     InteractionOperator<dim>    interaction;
     FaceField<dim>              u;

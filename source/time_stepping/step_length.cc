@@ -26,7 +26,7 @@ namespace coalesce
   }
 
   double
-  fixed_step(const Settings::Time &time, const double time_left)
+  fixed_step(const Sections::Time &time, const double time_left)
   {
     return time_left <= time.time_step * (1 + step_slack / 2) ? time_left :
                                                                 time.time_step;
@@ -42,7 +42,7 @@ namespace coalesce
   }
 
   void
-  check_time_step(const Settings::Time &time, const double limit)
+  check_time_step(const Sections::Time &time, const double limit)
   {
     if (time.time_step > limit * (1 + step_slack / 2))
       throw InputError("Time/Time step", step_too_long(time.time_step, limit));

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <coalesce/model/settings.h>
+#include <coalesce/model/sections.h>
 
 namespace coalesce
 {
@@ -15,12 +15,12 @@ namespace coalesce
 
   /// The fixed step of @p time, or the rest of @p time_left.
   double
-  fixed_step(const Settings::Time &time, double time_left);
+  fixed_step(const Sections::Time &time, double time_left);
 
   /// Throw an InputError if the fixed step is past the positivity @p limit, or
   /// if steps that short would never reach the end.
   void
-  check_time_step(const Settings::Time &time, double limit);
+  check_time_step(const Sections::Time &time, double limit);
 
   std::string
   step_too_long(double step, double limit);

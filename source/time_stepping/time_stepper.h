@@ -3,6 +3,7 @@
 #include <coalesce/base/solution.h>
 
 #include "discretization/triangulated.h"
+#include <coalesce/model/settings.h>
 
 namespace coalesce
 {

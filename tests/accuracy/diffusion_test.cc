@@ -246,7 +246,9 @@ TEST(Diffusion, KeepsMassAndSignWhateverTheSolversTolerance)
   Settings settings;
   settings.dimension = 2;
   settings.mesh      = {{-1}, {1}, {40}, Boundary::walls};
-  const auto mesh = make_discretization(settings, Communicator(MPI_COMM_SELF));
+  const auto mesh    = make_discretization(settings.mesh,
+                                        settings.dimension,
+                                        Communicator(MPI_COMM_SELF));
   for (const double tolerance : {1e-1, 1e-4, 1e-10})
     for (const double exponent : {1., 2.})
       {

@@ -149,13 +149,14 @@ TEST(Invariants, HoldForEveryVelocityOfTheKineticModel)
   for (unsigned int seed = 0; seed < 60; ++seed)
     {
       std::mt19937   random(seed);
-      const Settings settings = random_kinetic_run(random);
-      const auto     mesh =
-        make_discretization(settings, Communicator(MPI_COMM_SELF));
-      const auto   stepper     = make_time_stepper(settings, mesh);
-      const double mass        = mesh->integral(stepper->density());
-      double       lowest      = 0;
-      double       worst_drift = 0;
+      const Settings settings    = random_kinetic_run(random);
+      const auto     mesh        = make_discretization(settings.mesh,
+                                            settings.dimension,
+                                            Communicator(MPI_COMM_SELF));
+      const auto     stepper     = make_time_stepper(settings, mesh);
+      const double   mass        = mesh->integral(stepper->density());
+      double         lowest      = 0;
+      double         worst_drift = 0;
       for (double time = 0; time < 3;)
         {
           time += stepper->advance(time, 3.5 - time);
@@ -234,9 +235,10 @@ TEST(Invariants, SkippingEmptyCellsChangesNothing)
           settings.potential               = potential;
           settings.kinetic.relaxation_time = 1e-4;
           settings.time.time_step          = 1. / 1500;
-          const auto mesh =
-            make_discretization(settings, Communicator(MPI_COMM_SELF));
-          const auto result = [&](const bool skip) {
+          const auto mesh                  = make_discretization(settings.mesh,
+                                                settings.dimension,
+                                                Communicator(MPI_COMM_SELF));
+          const auto result                = [&](const bool skip) {
             const auto stepper      = make_time_stepper(settings, mesh);
             auto      &mesh_stepper = dynamic_cast<MeshStepper<1> &>(*stepper);
             if (!skip)
@@ -283,8 +285,9 @@ TEST(TimeLoop, NeitherAllocatesNorCallsTheModel)
           settings.potential          = potential;
           settings.velocity_law       = law;
           settings.macroscopic.scheme = settings.kinetic.transport = scheme;
-          const auto mesh =
-            make_discretization(settings, Communicator(MPI_COMM_SELF));
+          const auto mesh    = make_discretization(settings.mesh,
+                                                settings.dimension,
+                                                Communicator(MPI_COMM_SELF));
           const auto stepper = make_time_stepper(settings, mesh);
 
           const std::pair before(n_allocations, law->calls);

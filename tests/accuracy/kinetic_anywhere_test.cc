@@ -75,8 +75,9 @@ namespace
   void
   expect_invariants(const Settings &settings, const int n_steps)
   {
-    const auto mesh =
-      make_discretization(settings, Communicator(MPI_COMM_SELF));
+    const auto   mesh    = make_discretization(settings.mesh,
+                                          settings.dimension,
+                                          Communicator(MPI_COMM_SELF));
     const auto   stepper = make_time_stepper(settings, mesh);
     const double mass    = mesh->integral(stepper->density());
     for (int step = 0; step < n_steps; ++step)

@@ -86,8 +86,9 @@ namespace
   {
     settings.dimension = dim;
     add(comparison, units, steps, [=] {
-      const auto mesh =
-        make_discretization(settings, Communicator(MPI_COMM_SELF));
+      const auto mesh = make_discretization(settings.mesh,
+                                            settings.dimension,
+                                            Communicator(MPI_COMM_SELF));
       const std::shared_ptr<TimeStepper> stepper =
         make_time_stepper(settings, mesh);
       if (auto *const single = dynamic_cast<MeshStepper<dim> *>(stepper.get()))
@@ -328,7 +329,9 @@ namespace
               2,
               [settings, potential = potential] {
                 const auto mesh =
-                  make_discretization(settings, Communicator(MPI_COMM_SELF));
+                  make_discretization(settings.mesh,
+                                      settings.dimension,
+                                      Communicator(MPI_COMM_SELF));
                 const std::shared_ptr<InteractionScheme> interaction =
                   mesh->make_interaction(*potential);
                 const std::shared_ptr<FaceVector> field =
@@ -350,8 +353,11 @@ namespace
   seconds_to_collapse(const bool skips_empty_cells)
   {
     const Settings settings = chemotaxis(three_bumps, 64000);
-    const auto     stepper  = make_time_stepper(
-      settings, make_discretization(settings, Communicator(MPI_COMM_SELF)));
+    const auto     stepper =
+      make_time_stepper(settings,
+                        make_discretization(settings.mesh,
+                                            settings.dimension,
+                                            Communicator(MPI_COMM_SELF)));
     if (!skips_empty_cells)
       dynamic_cast<MeshStepper<1> &>(*stepper).visit_every_cell();
     const auto seconds_between = [&](double time, const double end) {

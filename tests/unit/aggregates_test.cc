@@ -10,8 +10,9 @@ namespace
   std::vector<Aggregate>
   aggregates_of(const Settings &settings, const Solution &solution)
   {
-    const auto mesh =
-      make_discretization(settings, Communicator(MPI_COMM_SELF));
+    const auto                mesh    = make_discretization(settings.mesh,
+                                          settings.dimension,
+                                          Communicator(MPI_COMM_SELF));
     const std::vector<double> density = solution.density();
     return find_aggregates(*mesh,
                            density.data(),
@@ -41,8 +42,9 @@ TEST(Aggregates, StayInSightThroughMergers)
     {
       Settings settings           = chemotaxis(three_bumps);
       settings.macroscopic.scheme = scheme;
-      const auto mesh =
-        make_discretization(settings, Communicator(MPI_COMM_SELF));
+      const auto       mesh       = make_discretization(settings.mesh,
+                                            settings.dimension,
+                                            Communicator(MPI_COMM_SELF));
       AggregateTracker tracker;
       double           least_share = 1;
       settings.output.observers = {at_every_step([&](const Solution &solution) {

@@ -60,7 +60,9 @@ private:
         settings.mesh.upper_corner.push_back(axis.upper);
         settings.mesh.cells.push_back(axis.cells);
       }
-    return make_discretization(settings, partition.communicator);
+    return make_discretization(settings.mesh,
+                               settings.dimension,
+                               partition.communicator);
   }
 
   std::shared_ptr<const coalesce::Discretization> mesh;

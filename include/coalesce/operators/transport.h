@@ -31,7 +31,7 @@ namespace coalesce
     /// stronger field gets a RunError.
     TransportOperator(const FiniteVolumeMesh<dim>       &mesh,
                       std::shared_ptr<const VelocityLaw> law,
-                      const Settings::Macroscopic       &settings,
+                      const Sections::Macroscopic       &settings,
                       double                             field_bound);
 
     TransportOperator(TransportOperator &&) noexcept; ///< Move.

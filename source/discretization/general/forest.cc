@@ -87,7 +87,7 @@ namespace coalesce
   } // namespace
 
   template <int dim>
-  Forest<dim>::Forest(const Settings::Mesh &settings,
+  Forest<dim>::Forest(const Sections::Mesh &settings,
                       const Communicator   &communicator)
     : communicator(communicator)
   {

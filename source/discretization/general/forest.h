@@ -23,7 +23,7 @@ namespace coalesce
     using Cell = typename dealii::Triangulation<dim>::active_cell_iterator;
 
     /// The geometry of @p settings, with its refinements.
-    Forest(const Settings::Mesh &settings, const Communicator &communicator);
+    Forest(const Sections::Mesh &settings, const Communicator &communicator);
 
     Forest(const Forest &) = delete;
     Forest &

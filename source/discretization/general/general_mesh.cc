@@ -25,7 +25,7 @@ namespace coalesce
     {
     public:
       GeneralMesh(std::unique_ptr<Forest<dim>> given,
-                  const Settings::Mesh        &settings,
+                  const Sections::Mesh        &settings,
                   const Communicator          &communicator)
         : StencilMesh<dim>({*given->triangulation, given->cells, communicator},
                            settings.boundary)
@@ -148,14 +148,14 @@ namespace coalesce
       }
 
       std::unique_ptr<Forest<dim>>           forest;
-      Settings::Mesh                         settings;
+      Sections::Mesh                         settings;
       mutable std::optional<DoFHandler<dim>> dof_handler;
     };
   } // namespace
 
   template <int dim>
   std::shared_ptr<Discretization>
-  make_general_mesh(const Settings::Mesh &mesh,
+  make_general_mesh(const Sections::Mesh &mesh,
                     const Communicator   &communicator)
   {
     if (mesh.boundary == Boundary::periodic)
@@ -205,11 +205,11 @@ namespace coalesce
   }
 
   template std::shared_ptr<Discretization>
-  make_general_mesh<1>(const Settings::Mesh &, const Communicator &);
+  make_general_mesh<1>(const Sections::Mesh &, const Communicator &);
   template std::shared_ptr<Discretization>
-  make_general_mesh<2>(const Settings::Mesh &, const Communicator &);
+  make_general_mesh<2>(const Sections::Mesh &, const Communicator &);
   template std::shared_ptr<Discretization>
-  make_general_mesh<3>(const Settings::Mesh &, const Communicator &);
+  make_general_mesh<3>(const Sections::Mesh &, const Communicator &);
   template MatchedMesh
   match_general_mesh(const DoFHandler<1> &, Boundary);
   template MatchedMesh

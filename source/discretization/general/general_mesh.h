@@ -8,7 +8,7 @@ namespace coalesce
 {
   template <int dim>
   std::shared_ptr<Discretization>
-  make_general_mesh(const Settings::Mesh &mesh,
+  make_general_mesh(const Sections::Mesh &mesh,
                     const Communicator   &communicator);
 
   /// For a @p dof_handler with one unknown in each cell.

@@ -14,7 +14,7 @@ namespace coalesce
     void
     raise_levels(const Stencil<dim>        &stencil,
                  const std::vector<double> &levels,
-                 const Settings::Mesh      &settings,
+                 const Sections::Mesh      &settings,
                  const double *const        density,
                  DistributedVector         &wanted)
     {
@@ -46,7 +46,7 @@ namespace coalesce
   std::optional<std::vector<int>>
   choose_changes(const Stencil<dim>                &stencil,
                  const std::vector<double>         &levels,
-                 const Settings::Mesh              &settings,
+                 const Sections::Mesh              &settings,
                  const std::vector<const double *> &densities,
                  const bool                         is_eager)
   {
@@ -92,19 +92,19 @@ namespace coalesce
   template std::optional<std::vector<int>>
   choose_changes(const Stencil<1> &,
                  const std::vector<double> &,
-                 const Settings::Mesh &,
+                 const Sections::Mesh &,
                  const std::vector<const double *> &,
                  bool);
   template std::optional<std::vector<int>>
   choose_changes(const Stencil<2> &,
                  const std::vector<double> &,
-                 const Settings::Mesh &,
+                 const Sections::Mesh &,
                  const std::vector<const double *> &,
                  bool);
   template std::optional<std::vector<int>>
   choose_changes(const Stencil<3> &,
                  const std::vector<double> &,
-                 const Settings::Mesh &,
+                 const Sections::Mesh &,
                  const std::vector<const double *> &,
                  bool);
 } // namespace coalesce

@@ -9,7 +9,7 @@ namespace coalesce
   std::optional<std::vector<int>>
   choose_changes(const Stencil<dim>                &stencil,
                  const std::vector<double>         &levels,
-                 const Settings::Mesh              &settings,
+                 const Sections::Mesh              &settings,
                  const std::vector<const double *> &densities,
                  bool                               is_eager);
 } // namespace coalesce

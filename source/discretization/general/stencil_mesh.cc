@@ -130,7 +130,7 @@ namespace coalesce
 
   template <int dim>
   void
-  StencilMesh<dim>::project(const Settings::InitialData &data,
+  StencilMesh<dim>::project(const Sections::InitialData &data,
                             const std::string_view       table,
                             double *const                density,
                             std::vector<std::string>    &warnings) const
@@ -192,7 +192,7 @@ namespace coalesce
   template <int dim>
   std::unique_ptr<TransportScheme>
   StencilMesh<dim>::make_transport(const FunctionTable         &law,
-                                   const Settings::Macroscopic &settings) const
+                                   const Sections::Macroscopic &settings) const
   {
     if (dim > 1 && !law.as_line())
       return std::make_unique<RadialTransport>(*this, law, settings);
@@ -215,11 +215,9 @@ namespace coalesce
 
   template <int dim>
   std::unique_ptr<SignalScheme>
-  StencilMesh<dim>::make_signal(
-    const Settings::Signal::Condition condition) const
+  StencilMesh<dim>::make_signal(const bool is_dirichlet) const
   {
-    return std::make_unique<StencilSignal<dim>>(
-      stencil, condition == Settings::Signal::Condition::dirichlet);
+    return std::make_unique<StencilSignal<dim>>(stencil, is_dirichlet);
   }
 
   template <int dim>

@@ -72,7 +72,7 @@ namespace coalesce
     largest_at_boundary(const double *density) const override;
 
     void
-    project(const Settings::InitialData &data,
+    project(const Sections::InitialData &data,
             std::string_view             table,
             double                      *density,
             std::vector<std::string>    &warnings) const override;
@@ -94,7 +94,7 @@ namespace coalesce
 
     std::unique_ptr<TransportScheme>
     make_transport(const FunctionTable         &law,
-                   const Settings::Macroscopic &settings) const override;
+                   const Sections::Macroscopic &settings) const override;
 
     std::unique_ptr<DiffusionScheme>
     make_diffusion(double tolerance) const override;
@@ -103,7 +103,7 @@ namespace coalesce
     make_drift() const override;
 
     std::unique_ptr<SignalScheme>
-    make_signal(Settings::Signal::Condition condition) const override;
+    make_signal(bool is_dirichlet) const override;
 
     std::unique_ptr<StreamingScheme>
     make_streaming(const VelocityNodes &nodes, Scheme scheme) const override;

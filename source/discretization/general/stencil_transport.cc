@@ -12,7 +12,7 @@ namespace coalesce
   template <int dim>
   StencilTransport<dim>::StencilTransport(const Stencil<dim>          &stencil,
                                           const FunctionTable         &law,
-                                          const Settings::Macroscopic &settings)
+                                          const Sections::Macroscopic &settings)
     : stencil(stencil)
     , law(law)
     , is_second_order(settings.scheme == Scheme::second_order)

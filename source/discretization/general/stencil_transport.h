@@ -15,7 +15,7 @@ namespace coalesce
     /// The @p law must outlive this object.
     StencilTransport(const Stencil<dim>          &stencil,
                      const FunctionTable         &law,
-                     const Settings::Macroscopic &settings);
+                     const Sections::Macroscopic &settings);
 
     double
     step_limit(const FieldRange &range) const override;

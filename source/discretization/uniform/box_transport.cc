@@ -12,7 +12,7 @@ namespace coalesce
   template <int dim>
   BoxTransport<dim>::BoxTransport(const Partition<dim>       &partition,
                                   const FunctionTable        &law,
-                                  const Settings::Macroscopic given)
+                                  const Sections::Macroscopic given)
     : partition(partition)
     , law(law)
     , settings(given)

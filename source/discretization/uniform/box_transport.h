@@ -15,7 +15,7 @@ namespace coalesce
     /// The @p law must outlive this object.
     BoxTransport(const Partition<dim> &partition,
                  const FunctionTable  &law,
-                 Settings::Macroscopic given);
+                 Sections::Macroscopic given);
 
     double
     step_limit(const FieldRange &range) const override;
@@ -57,7 +57,7 @@ namespace coalesce
 
     const Partition<dim>      &partition;
     const FunctionTable       &law;
-    Settings::Macroscopic      settings;
+    Sections::Macroscopic      settings;
     std::vector<LineTransport> lines;
     std::vector<Interval>      whole_line;
   };

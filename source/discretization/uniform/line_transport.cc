@@ -12,7 +12,7 @@ namespace coalesce
                                const std::size_t            line_length,
                                const std::size_t            stride,
                                const FunctionTable         &law,
-                               const Settings::Macroscopic &settings)
+                               const Sections::Macroscopic &settings)
     : neighbors(neighbors)
     , line_length(line_length)
     , stride(stride)

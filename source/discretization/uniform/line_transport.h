@@ -1,6 +1,6 @@
 #pragma once
 
-#include <coalesce/model/settings.h>
+#include <coalesce/model/sections.h>
 
 #include "discretization/uniform/dirac_indicator.h"
 
@@ -46,7 +46,7 @@ namespace coalesce
                   std::size_t                  line_length,
                   std::size_t                  stride,
                   const FunctionTable         &law,
-                  const Settings::Macroscopic &settings);
+                  const Sections::Macroscopic &settings);
 
     /// Update the @p intervals. Their ends are walls, except at the open ends
     /// of the line, which they must include. Collective.
@@ -104,7 +104,7 @@ namespace coalesce
     std::ptrdiff_t        line_length;
     std::ptrdiff_t        stride;
     const FunctionTable  &law;
-    Settings::Macroscopic settings;
+    Sections::Macroscopic settings;
 
     /// The entries that are read below a block: whole cache lines.
     std::ptrdiff_t lead;

@@ -25,12 +25,12 @@ namespace coalesce
 
     /// The box around the mesh, divided by the widest cell.
     template <int dim>
-    Settings::Mesh
+    Sections::Mesh
     measure_box(const DoFHandler<dim> &dof_handler,
                 const Communicator    &communicator,
                 const Boundary         boundary)
     {
-      Settings::Mesh mesh = {{}, {}, {}, boundary};
+      Sections::Mesh mesh = {{}, {}, {}, boundary};
       for (int d = 0; d < dim; ++d)
         {
           std::array<double, 3> largest;

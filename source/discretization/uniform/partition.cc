@@ -52,7 +52,7 @@ namespace coalesce
   }
 
   template <int dim>
-  Partition<dim>::Partition(const Settings::Mesh &mesh,
+  Partition<dim>::Partition(const Sections::Mesh &mesh,
                             const Communicator   &communicator)
     : communicator(communicator)
     , boundary(mesh.boundary)

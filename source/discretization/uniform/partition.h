@@ -1,6 +1,6 @@
 #pragma once
 
-#include <coalesce/model/settings.h>
+#include <coalesce/model/sections.h>
 
 #include "base/axis.h"
 #include "base/communicator.h"
@@ -41,7 +41,7 @@ namespace coalesce
   class Partition
   {
   public:
-    Partition(const Settings::Mesh &mesh, const Communicator &communicator);
+    Partition(const Sections::Mesh &mesh, const Communicator &communicator);
 
     /// The same mesh, with these first layers of the ranks and the end.
     Partition

@@ -184,7 +184,7 @@ namespace coalesce
       }
 
       void
-      project(const Settings::InitialData &data,
+      project(const Sections::InitialData &data,
               const std::string_view       table,
               double *const                density,
               std::vector<std::string>    &warnings) const override
@@ -260,10 +260,9 @@ namespace coalesce
       }
 
       std::unique_ptr<SignalScheme>
-      make_signal(const Settings::Signal::Condition condition) const override
+      make_signal(const bool is_dirichlet) const override
       {
-        return std::make_unique<BoxSignal<dim>>(
-          partition, condition == Settings::Signal::Condition::dirichlet);
+        return std::make_unique<BoxSignal<dim>>(partition, is_dirichlet);
       }
 
       std::unique_ptr<Support>
@@ -283,7 +282,7 @@ namespace coalesce
 
       std::unique_ptr<TransportScheme>
       make_transport(const FunctionTable         &law,
-                     const Settings::Macroscopic &settings) const override
+                     const Sections::Macroscopic &settings) const override
       {
         if (dim > 1 && !law.as_line())
           return std::make_unique<RadialTransport>(*this, law, settings);
@@ -329,16 +328,16 @@ namespace coalesce
 
   template <int dim>
   std::shared_ptr<Discretization>
-  make_uniform_box(const Settings::Mesh &mesh, const Communicator &communicator)
+  make_uniform_box(const Sections::Mesh &mesh, const Communicator &communicator)
   {
     return std::make_shared<UniformBox<dim>>(
       Partition<dim>(mesh, communicator));
   }
 
   template std::shared_ptr<Discretization>
-  make_uniform_box<1>(const Settings::Mesh &, const Communicator &);
+  make_uniform_box<1>(const Sections::Mesh &, const Communicator &);
   template std::shared_ptr<Discretization>
-  make_uniform_box<2>(const Settings::Mesh &, const Communicator &);
+  make_uniform_box<2>(const Sections::Mesh &, const Communicator &);
   template std::shared_ptr<Discretization>
-  make_uniform_box<3>(const Settings::Mesh &, const Communicator &);
+  make_uniform_box<3>(const Sections::Mesh &, const Communicator &);
 } // namespace coalesce
