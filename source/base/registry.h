@@ -20,4 +20,11 @@ namespace coalesce
   /// loaded, because objects of its classes may outlive any caller.
   void
   load_plugin_library(const std::string &file);
+
+  /// Whether this is the potential or the law that does nothing.
+  inline bool
+  is_none(const Plugin &plugin)
+  {
+    return registered_name(plugin) == "none";
+  }
 } // namespace coalesce

@@ -2,23 +2,12 @@
 
 #include <coalesce/base/archive.h>
 
+#include "base/interval.h"
+
 #include <vector>
 
 namespace coalesce
 {
-  /// A range of this rank's cells.
-  struct Interval
-  {
-    std::size_t begin;
-    std::size_t end;
-
-    std::size_t
-    size() const
-    {
-      return end - begin;
-    }
-  };
-
   /// The cells that are worth visiting. After blow-up nearly all others hold
   /// next to nothing: they keep what they have and exchange nothing, so the
   /// mass stays exact. This class itself stands for all cells, for good.

@@ -114,12 +114,6 @@ namespace coalesce
     return components;
   }
 
-  bool
-  is_none(const Plugin &plugin)
-  {
-    return registered_name(plugin) == "none";
-  }
-
   std::string
   first_population_term(const Settings &settings)
   {

@@ -2,6 +2,8 @@
 
 #include <coalesce/model/settings.h>
 
+#include "base/registry.h"
+
 // One view of a population, whether or not its species have names.
 namespace coalesce
 {
@@ -53,9 +55,6 @@ namespace coalesce
   flow_components(const Expression  &flow,
                   unsigned int       dimension,
                   const std::string &parameter);
-
-  bool
-  is_none(const Plugin &plugin);
 
   /// The first parameter that adds a signal, a term or a time to the equation
   /// of @p settings; empty if none does.

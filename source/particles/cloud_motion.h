@@ -1,10 +1,10 @@
 #pragma once
 
 #include "discretization/discretization.h"
-#include "discretization/point_sums.h"
 #include "model/spatial_expression.h"
 #include "particles/cloud.h"
 #include "populations/law_tables.h"
+#include "summation/point_sums.h"
 #include <coalesce/model/settings.h>
 
 namespace coalesce

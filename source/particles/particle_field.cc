@@ -5,6 +5,7 @@
 
 #include "model/exponential_potential.h"
 
+#include "summation/ordered_sums.h"
 #include <cmath>
 #include <numeric>
 
@@ -66,32 +67,7 @@ namespace coalesce
   {
     // First the field of all the others, in `left`.
     const std::size_t n = x.size();
-    Sum               before;
-    for (std::size_t i = 0; i < n; ++i)
-      {
-        left[i] = kernel.newtonian * ((mass - masses[i]) / 2 - before.value());
-        before += masses[i];
-      }
-
-    decays.resize(kernel.terms.empty() ? 0 : n);
-    for (const auto &[weight, length] : kernel.terms)
-      {
-        double sum = 0;
-        for (std::size_t i = 1; i < n; ++i)
-          {
-            decays[i] =
-              x[i] == x[i - 1] ? 1 : std::exp((x[i - 1] - x[i]) / length);
-            sum = decays[i] * (sum + masses[i - 1]);
-            left[i] -= weight / length * sum;
-          }
-        sum = 0;
-        for (std::size_t i = n - 1; i > 0; --i)
-          {
-            sum = decays[i] * (sum + masses[i]);
-            left[i - 1] += weight / length * sum;
-          }
-      }
-
+    ordered_field(kernel, x, masses, mass, decays, left);
     if (sampled && remainder_on_lattice->suits(x))
       remainder_on_lattice->add(x, masses, left);
     else if (sampled)
@@ -112,25 +88,8 @@ namespace coalesce
                         const std::vector<double> &masses,
                         const double               total)
   {
-    Sum    energy;
-    double before = 0;
-    for (std::size_t i = 1; i < x.size(); ++i)
-      {
-        before += masses[i - 1];
-        energy +=
-          kernel.newtonian / 2 * (x[i] - x[i - 1]) * before * (total - before);
-      }
-    for (const auto &[weight, length] : kernel.terms)
-      {
-        double sum = 0;
-        for (std::size_t i = 0; i < x.size(); ++i)
-          {
-            sum = i == 0 ? 0 :
-                           std::exp((x[i - 1] - x[i]) / length) *
-                             (sum + masses[i - 1]);
-            energy += -weight * masses[i] * (sum + masses[i] / 2);
-          }
-      }
+    Sum energy;
+    energy += ordered_energy(kernel, x, masses, total);
     if (sampled)
       {
         std::vector<double> potential(x.size());

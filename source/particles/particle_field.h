@@ -3,9 +3,9 @@
 #include <coalesce/model/sections.h>
 
 #include "particles/external_force.h"
-#include "particles/lattice_sum.h"
-#include "particles/multipole_sum.h"
 #include "particles/sampled_kernel.h"
+#include "summation/lattice_sum.h"
+#include "summation/multipole_sum.h"
 
 #include <limits>
 #include <optional>

@@ -2,8 +2,8 @@
 
 #include <coalesce/model/potential.h>
 
-#include "particles/graded_samples.h"
 #include "particles/particle_scales.h"
+#include "summation/graded_samples.h"
 
 #include <optional>
 

@@ -4,9 +4,9 @@
 
 #include "accuracy/problems.h"
 #include "base/text.h"
-#include "discretization/uniform/layer_convolution.h"
 #include "model/species.h"
 #include "simulator/models.h"
+#include "summation/layer_convolution.h"
 #include "time_stepping/mesh_stepper.h"
 #include "yardsticks.h"
 

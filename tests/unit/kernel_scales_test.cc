@@ -1,8 +1,8 @@
 // Fields of kernels whose range is far from the size of a cell or of the
 // period.
 #include "accuracy/problems.h"
-#include "particles/multipole_sum.h"
 #include "particles/sampled_kernel.h"
+#include "summation/multipole_sum.h"
 #include "unit/box_field.h"
 
 #include <gtest/gtest.h>

@@ -2,8 +2,8 @@
 
 #include "base/memory.h"
 #include "discretization/general/poisson_solver.h"
-#include "discretization/general/scattered_sum.h"
 #include "model/kernel_means.h"
+#include "summation/scattered_sum.h"
 
 namespace coalesce
 {

@@ -1,17 +1,63 @@
 #include "discretization/uniform/box_interaction.h"
 
 #include "base/reductions.h"
+#include "base/registry.h"
 #include "base/sum.h"
 #include "discretization/uniform/convolution_field.h"
 #include "discretization/uniform/elliptic_field.h"
-#include "discretization/uniform/running_sums.h"
-#include "model/species.h"
+#include "summation/running_sums.h"
 
 
 namespace coalesce
 {
   namespace
   {
+    class RunningField final : public InteractionScheme
+    {
+    public:
+      RunningField(const Partition<1> &partition, const ExponentialSum &kernel)
+        : partition(partition)
+        , sums(partition, kernel)
+      {
+        warnings = sums.warnings;
+      }
+
+      void
+      compute(const double *const density,
+              const Support      &support,
+              FaceVector         &field) override
+      {
+        sums.compute(density,
+                     support.intervals(),
+                     FaceValues<1>::of(field).line(0));
+      }
+
+      double
+      energy(const double *const density,
+             const FaceVector   &field) const override
+      {
+        return energy_on_line(partition, density, field, [&](const long lag) {
+          return sums.value(lag);
+        });
+      }
+
+      double
+      bound() const override
+      {
+        return sums.bound();
+      }
+
+      std::string
+      method() const override
+      {
+        return "running sums";
+      }
+
+    private:
+      const Partition<1> &partition;
+      RunningSums         sums;
+    };
+
     template <int dim>
     std::unique_ptr<InteractionScheme>
     choose_method(const Partition<dim> &partition, const Potential &potential)
@@ -39,7 +85,7 @@ namespace coalesce
       if constexpr (dim == 1)
         {
           if (sum)
-            return std::make_unique<RunningSums>(partition, *sum);
+            return make_running_field(partition, *sum);
           return make_line_field(partition, potential);
         }
       else
@@ -94,6 +140,13 @@ namespace coalesce
 
   template std::unique_ptr<InteractionScheme>
   make_box_interaction(const Partition<3> &, const Potential &);
+
+  std::unique_ptr<InteractionScheme>
+  make_running_field(const Partition<1>   &partition,
+                     const ExponentialSum &kernel)
+  {
+    return std::make_unique<RunningField>(partition, kernel);
+  }
 
   double
   energy_on_line(const Partition<1>                &partition,

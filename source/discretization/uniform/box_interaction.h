@@ -15,7 +15,12 @@ namespace coalesce
   make_box_interaction(const Partition<dim> &partition,
                        const Potential      &potential);
 
-  /// The energy on a line. The field is the difference quotient of W * rho, so
+  /// The field of a sum of exponentials in 1D.
+  std::unique_ptr<InteractionScheme>
+  make_running_field(const Partition<1>   &partition,
+                     const ExponentialSum &kernel);
+
+  /// The energy in 1D. The field is the difference quotient of W * rho, so
   /// a running sum gives that back from its value in the first cell, for which
   /// @p kernel gives W at a multiple of the cell width.
   double

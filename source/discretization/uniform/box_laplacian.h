@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/uniform/partition.h"
+#include "geometry/partition.h"
 #include "kernels/diffusion.h"
 
 namespace coalesce

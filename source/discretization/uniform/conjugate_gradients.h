@@ -1,7 +1,7 @@
 #pragma once
 
 #include "discretization/triangulated.h"
-#include "discretization/uniform/partition.h"
+#include "geometry/partition.h"
 
 #include <deal.II/lac/solver_cg.h>
 

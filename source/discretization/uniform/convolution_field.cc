@@ -1,12 +1,12 @@
 #include "discretization/uniform/convolution_field.h"
 
-#include "base/line_convolution.h"
 #include "base/reductions.h"
 #include "base/sum.h"
-#include "discretization/uniform/layer_convolution.h"
 #include "discretization/uniform/mesh_kernel.h"
 #include "kernels/arrays.h"
 #include "model/exponential_potential.h"
+#include "summation/layer_convolution.h"
+#include "summation/line_convolution.h"
 
 #include <cmath>
 #include <optional>

@@ -2,7 +2,7 @@
 
 #include "base/aligned_array.h"
 #include "discretization/support.h"
-#include "discretization/uniform/partition.h"
+#include "geometry/partition.h"
 
 namespace coalesce
 {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/uniform/partition.h"
+#include "geometry/partition.h"
 
 #include <deal.II/grid/tria.h>
 

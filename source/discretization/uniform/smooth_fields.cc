@@ -1,7 +1,7 @@
 #include "discretization/uniform/smooth_fields.h"
 
+#include "discretization/uniform/box_interaction.h"
 #include "discretization/uniform/convolution_field.h"
-#include "discretization/uniform/running_sums.h"
 #include "kernels/blocks.h"
 
 namespace coalesce
@@ -128,7 +128,7 @@ namespace coalesce
           }
         tip = excess * dx;
         if constexpr (dim == 1)
-          convolution = std::make_unique<RunningSums>(box.partition, *kernel);
+          convolution = make_running_field(box.partition, *kernel);
         return true;
       }
 

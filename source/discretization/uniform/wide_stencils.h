@@ -1,7 +1,7 @@
 #pragma once
 
 #include "discretization/long_step_schemes.h"
-#include "discretization/uniform/partition.h"
+#include "geometry/partition.h"
 
 namespace coalesce
 {

@@ -2,7 +2,8 @@
 
 #include <coalesce/model/potential.h>
 
-#include "discretization/uniform/box_interaction.h"
+#include "base/interval.h"
+#include "geometry/partition.h"
 
 namespace coalesce
 {
@@ -14,24 +15,28 @@ namespace coalesce
   ///
   /// two first-order recurrences; -|x|/2 gives M/2 less the mass to the left.
   /// Other ranks and periodic images enter as their starting values.
-  class RunningSums : public InteractionScheme
+  class RunningSums
   {
   public:
+    using Intervals = std::vector<Interval>;
+
+
     RunningSums(const Partition<1> &partition, const ExponentialSum &exact);
 
+    /// Set @p u on the faces of some @p intervals of cells, from the density in
+    /// those cells. Collective.
     void
-    compute(const double  *density,
-            const Support &support,
-            FaceVector    &faces) override;
+    compute(const double *density, const Intervals &intervals, double *u);
+
+    /// W at a distance of @p lag cells, with its periodic images.
     double
-    energy(const double *density, const FaceVector &field) const override;
+    value(long lag) const;
+
+    /// The strongest field that a unit mass can make.
     double
-    bound() const override;
-    std::string
-    method() const override
-    {
-      return "running sums";
-    }
+    bound() const;
+
+    std::vector<std::string> warnings;
 
   private:
     /// Add @p term to the kernel, in a form that is right on this mesh.
@@ -41,7 +46,7 @@ namespace coalesce
     /// Each rank publishes two numbers for the Newtonian part, and two for
     /// each term.
     void
-    exchange_totals(const double *density, const Support &support);
+    exchange_totals(const double *density, const Intervals &intervals);
     double
     total(int rank, std::size_t index) const
     {
@@ -53,15 +58,15 @@ namespace coalesce
     incoming(std::size_t term) const;
 
     void
-    assign_newtonian(const double  *density,
-                     const Support &support,
-                     double        *u) const;
+    assign_newtonian(const double    *density,
+                     const Intervals &intervals,
+                     double          *u) const;
     void
-    add_term(std::size_t    term,
-             bool           is_first,
-             const double  *density,
-             const Support &support,
-             double        *u) const;
+    add_term(std::size_t      term,
+             bool             is_first,
+             const double    *density,
+             const Intervals &intervals,
+             double          *u) const;
 
     double
     rate(const std::size_t term) const

@@ -1,4 +1,4 @@
-#include "particles/lattice_sum.h"
+#include "summation/lattice_sum.h"
 
 namespace coalesce
 {

@@ -1,9 +1,9 @@
 #pragma once
 
+#include "base/interval.h"
 #include "base/points.h"
-#include "discretization/general/cube_lattice.h"
-#include "discretization/support.h"
 #include "model/point_kernel.h"
+#include "summation/cube_lattice.h"
 
 #include <map>
 

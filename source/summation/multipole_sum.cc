@@ -1,4 +1,4 @@
-#include "particles/multipole_sum.h"
+#include "summation/multipole_sum.h"
 
 #include <numeric>
 

@@ -1,6 +1,6 @@
-#include "discretization/point_sums.h"
+#include "summation/point_sums.h"
 
-#include "discretization/general/scattered_sum.h"
+#include "summation/scattered_sum.h"
 
 namespace coalesce
 {

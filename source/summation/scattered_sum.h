@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/general/multipole_plan.h"
+#include "summation/multipole_plan.h"
 
 namespace coalesce
 {

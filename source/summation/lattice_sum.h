@@ -1,7 +1,7 @@
 #pragma once
 
-#include "base/line_convolution.h"
-#include "particles/graded_samples.h"
+#include "summation/graded_samples.h"
+#include "summation/line_convolution.h"
 
 namespace coalesce
 {

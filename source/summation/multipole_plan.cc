@@ -1,4 +1,4 @@
-#include "discretization/general/multipole_plan.h"
+#include "summation/multipole_plan.h"
 
 #include "kernels/pair_sums.h"
 

@@ -1,4 +1,4 @@
-#include "discretization/uniform/partition.h"
+#include "geometry/partition.h"
 
 #include <coalesce/base/exceptions.h>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "particles/graded_samples.h"
+#include "summation/graded_samples.h"
 
 #include <map>
 #include <optional>

@@ -1,4 +1,4 @@
-#include "discretization/uniform/layer_convolution.h"
+#include "summation/layer_convolution.h"
 
 #include "kernels/arrays.h"
 

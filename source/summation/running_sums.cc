@@ -1,4 +1,4 @@
-#include "discretization/uniform/running_sums.h"
+#include "summation/running_sums.h"
 
 #include "kernels/scans.h"
 #include "model/exponential_potential.h"
@@ -47,12 +47,12 @@ namespace coalesce
 
   void
   RunningSums::exchange_totals(const double *const density,
-                               const Support      &support)
+                               const Intervals    &intervals)
   {
     std::fill(my_totals.begin(), my_totals.end(), 0.);
     const bool is_alone =
       partition.communicator.size() == 1 && !partition.is_periodic();
-    for (const Interval &cells : support.intervals())
+    for (const Interval &cells : intervals)
       {
         if (kernel.newtonian != 0)
           my_totals[0] +=
@@ -117,7 +117,7 @@ namespace coalesce
 
   void
   RunningSums::assign_newtonian(const double *const density,
-                                const Support      &support,
+                                const Intervals    &intervals,
                                 double *const       u) const
   {
     double sum       = 0;
@@ -132,7 +132,7 @@ namespace coalesce
 
     const double weight = kernel.newtonian * partition.cell_volume();
     double       carry  = weight * (sum / 2 - sum_below);
-    for (const Interval &cells : support.intervals())
+    for (const Interval &cells : intervals)
       {
         u[cells.begin] = carry;
         carry          = kernels::scan_forward(density + cells.begin,
@@ -154,7 +154,7 @@ namespace coalesce
   RunningSums::add_term(const std::size_t   term,
                         const bool          is_first,
                         const double *const density,
-                        const Support      &support,
+                        const Intervals    &intervals,
                         double *const       u) const
   {
     const double weight = -kernel.terms[term].weight * std::expm1(-rate(term));
@@ -165,7 +165,7 @@ namespace coalesce
 
     double      carry   = -weight * from_left;
     std::size_t reached = 0;
-    for (const Interval &cells : support.intervals())
+    for (const Interval &cells : intervals)
       {
         carry *= across(cells.begin - reached);
         u[cells.begin] = is_first ? carry : u[cells.begin] + carry;
@@ -182,9 +182,7 @@ namespace coalesce
 
     carry   = weight * from_right;
     reached = partition.n_local_cells();
-    for (auto cells = support.intervals().rbegin();
-         cells != support.intervals().rend();
-         ++cells)
+    for (auto cells = intervals.rbegin(); cells != intervals.rend(); ++cells)
       {
         carry *= across(reached - cells->end);
         u[cells->end] += carry;
@@ -200,35 +198,31 @@ namespace coalesce
 
   void
   RunningSums::compute(const double *const density,
-                       const Support      &support,
-                       FaceVector         &faces)
+                       const Intervals    &intervals,
+                       double *const       u)
   {
-    FaceValues<1> &field = FaceValues<1>::of(faces);
-    exchange_totals(density, support);
+    exchange_totals(density, intervals);
     const bool has_newtonian = kernel.newtonian != 0 || kernel.terms.empty();
     if (has_newtonian)
-      assign_newtonian(density, support, field.line(0));
+      assign_newtonian(density, intervals, u);
     for (std::size_t t = 0; t < kernel.terms.size(); ++t)
-      add_term(t, t == 0 && !has_newtonian, density, support, field.line(0));
+      add_term(t, t == 0 && !has_newtonian, density, intervals, u);
   }
 
   double
-  RunningSums::energy(const double *const density,
-                      const FaceVector   &field) const
+  RunningSums::value(const long lag) const
   {
     const double period = partition.axes[0].length();
-    return energy_on_line(partition, density, field, [&](const long lag) {
-      const double x = std::abs(lag) * partition.cell_volume();
-      if (!partition.is_periodic())
-        return kernel.value({x});
-      double value = constant + kernel.newtonian *
-                                  (x * x / (2 * period) - x / 2 + period / 12);
-      for (const auto &[weight, length] : kernel.terms)
-        value -= weight *
-                 (std::exp(-x / length) + std::exp((x - period) / length)) /
-                 std::expm1(-period / length);
-      return value;
-    });
+    const double x      = std::abs(lag) * partition.cell_volume();
+    if (!partition.is_periodic())
+      return kernel.value({x});
+    double sum = constant + kernel.newtonian *
+                              (x * x / (2 * period) - x / 2 + period / 12);
+    for (const auto &[weight, length] : kernel.terms)
+      sum -= weight *
+             (std::exp(-x / length) + std::exp((x - period) / length)) /
+             std::expm1(-period / length);
+    return sum;
   }
 
   double

@@ -1,4 +1,4 @@
-#include "discretization/general/scattered_sum.h"
+#include "summation/scattered_sum.h"
 
 #include "kernels/pair_sums.h"
 

@@ -1,4 +1,4 @@
-#include "base/line_convolution.h"
+#include "summation/line_convolution.h"
 
 #include "kernels/arrays.h"
 
