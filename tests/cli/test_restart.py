@@ -352,8 +352,10 @@ class FailedWrites(RestartTest):
 
 
 def with_column_of_resolved(table, file):
-    """All aggregates of the kept checkpoints are Dirac masses, and those in the plane have none."""
+    """Kept tables without it list only Dirac masses, and those in the plane have no rows."""
     rows = [line.split(b",") for line in table.splitlines()]
+    if b"resolved" in rows[0]:
+        return table
     added = [b"position_y", b"resolved"] if file.stem == "adaptive" else [b"resolved"]
     return b"".join(b",".join([*row[:4], *([b"0"] if k else added), *row[4:]]) + b"\n"
                     for k, row in enumerate(rows))
@@ -372,7 +374,7 @@ class Format(RestartTest):
 
     def test_kept_checkpoints_of_each_version_still_resume(self):
         files = sorted(KEPT.glob("version-*/*.bin"))
-        self.assertEqual(len(files), 9)
+        self.assertEqual(len(files), 17)
         for file in files:
             with self.subTest(file):
                 version, kept = read_checkpoint(file)
@@ -403,13 +405,31 @@ class Format(RestartTest):
                 self.solve(longer, "--output", "straight")
                 resumed, straight = (last_snapshot(self.folder / name)
                                      for name in ("output", "straight"))
+                # A later version may take other steps. These two have a larger error in time.
+                slack = {"kinetic-plane": 10, "kinetic-population": 5}.get(file.stem, 1)
                 if "y" in resumed:
-                    moments = [table["density"] * table["volume"] @ np.hypot(table["x"], table["y"])
-                               for table in (resumed, straight)]
-                    self.assertAlmostEqual(moments[0] / moments[1], 1, delta=1e-3)
+                    moments = [table["density"] * table.get("volume", 1)
+                               @ np.hypot(table["x"], table["y"]) for table in (resumed, straight)]
+                    self.assertAlmostEqual(moments[0] / moments[1], 1, delta=slack * 1e-3)
                 else:
                     self.assertLess(w1(resumed, straight),
-                                    (resumed["x"][1] - resumed["x"][0]) / 100)
+                                    slack * (resumed["x"][1] - resumed["x"][0]) / 100)
+                for name in resumed.keys() & {"a", "b", "S", "flux", "flux_x", "flux_y"}:
+                    self.assertLess(abs(resumed[name] - straight[name]).sum(),
+                                    0.15 * abs(straight[name]).sum(), name)
+
+                if file.stem in ("high-order", "implicit", "implicit-signal"):
+                    # Such steps were being taken at the stop, and they go on after it.
+                    assert_array_equal(np.frombuffer(kept["long steps: was long"], "<f8"), [1])
+                    before, after = (np.frombuffer(records["long steps: time"], "<f8")[0]
+                                     for records in (kept, read_checkpoint(self.newest)[1]))
+                    self.assertGreater(after - before, 0.4)
+                if file.stem == "error-estimate":
+                    tables = [read_table(self.folder / name / "statistics.csv")
+                              for name in ("output", "straight")]
+                    for name in "error_w1", "error_l1":
+                        assert_allclose(*(table[name][1:] for table in tables), rtol=0.3,
+                                        equal_nan=False, err_msg=name)
 
 
 if __name__ == "__main__":
