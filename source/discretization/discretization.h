@@ -194,15 +194,11 @@ namespace coalesce
     make_transport(const FunctionTable         &law,
                    const Sections::Macroscopic &settings) const = 0;
 
-    /// @p tolerance is that of the linear solves.
     virtual std::unique_ptr<DiffusionScheme>
-    make_diffusion(double tolerance) const = 0;
+    make_diffusion(const HelmholtzSolver::AdditionalData &data) const = 0;
 
     virtual std::unique_ptr<DriftScheme>
     make_drift() const = 0;
-
-    virtual std::unique_ptr<SignalScheme>
-    make_signal(bool is_dirichlet) const = 0;
 
     virtual std::unique_ptr<StreamingScheme>
     make_streaming(const VelocityNodes &nodes, Scheme scheme) const = 0;

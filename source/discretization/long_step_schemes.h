@@ -4,6 +4,7 @@
 
 #include "base/aligned_array.h"
 #include "discretization/face_vector.h"
+#include "discretization/helmholtz.h"
 
 // What steps of high order and implicit ones need of a mesh. Members that take
 // arrays are collective.
@@ -64,9 +65,9 @@ namespace coalesce
             const double     *sources,
             double           *result) = 0;
 
-    /// result += factor Laplace averages, with mirrors for walls.
-    virtual void
-    add_laplacian(double factor, const double *averages, double *result) = 0;
+    /// The Laplacian of cell averages, with mirrors for walls.
+    virtual std::unique_ptr<HelmholtzSolver>
+    make_helmholtz() = 0;
 
     /// Those of minus that Laplacian, for this rank's share of its modes. The
     /// mode whose eigenvalue is zero is the mean, and comes first.

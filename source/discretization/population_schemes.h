@@ -77,35 +77,4 @@ namespace coalesce
                   FaceVector   &vector) const = 0;
   };
 
-  /// The Laplacian with Neumann's or Dirichlet's condition on all walls.
-  class SignalScheme
-  {
-  public:
-    virtual ~SignalScheme() = default;
-
-    /// The centres of this rank's faces on which Dirichlet's condition holds.
-    /// Arrays `on_walls` have a value for each.
-    virtual std::vector<Position>
-    wall_points() const = 0;
-
-    virtual void
-    laplacian(const double *values, const double *on_walls, double *result) = 0;
-
-    virtual void
-    gradient(const double *values,
-             const double *on_walls,
-             FaceVector   &result) = 0;
-
-    /// Solve (c - Laplace) x = b, for the values zero on the walls. No c is
-    /// negative. If that is singular, b must have the mean zero, and any
-    /// solution is found.
-    virtual void
-    solve(const double *coefficient,
-          const double *right_hand_side,
-          double       *solution) = 0;
-
-    virtual void
-    serialize(Archive & /*archive*/)
-    {}
-  };
 } // namespace coalesce

@@ -4,6 +4,7 @@
 
 #include "discretization/distribution_arrays.h"
 #include "discretization/face_vector.h"
+#include "discretization/helmholtz.h"
 
 #include <string>
 
@@ -171,25 +172,19 @@ namespace coalesce
             double           *density) = 0;
   };
 
-  /// The Laplacian with no flux through walls, in flux form.
-  class DiffusionScheme
+  /// The Laplacian of finite volumes, in flux form.
+  class DiffusionScheme : public HelmholtzSolver
   {
   public:
-    virtual ~DiffusionScheme() = default;
-
-    /// result += Laplace values.
+    /// The gradient whose divergence add_laplacian() takes.
     virtual void
-    add_laplacian(const double *values, double *result) = 0;
+    gradient(const double *values,
+             const double *on_walls,
+             FaceVector   &result) = 0;
 
-
-
-    /// Set the c of solve(), one positive value for each cell.
-    virtual void
-    set_coefficient(const double *coefficient) = 0;
-
-    /// Solve (c - Laplace) x = b.
-    virtual void
-    solve(const double *right_hand_side, double *solution) = 0;
+    /// That of the solves, in words.
+    virtual std::string
+    method() const = 0;
 
     /// result += dt Laplace psi, with fluxes that take no more out of a cell
     /// than it has. The pressure is @p offset + @p psi, which may be changed.
@@ -205,9 +200,8 @@ namespace coalesce
                    bool          keeps_maximum,
                    double       *result) = 0;
 
-    virtual void
-    serialize(Archive & /*archive*/)
-    {}
+  protected:
+    using HelmholtzSolver::HelmholtzSolver;
   };
 
   /// Steps of d_t f = L f = -v . grad f, with walls that reflect.

@@ -14,7 +14,7 @@ namespace coalesce
                                    const double               tolerance)
     : mesh(mesh)
     , settings(settings)
-    , scheme(mesh.make_diffusion(tolerance))
+    , scheme(mesh.make_diffusion({HUGE_VAL, tolerance}))
     , psi(mesh.n_local_cells)
     , rate(psi)
     , work(psi)
@@ -35,7 +35,7 @@ namespace coalesce
                    -least,
                    psi.size(),
                    psi.data());
-    scheme->add_laplacian(psi.data(), rate.data());
+    scheme->add_laplacian(1, psi.data(), nullptr, rate.data());
   }
 
   void
@@ -76,39 +76,36 @@ namespace coalesce
     const double     step               = std::exp2(
       std::ceil(rungs_per_doubling * std::log2((1 - M_SQRT1_2) * dt)) /
       rungs_per_doubling);
-    if (step == prepared_step)
-      return;
-    prepared_step = settings.exponent == 1 ? step : 0;
 
     // Where a porous medium is empty phi' vanishes; any negligible value will
     // do.
     const double negligible =
       1e-14 * std::pow(mesh.bounding_box[0].spacing(), 2);
-    kernels::power(density,
-                   settings.exponent - 1,
-                   step * settings.coefficient * settings.exponent,
-                   negligible,
-                   work.size(),
-                   work.data());
-    for (double &value : work)
-      value = 1 / value;
+    if (settings.exponent == 1)
+      scheme->set_coefficient(1 / (step * settings.coefficient + negligible));
+    else
+      {
+        inertia.resize(work.size());
+        kernels::power(density,
+                       settings.exponent - 1,
+                       step * settings.coefficient * settings.exponent,
+                       negligible,
+                       inertia.size(),
+                       inertia.data());
+        for (double &value : inertia)
+          value = 1 / value;
+        scheme->set_coefficient(inertia.data());
+      }
 
-    // A coefficient that is lost beside the Laplacian would leave the matrix
-    // singular.
-    double largest_rate = 0;
+    // The flux form multiplies rounding errors by the ratio of the Laplacian to
+    // the coefficient, and must keep seven digits.
+    constexpr double least_ratio  = 1e-9;
+    double           largest_rate = 0;
     for (const Axis &axis : mesh.bounding_box)
       largest_rate += 1 / (axis.spacing() * axis.spacing());
-    inertia.clear();
-    if (MPI::max(kernels::extrema(work.data(), work.size()).highest,
-                 mesh.communicator.get()) < 1e-9 * largest_rate)
-      {
-        inertia = work;
-        for (double &value : work)
-          value = std::max(value, 1e-14 * largest_rate);
-      }
-    scheme->set_coefficient(work.data());
+    is_near_equilibrium =
+      scheme->coefficient_range.highest < least_ratio * largest_rate;
   }
-
 
   bool
   DiffusionStages::complete_first_stage(const double        dt,
@@ -117,9 +114,9 @@ namespace coalesce
   {
     begun_step = dt;
     prepare_matrix(dt, start);
-    if (inertia.empty())
+    if (!is_near_equilibrium)
       return diffuse(dt, stage);
-    std::copy_n(start, rate.size(), stage);
+    std::copy_n(start, rate.size(), work.begin());
     return equilibrate(dt, stage);
   }
 
@@ -136,9 +133,9 @@ namespace coalesce
     kernels::differences(
       start, stage, 1 / dt, rate.data(), rate.size(), rate.data());
     add_diffusion(stage);
-    if (inertia.empty())
+    if (!is_near_equilibrium)
       return diffuse(dt / 2, result);
-    kernels::combine(1.5, stage, -0.5, start, rate.size(), result);
+    kernels::combine(1.5, stage, -0.5, start, rate.size(), work.data());
     return equilibrate(dt / 2, result);
   }
 
@@ -147,13 +144,14 @@ namespace coalesce
   DiffusionStages::equilibrate(const double dt, double *const result)
   {
     const std::size_t n = psi.size();
-    scheme->solve(rate.data(), work.data());
-
-    // The equation fixes the constant in c, which the solver cannot resolve.
-    const double constant = mesh.integral(inertia.data(), work.data()) /
-                            mesh.integral(inertia.data());
+    scheme->solve_up_to_constant(1, rate.data(), psi.data());
+    const double gain     = mesh.integral(result) - mesh.integral(work.data());
+    const double constant = scheme->missing_constant(psi.data(), gain / dt);
     for (std::size_t i = 0; i < n; ++i)
-      result[i] += dt * inertia[i] * (work[i] - constant);
+      result[i] = work[i] + dt * (psi[i] + constant) *
+                              (settings.exponent == 1 ?
+                                 scheme->coefficient_range.highest :
+                                 inertia[i]);
     return MPI::max(-kernels::extrema(result, n).lowest,
                     mesh.communicator.get()) <= 0;
   }

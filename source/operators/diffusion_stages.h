@@ -81,8 +81,15 @@ namespace coalesce
     void
     serialize(Archive &archive)
     {
-      scheme->serialize(archive);
+      scheme->serialize(archive, "pressure");
     }
+
+    HelmholtzSolver &
+    solver()
+    {
+      return *scheme;
+    }
+
 
   private:
     void
@@ -100,8 +107,9 @@ namespace coalesce
     diffuse(double dt, double *result);
 
     /// The same with the Laplacian taken from that equation, for steps so long
-    /// that it would magnify the rounding beyond use. The @p result comes
-    /// without the transport, which that includes.
+    /// that it would magnify the rounding beyond use. That equation includes
+    /// the transport, so the @p result is made anew from the `work` without it,
+    /// and keeps its mass.
     bool
     equilibrate(double dt, double *result);
 
@@ -114,11 +122,12 @@ namespace coalesce
     double                           least = 0;
 
 
-    /// 1/(gamma dt phi'), if the step is that long; else empty.
+    /// The coefficient 1/(gamma dt phi') of the solves; empty if it is uniform.
     AlignedArray inertia;
 
-    /// The gamma dt of the matrix, if that does not depend on the density.
-    double prepared_step = 0;
-    double begun_step    = -1;
+    /// Whether the step is so long that it needs equilibrate().
+    bool is_near_equilibrium = false;
+
+    double begun_step = -1;
   };
 } // namespace coalesce

@@ -26,7 +26,13 @@ namespace coalesce
     : Settings::Signal(settings)
     , unknown(unknown)
     , path("Signals/" + name)
-    , scheme(context.mesh.make_signal(condition == Condition::dirichlet))
+    , scheme(context.mesh.make_diffusion(
+        {condition == Condition::dirichlet &&
+             context.mesh.boundary != Boundary::periodic ?
+           0 :
+           HUGE_VAL,
+         1e-8,
+         true}))
     , source_term(source, path + "/Source", context)
     , wall_values(boundary_value,
                   path + "/Boundary value",
@@ -170,31 +176,14 @@ namespace coalesce
                        values->data(),
                        n,
                        values->data());
-    if (equation.condition == Settings::Signal::Condition::dirichlet ||
-        range_of(coefficient.data(), mesh).highest *
-            std::pow(longest_length(mesh.bounding_box), 2) >
-          1e-7)
-      return equation.scheme->solve(coefficient.data(),
-                                    residual.data(),
-                                    increment.data());
-
-    // The Laplacian alone then shapes the increment. Its constant follows from
-    // the equation's integral; or, if that has none, from the mean zero.
-    const double total  = mesh.integral(residual.data());
-    const double weight = mesh.integral(coefficient.data());
-    for (std::size_t i = 0; i < n; ++i)
-      residual[i] -=
-        total * (weight > 0 ? coefficient[i] / weight : 1 / mesh.volume);
-    equation.scheme->solve(std::vector<double>(n).data(),
-                           residual.data(),
-                           increment.data());
-    const double constant =
-      weight > 0 ?
-        (total - mesh.integral(coefficient.data(), increment.data())) / weight :
-        -(mesh.integral(signal) + mesh.integral(increment.data())) /
-          mesh.volume;
-    for (double &value : increment)
-      value += constant;
+    equation.scheme->set_coefficient(coefficient.data());
+    equation.scheme->solve(residual.data(), increment.data());
+    if (equation.scheme->is_singular())
+      {
+        const double mean = mesh.integral(signal) / mesh.volume;
+        for (double &value : increment)
+          value -= mean;
+      }
   }
 
   bool
@@ -210,15 +199,13 @@ namespace coalesce
         kernels::combine(
           1, equation.history.data(), -loss, signal, n, residual.data());
         kernels::combine(1, residual.data(), 1, source, n, residual.data());
-        equation.scheme->laplacian(signal,
-                                   equation.wall_values.evaluate({}, time),
-                                   increment.data());
-        kernels::combine(1,
-                         residual.data(),
-                         equation.diffusivity,
-                         increment.data(),
-                         n,
-                         residual.data());
+        equation.scheme->add_laplacian(
+          equation.diffusivity,
+          signal,
+          equation.condition == Settings::Signal::Condition::dirichlet ?
+            equation.wall_values.evaluate({}, time) :
+            nullptr,
+          residual.data());
       }
     else
       kernels::combine(
@@ -277,7 +264,10 @@ namespace coalesce
   {
     Equation &equation = equations[index];
     equation.scheme->gradient(unknowns[equation.unknown].begin(),
-                              equation.wall_values.evaluate({}, time),
+                              equation.condition ==
+                                  Settings::Signal::Condition::dirichlet ?
+                                equation.wall_values.evaluate({}, time) :
+                                nullptr,
                               result);
   }
 
@@ -287,7 +277,7 @@ namespace coalesce
     for (Equation &equation : equations)
       {
         PrefixedArchive own_records(archive, equation.name + ": ");
-        equation.scheme->serialize(own_records);
+        equation.scheme->serialize(own_records, "increment");
       }
   }
 } // namespace coalesce

@@ -51,11 +51,11 @@ namespace coalesce
                std::size_t             unknown,
                TermContext            &context);
 
-      std::size_t                   unknown;
-      std::string                   path;
-      std::unique_ptr<SignalScheme> scheme;
-      Term                          source_term;
-      Term                          wall_values;
+      std::size_t                      unknown;
+      std::string                      path;
+      std::unique_ptr<DiffusionScheme> scheme;
+      Term                             source_term;
+      Term                             wall_values;
 
       /// The step's equation is (inertia + k - D Laplace) S = history + G.
       double              inertia = 0;

@@ -328,7 +328,8 @@ namespace coalesce
                            work[0].data());
         pressure = work[0].data();
       }
-    scheme.add_laplacian(coefficient, pressure, rate.values.data());
+    laplacian->add_laplacian(
+      coefficient, pressure, nullptr, rate.values.data());
   }
 
   void
@@ -350,7 +351,8 @@ namespace coalesce
                      values);
     rate.mean = mesh.integral(values) / mesh.volume;
     if (rate.diffusivity > 0)
-      scheme.add_laplacian(rate.diffusivity, unknowns[index].begin(), values);
+      laplacian->add_laplacian(
+        rate.diffusivity, unknowns[index].begin(), nullptr, values);
   }
 
   bool

@@ -105,11 +105,12 @@ namespace coalesce
     void
     find_signal_rate(std::size_t index, const Unknowns &unknowns, double time);
 
-    const Discretization    &mesh;
-    SmoothScheme            &scheme;
-    std::deque<Term>         all_terms;
-    std::deque<SpeciesTerms> species;
-    std::vector<SignalTerms> signals;
+    const Discretization            &mesh;
+    SmoothScheme                    &scheme;
+    std::unique_ptr<HelmholtzSolver> laplacian = scheme.make_helmholtz();
+    std::deque<Term>                 all_terms;
+    std::deque<SpeciesTerms>         species;
+    std::vector<SignalTerms>         signals;
 
     /// Whether an elliptic signal's source needs itself, or a later one.
     bool needs_sweeps = false;

@@ -17,7 +17,7 @@ namespace coalesce
                                std::vector<std::string> &warnings)
     : PopulationTerms(settings, mesh, warnings)
     , schemes(schemes)
-    , diffusion(mesh.make_diffusion(1))
+    , diffusion(mesh.make_diffusion({}))
     , evolves(species.size(), true)
     , anderson(mesh.communicator)
     , next(context.unknowns.size())
@@ -68,7 +68,7 @@ namespace coalesce
                        0,
                        work.size(),
                        work.data());
-        diffusion->add_laplacian(work.data(), change.data());
+        diffusion->add_laplacian(1, work.data(), nullptr, change.data());
       }
     if (const Term *const reaction = reactions.term_of(index))
       kernels::combine(1,
@@ -344,7 +344,7 @@ namespace coalesce
         // Second differences are much smaller than first ones, unless a peak or
         // a front is some six cells wide or less.
         std::fill(work.begin(), work.end(), 0.);
-        diffusion->add_laplacian(density, work.data());
+        diffusion->add_laplacian(1, density, nullptr, work.data());
         if (rate > 0 && mesh.norm(work.data()) >
                           mesh.laplace_rate() *
                             (0.1 * mesh.variation(density) + 1e-9 * size))

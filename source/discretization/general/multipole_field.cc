@@ -1,7 +1,8 @@
 #include "discretization/general/multipole_field.h"
 
 #include "base/memory.h"
-#include "discretization/general/poisson_solver.h"
+#include "discretization/general/reconstruction.h"
+#include "discretization/general/stencil_field.h"
 #include "model/kernel_means.h"
 #include "summation/scattered_sum.h"
 
@@ -15,7 +16,9 @@ namespace coalesce
     class MultipoleField final : public InteractionScheme
     {
     public:
-      MultipoleField(const Stencil<dim> &stencil, const Potential &potential)
+      MultipoleField(const Discretization &mesh,
+                     const Stencil<dim>   &stencil,
+                     const Potential      &potential)
         : stencil(stencil)
         , linear(stencil)
       {
@@ -47,7 +50,9 @@ namespace coalesce
             steepest =
               std::max(steepest,
                        4 * std::abs(strength) / stencil.extent.least_area);
-            correction.emplace(stencil, 0, 0, 1e-6);
+            correction =
+              mesh.make_diffusion({/*wall_length=*/0, /*tolerance=*/1e-6});
+            correction->set_coefficient(0.);
           }
       }
 
@@ -108,7 +113,7 @@ namespace coalesce
       serialize(Archive &archive) override
       {
         if (correction)
-          correction->serialize(archive);
+          correction->serialize(archive, "potential");
       }
 
     private:
@@ -244,7 +249,8 @@ namespace coalesce
               excess[cell] / stencil.volumes[cell] + strength * density[cell];
           }
         StencilField<dim> gradient(stencil);
-        correction->solve(excess.data(), gradient);
+        correction->solve(excess.data(), excess.data());
+        correction->gradient(excess.data(), nullptr, gradient);
         for (std::size_t f = 0; f < stencil.faces.size(); ++f)
           field.on_faces[f] += gradient.on_faces[f];
       }
@@ -257,22 +263,30 @@ namespace coalesce
       double                           steepest = 0;
 
       /// For a Newtonian kernel.
-      double                            strength = 0;
-      std::optional<PoissonSolver<dim>> correction;
+      double                           strength = 0;
+      std::unique_ptr<DiffusionScheme> correction;
     };
   } // namespace
 
   template <int dim>
   std::unique_ptr<InteractionScheme>
-  make_multipole_field(const Stencil<dim> &stencil, const Potential &potential)
+  make_multipole_field(const Discretization &mesh,
+                       const Stencil<dim>   &stencil,
+                       const Potential      &potential)
   {
-    return std::make_unique<MultipoleField<dim>>(stencil, potential);
+    return std::make_unique<MultipoleField<dim>>(mesh, stencil, potential);
   }
 
   template std::unique_ptr<InteractionScheme>
-  make_multipole_field(const Stencil<1> &, const Potential &);
+  make_multipole_field(const Discretization &,
+                       const Stencil<1> &,
+                       const Potential &);
   template std::unique_ptr<InteractionScheme>
-  make_multipole_field(const Stencil<2> &, const Potential &);
+  make_multipole_field(const Discretization &,
+                       const Stencil<2> &,
+                       const Potential &);
   template std::unique_ptr<InteractionScheme>
-  make_multipole_field(const Stencil<3> &, const Potential &);
+  make_multipole_field(const Discretization &,
+                       const Stencil<3> &,
+                       const Potential &);
 } // namespace coalesce

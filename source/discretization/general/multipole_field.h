@@ -8,5 +8,7 @@ namespace coalesce
   /// gets all centroids and masses. Collective.
   template <int dim>
   std::unique_ptr<InteractionScheme>
-  make_multipole_field(const Stencil<dim> &stencil, const Potential &potential);
+  make_multipole_field(const Discretization &mesh,
+                       const Stencil<dim>   &stencil,
+                       const Potential      &potential);
 } // namespace coalesce

@@ -7,29 +7,6 @@
 namespace coalesce
 {
   template <int dim>
-  StencilDiffusion<dim>::StencilDiffusion(const Stencil<dim> &stencil,
-                                          const double        tolerance)
-    : stencil(stencil)
-    , operation(stencil)
-    , system(operation, tolerance)
-    , crossing(stencil.faces.size())
-    , gains(stencil.n_owned)
-    , allowances(stencil.partitioner)
-  {}
-
-  template <int dim>
-  void
-  StencilDiffusion<dim>::add_laplacian(const double *const values,
-                                       double *const       result)
-  {
-    operation.apply(values, gains.data());
-    for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
-      result[cell] += gains[cell] / stencil.volumes[cell];
-  }
-
-
-
-  template <int dim>
   std::pair<double, double>
   StencilDiffusion<dim>::exchange_of(const std::size_t cell) const
   {
@@ -74,7 +51,10 @@ namespace coalesce
   void
   StencilDiffusion<dim>::find_crossing(const double dt, const double *const psi)
   {
-    operation.fluxes(psi, crossing.data());
+    if (allowances.get_partitioner() != stencil.partitioner)
+      allowances.reinit(stencil.partitioner);
+    crossing.resize(stencil.faces.size());
+    this->laplacian.fluxes(psi, crossing.data());
     for (double &mass : crossing)
       mass *= dt;
   }
@@ -148,7 +128,7 @@ namespace coalesce
         const auto [given, received] = exchange_of(cell);
         const double allowance       = allowances.begin()[cell];
         masses[withheld] +=
-          system.stiffness(cell) > 0.3 ? (1 - allowance) * given : 0;
+          this->stiffness(cell) > 0.3 ? (1 - allowance) * given : 0;
         masses[total] += result[cell] * stencil.volumes[cell];
         result[cell] += (received - allowance * given) / stencil.volumes[cell];
       }

@@ -1,33 +1,15 @@
 #pragma once
 
-#include "discretization/general/stencil_system.h"
+#include "discretization/general/stencil_helmholtz.h"
 
 namespace coalesce
 {
-  /// Diffusion with the fluxes of a StencilLaplacian.
+  /// Diffusion on a Stencil that keeps a density non-negative.
   template <int dim>
-  class StencilDiffusion final : public DiffusionScheme
+  class StencilDiffusion final : public StencilHelmholtz<dim>
   {
   public:
-    StencilDiffusion(const Stencil<dim> &stencil, double tolerance);
-
-    void
-    add_laplacian(const double *values, double *result) override;
-
-
-
-    void
-    set_coefficient(const double *const coefficient) override
-    {
-      system.set_coefficient(coefficient);
-    }
-
-    void
-    solve(const double *const right_hand_side, double *const solution) override
-    {
-      std::fill_n(solution, stencil.n_owned, 0.);
-      system.solve(right_hand_side, solution);
-    }
+    using StencilHelmholtz<dim>::StencilHelmholtz;
 
     /// These fluxes have no maximum principle. So a cell that would become
     /// negative is allowed to give no more than it had, whatever it receives;
@@ -44,13 +26,10 @@ namespace coalesce
                    bool          keeps_maximum,
                    double       *result) override;
 
-    void
-    serialize(Archive &archive) override
-    {
-      system.serialize(archive, "pressure");
-    }
-
   private:
+    using StencilHelmholtz<dim>::stencil;
+
+
     /// The mass that a cell would give, and that it receives from neighbours
     /// with their present allowances.
     std::pair<double, double>
@@ -68,15 +47,8 @@ namespace coalesce
     void
     find_crossing(double dt, const double *psi);
 
-    const Stencil<dim>   &stencil;
-    StencilLaplacian<dim> operation;
-    StencilSystem<dim>    system;
-
     /// The mass that crosses each face in a step, against its normal.
     std::vector<double> crossing;
-
-    /// The Laplacian's integral over each cell.
-    std::vector<double> gains;
 
     /// The share of its outflow that each cell gives.
     DistributedVector allowances;

@@ -8,6 +8,7 @@ namespace coalesce
   /// by multipoles. Collective.
   template <int dim>
   std::unique_ptr<InteractionScheme>
-  make_stencil_interaction(const Stencil<dim> &stencil,
-                           const Potential    &potential);
+  make_stencil_interaction(const Discretization &mesh,
+                           const Stencil<dim>   &stencil,
+                           const Potential      &potential);
 } // namespace coalesce

@@ -6,7 +6,6 @@
 #include "discretization/general/stencil_diffusion.h"
 #include "discretization/general/stencil_drift.h"
 #include "discretization/general/stencil_interaction.h"
-#include "discretization/general/stencil_signal.h"
 #include "discretization/general/stencil_streaming.h"
 #include "discretization/general/stencil_transport.h"
 #include "discretization/radial_transport.h"
@@ -186,7 +185,7 @@ namespace coalesce
   std::unique_ptr<InteractionScheme>
   StencilMesh<dim>::make_interaction(const Potential &potential) const
   {
-    return make_stencil_interaction(stencil, potential);
+    return make_stencil_interaction(*this, stencil, potential);
   }
 
   template <int dim>
@@ -201,9 +200,10 @@ namespace coalesce
 
   template <int dim>
   std::unique_ptr<DiffusionScheme>
-  StencilMesh<dim>::make_diffusion(const double tolerance) const
+  StencilMesh<dim>::make_diffusion(
+    const HelmholtzSolver::AdditionalData &data) const
   {
-    return std::make_unique<StencilDiffusion<dim>>(stencil, tolerance);
+    return std::make_unique<StencilDiffusion<dim>>(*this, stencil, data);
   }
 
   template <int dim>
@@ -211,13 +211,6 @@ namespace coalesce
   StencilMesh<dim>::make_drift() const
   {
     return std::make_unique<StencilDrift<dim>>(stencil);
-  }
-
-  template <int dim>
-  std::unique_ptr<SignalScheme>
-  StencilMesh<dim>::make_signal(const bool is_dirichlet) const
-  {
-    return std::make_unique<StencilSignal<dim>>(stencil, is_dirichlet);
   }
 
   template <int dim>

@@ -97,13 +97,10 @@ namespace coalesce
                    const Sections::Macroscopic &settings) const override;
 
     std::unique_ptr<DiffusionScheme>
-    make_diffusion(double tolerance) const override;
+    make_diffusion(const HelmholtzSolver::AdditionalData &data) const override;
 
     std::unique_ptr<DriftScheme>
     make_drift() const override;
-
-    std::unique_ptr<SignalScheme>
-    make_signal(bool is_dirichlet) const override;
 
     std::unique_ptr<StreamingScheme>
     make_streaming(const VelocityNodes &nodes, Scheme scheme) const override;

@@ -1,66 +1,72 @@
 #pragma once
 
-#include "discretization/schemes.h"
-#include "discretization/uniform/box_laplacian.h"
-#include "discretization/uniform/separable_solver.h"
+#include "base/reductions.h"
+#include "discretization/uniform/box_helmholtz.h"
+#include "kernels/blocks.h"
 
 namespace coalesce
 {
-  /// Diffusion by differences between neighbours. On a line, or with a constant
-  /// coefficient, its solves are direct.
+  /// Diffusion on a box that keeps a density non-negative.
   template <int dim>
-  class BoxDiffusion final : public DiffusionScheme
+  class BoxDiffusion final : public BoxHelmholtz<dim>
   {
   public:
-    BoxDiffusion(const Partition<dim> &partition, double tolerance);
-
-    void
-    add_laplacian(const double *const values, double *const result) override
-    {
-      laplacian.add(1, values, result, result);
-    }
+    using BoxHelmholtz<dim>::BoxHelmholtz;
 
     /// Each new value is a weighted mean of old ones, so the maximum is always
     /// kept.
     bool
-    add_explicitly(double        dt,
-                   const double *psi,
-                   bool          keeps_maximum,
-                   double       *result) override;
-
-    void
-    set_coefficient(const double *values) override;
-
-    void
-    solve(const double *right_hand_side, double *solution) override;
+    add_explicitly(const double        dt,
+                   const double *const psi,
+                   bool /*keeps_maximum*/,
+                   double *const result) override
+    {
+      return MPI::min(laplacian.add(dt, psi, result, result),
+                      partition.communicator.get()) >= 0;
+    }
 
     /// If a cell would become negative, psi is raised everywhere to at least
     /// its value there. Cells at that level can then only gain, and cells above
     /// it lose no more than before.
     bool
-    add_keeping_sign(double  dt,
-                     double *psi,
-                     double  offset,
-                     double *result) override;
+    add_keeping_sign(const double  dt,
+                     double *const psi,
+                     const double  offset,
+                     double *const result) override
+    {
+      const std::size_t n = partition.n_local_cells();
+      work.resize(n);
+      if (MPI::min(laplacian.add(dt, psi, result, work.data()),
+                   partition.communicator.get()) >= 0)
+        {
+          std::copy_n(work.begin(), n, result);
+          return true;
+        }
+
+      double level = -std::numeric_limits<double>::infinity();
+      for (std::size_t i = 0; i < n; ++i)
+        if (work[i] < 0)
+          level = std::max(level, psi[i]);
+      double levels[2] = {level, kernels::extrema(psi, n).highest};
+      MPI::max(levels, partition.communicator.get(), levels);
+
+      // Below the level nothing diffuses, which is harmless only while the
+      // level stems from the solver's tolerance. A higher one means too long a
+      // step.
+      constexpr double harmless_level = 1e-7;
+      if (offset + levels[0] > harmless_level * (offset + levels[1]))
+        return false;
+      std::fill(work.begin(), work.end(), levels[0]);
+      kernels::operate(
+        kernels::Operation::maximum, psi, work.data(), nullptr, n, psi);
+      laplacian.add(dt, psi, result, result);
+      return true;
+    }
+
 
   private:
-    /// Each iteration is one pass over the cells, with no sum over the ranks.
-    void
-    iterate(unsigned int  n_iterations,
-            const double *right_hand_side,
-            double       *solution);
-
-    const Partition<dim> &partition;
-    double                tolerance;
-    BoxLaplacian<dim>     laplacian;
-    SeparableSolver<dim>  direct_solver;
-    AlignedArray          work;
-
-    /// Both empty while the solves are direct.
-    AlignedArray coefficient;
-    AlignedArray inverse_diagonal;
-
-    /// The spectrum of Jacobi's iteration keeps this far from -1 and 1.
-    double spectral_gap = 1;
+    using BoxHelmholtz<dim>::partition;
+    using BoxHelmholtz<dim>::laplacian;
+    using BoxHelmholtz<dim>::work;
   };
 } // namespace coalesce

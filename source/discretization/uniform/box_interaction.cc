@@ -3,8 +3,8 @@
 #include "base/reductions.h"
 #include "base/registry.h"
 #include "base/sum.h"
+#include "discretization/elliptic_field.h"
 #include "discretization/uniform/convolution_field.h"
-#include "discretization/uniform/elliptic_field.h"
 #include "summation/running_sums.h"
 
 
@@ -58,9 +58,27 @@ namespace coalesce
       RunningSums         sums;
     };
 
+    /// No more than all of a unit source flows through one face. In 1D, half of
+    /// it
+    /// goes each way unless a wall is in the way.
+    template <int dim>
+    double
+    steepest_gradient(const Partition<dim> &partition,
+                      const bool            is_transparent)
+    {
+      if (dim == 1)
+        return partition.is_periodic() || is_transparent ? 0.5 : 1;
+      double longest_side = 0;
+      for (const Axis &axis : partition.axes)
+        longest_side = std::max(longest_side, axis.spacing());
+      return longest_side / partition.cell_volume();
+    }
+
     template <int dim>
     std::unique_ptr<InteractionScheme>
-    choose_method(const Partition<dim> &partition, const Potential &potential)
+    choose_method(const Discretization &mesh,
+                  const Partition<dim> &partition,
+                  const Potential      &potential)
     {
       if (is_none(potential))
         return std::make_unique<NoInteraction>();
@@ -78,7 +96,8 @@ namespace coalesce
                              "a periodic mesh has no boundary for it; leave it "
                              "at neumann, or set Mesh/Boundary = walls");
           if (!is_transparent || equation->decay > 0)
-            return std::make_unique<EllipticField<dim>>(partition, *equation);
+            return std::make_unique<EllipticField>(
+              mesh, *equation, steepest_gradient(partition, is_transparent));
           // Without decay S grows at infinity: it is the Newtonian potential.
           sum = ExponentialSum{1 / equation->diffusivity, {}};
         }
@@ -124,22 +143,29 @@ namespace coalesce
 
   template <int dim>
   std::unique_ptr<InteractionScheme>
-  make_box_interaction(const Partition<dim> &partition,
+  make_box_interaction(const Discretization &mesh,
+                       const Partition<dim> &partition,
                        const Potential      &potential)
   {
     std::unique_ptr<InteractionScheme> interaction =
-      choose_method(partition, potential);
+      choose_method(mesh, partition, potential);
     measure_unit_mass(partition, *interaction);
     return interaction;
   }
 
   template std::unique_ptr<InteractionScheme>
-  make_box_interaction(const Partition<1> &, const Potential &);
+  make_box_interaction(const Discretization &,
+                       const Partition<1> &,
+                       const Potential &);
   template std::unique_ptr<InteractionScheme>
-  make_box_interaction(const Partition<2> &, const Potential &);
+  make_box_interaction(const Discretization &,
+                       const Partition<2> &,
+                       const Potential &);
 
   template std::unique_ptr<InteractionScheme>
-  make_box_interaction(const Partition<3> &, const Potential &);
+  make_box_interaction(const Discretization &,
+                       const Partition<3> &,
+                       const Potential &);
 
   std::unique_ptr<InteractionScheme>
   make_running_field(const Partition<1>   &partition,

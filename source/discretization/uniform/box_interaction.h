@@ -12,7 +12,8 @@ namespace coalesce
   /// elliptic solve.
   template <int dim>
   std::unique_ptr<InteractionScheme>
-  make_box_interaction(const Partition<dim> &partition,
+  make_box_interaction(const Discretization &mesh,
+                       const Partition<dim> &partition,
                        const Potential      &potential);
 
   /// The field of a sum of exponentials in 1D.

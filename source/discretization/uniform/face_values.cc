@@ -136,29 +136,6 @@ namespace coalesce
 
   template <int dim>
   void
-  FaceValues<dim>::divergence(double *const cell_values) const
-  {
-    std::fill_n(cell_values, partition.n_local_cells(), 0.);
-    for (int d = 0; d < dim; ++d)
-      {
-        const std::size_t n          = line_length(d);
-        const std::size_t s          = stride(d);
-        const double      per_length = 1 / partition.axes[d].spacing();
-        for (std::size_t k = 0; k < n_lines(d); ++k)
-          {
-            const double *const faces = line(d, k);
-            kernels::differences(faces + s,
-                                 faces,
-                                 per_length,
-                                 cell_values + k * n,
-                                 n,
-                                 cell_values + k * n);
-          }
-      }
-  }
-
-  template <int dim>
-  void
   FaceValues<dim>::cell_means(const unsigned int axis,
                               double *const      means) const
   {

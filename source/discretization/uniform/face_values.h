@@ -92,8 +92,6 @@ namespace coalesce
     set_gradient(const std::function<double(const Position &)> &function,
                  const double *cell_values) override;
     void
-    divergence(double *cell_values) const;
-    void
     cell_means(unsigned int axis, double *means) const override;
     void
     volpert_means(const FunctionTable &law,

@@ -144,12 +144,6 @@ namespace coalesce
       wall_drop == 0 &&
       MPI::max(kernels::extrema(coefficient, n_layers).highest,
                partition.communicator.get()) == 0;
-    if (!is_singular && present_coefficient.size() == n_layers &&
-        std::equal(
-          coefficient, coefficient + n_layers, present_coefficient.begin()))
-      return;
-    present_coefficient.assign(coefficient,
-                               coefficient + (is_singular ? 0 : n_layers));
 
     // A pivot is kept as its excess over the coupling to the next cell, which
     // has no cancellation however small c is.

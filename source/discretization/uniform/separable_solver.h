@@ -49,8 +49,8 @@ namespace coalesce
     /// Of minus the Laplacian within a layer.
     std::vector<double> eigenvalues;
 
-    std::vector<double> present_coefficient;
-    AlignedArray        inverse_pivots;
+
+    AlignedArray inverse_pivots;
 
     /// The solutions for b = 0 and a unit value beyond the lower, or the upper,
     /// end.

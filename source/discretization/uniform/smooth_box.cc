@@ -2,13 +2,16 @@
 
 #include "base/reductions.h"
 #include "discretization/uniform/smooth_fields.h"
+#include "discretization/uniform/smooth_helmholtz.h"
 #include "kernels/blocks.h"
 
 namespace coalesce
 {
   template <int dim>
-  SmoothBox<dim>::SmoothBox(const Partition<dim> &partition)
-    : partition(partition)
+  SmoothBox<dim>::SmoothBox(const Discretization &mesh,
+                            const Partition<dim> &partition)
+    : mesh(mesh)
+    , partition(partition)
     , stencils(partition)
     , modes(partition)
     , high_differences{WideStencil::in_second_differences({0, 0, 0, 1}),
@@ -118,6 +121,13 @@ namespace coalesce
                      next);
     if (sum != result)
       std::copy_n(sum, partition.n_local_cells(), result);
+  }
+
+  template <int dim>
+  std::unique_ptr<HelmholtzSolver>
+  SmoothBox<dim>::make_helmholtz()
+  {
+    return std::make_unique<SmoothHelmholtz<dim>>(*this, false);
   }
 
   /// The differences of a resolved function fall with their order. Those of a

@@ -12,7 +12,7 @@ namespace coalesce
   class SmoothBox final : public SmoothScheme
   {
   public:
-    explicit SmoothBox(const Partition<dim> &partition);
+    SmoothBox(const Discretization &mesh, const Partition<dim> &partition);
 
     void
     to_points(const double *averages, Ends ends, double *points) override;
@@ -31,10 +31,12 @@ namespace coalesce
             const double     *sources,
             double           *result) override;
 
+    std::unique_ptr<HelmholtzSolver>
+    make_helmholtz() override;
+
+    /// result += factor Laplace(averages).
     void
-    add_laplacian(double        factor,
-                  const double *averages,
-                  double       *result) override;
+    add_laplacian(double factor, const double *averages, double *result);
 
     const AlignedArray &
     eigenvalues() const override
@@ -60,6 +62,7 @@ namespace coalesce
     std::unique_ptr<SmoothField>
     make_field(const Potential &potential) override;
 
+    const Discretization &mesh;
     const Partition<dim> &partition;
     BoxStencils<dim>      stencils;
     BoxModes<dim>         modes;

@@ -2,47 +2,35 @@
 
 #include "discretization/uniform/box_interaction.h"
 #include "discretization/uniform/convolution_field.h"
+#include "discretization/uniform/smooth_helmholtz.h"
 #include "kernels/blocks.h"
 
 namespace coalesce
 {
   namespace
   {
-    /// The elliptic equation, mode by mode.
+    /// u = grad S with -D Laplace S + k S = rho.
     template <int dim>
     class SmoothEllipticField final : public SmoothField
     {
     public:
       SmoothEllipticField(SmoothBox<dim> &box, const EllipticEquation &equation)
         : box(box)
-        , symbol(box.eigenvalues())
-        , modes(symbol)
+        , solver(box, true)
+        , diffusivity(equation.diffusivity)
         , potential(box.partition.n_local_cells())
         , component(potential)
       {
-        // The mean has no field. A wave's averages are sin(s)/s times its
-        // points.
-        for (std::size_t mode = 0; mode < symbol.size(); ++mode)
-          if (double &factor = symbol[mode]; factor > 0)
-            {
-              factor = 1 / (equation.decay + equation.diffusivity * factor);
-              for (int d = 0; d < dim; ++d)
-                if (const double s = box.modes.phase_step(mode, d) / 2; s > 0)
-                  factor *= s / std::sin(s);
-            }
+        solver.set_coefficient(equation.decay / diffusivity);
       }
 
       void
       add(const double *const averages, Components &field) override
       {
-        box.to_modes(averages, modes.data());
-        kernels::operate(kernels::Operation::multiply,
-                         modes.data(),
-                         symbol.data(),
-                         nullptr,
-                         modes.size(),
-                         modes.data());
-        box.from_modes(modes.data(), potential.data());
+        std::copy_n(averages, potential.size(), potential.begin());
+        solver.solve_up_to_constant(1 / diffusivity,
+                                    potential.data(),
+                                    potential.data());
         for (int d = 0; d < dim; ++d)
           {
             box.differentiate(d,
@@ -59,11 +47,11 @@ namespace coalesce
       }
 
     private:
-      SmoothBox<dim> &box;
-      AlignedArray    symbol;
-      AlignedArray    modes;
-      AlignedArray    potential;
-      AlignedArray    component;
+      SmoothBox<dim>      &box;
+      SmoothHelmholtz<dim> solver;
+      double               diffusivity;
+      AlignedArray         potential;
+      AlignedArray         component;
     };
 
     /// The means of W over the cells give the exact potential of a density that

@@ -5,7 +5,6 @@
 #include "discretization/uniform/box_drift.h"
 #include "discretization/uniform/box_interaction.h"
 #include "discretization/uniform/box_preconditioner.h"
-#include "discretization/uniform/box_signal.h"
 #include "discretization/uniform/box_transport.h"
 #include "discretization/uniform/flux_correction.h"
 #include "discretization/uniform/line_streaming.h"
@@ -248,21 +247,15 @@ namespace coalesce
       }
 
       std::unique_ptr<DiffusionScheme>
-      make_diffusion(const double tolerance) const override
+      make_diffusion(const HelmholtzSolver::AdditionalData &data) const override
       {
-        return std::make_unique<BoxDiffusion<dim>>(partition, tolerance);
+        return std::make_unique<BoxDiffusion<dim>>(*this, partition, data);
       }
 
       std::unique_ptr<DriftScheme>
       make_drift() const override
       {
         return std::make_unique<BoxDrift<dim>>(partition);
-      }
-
-      std::unique_ptr<SignalScheme>
-      make_signal(const bool is_dirichlet) const override
-      {
-        return std::make_unique<BoxSignal<dim>>(partition, is_dirichlet);
       }
 
       std::unique_ptr<Support>
@@ -277,7 +270,7 @@ namespace coalesce
       std::unique_ptr<InteractionScheme>
       make_interaction(const Potential &potential) const override
       {
-        return make_box_interaction(partition, potential);
+        return make_box_interaction(*this, partition, potential);
       }
 
       std::unique_ptr<TransportScheme>
@@ -304,7 +297,7 @@ namespace coalesce
       std::unique_ptr<SmoothScheme>
       make_smooth_scheme() const override
       {
-        return std::make_unique<SmoothBox<dim>>(partition);
+        return std::make_unique<SmoothBox<dim>>(*this, partition);
       }
 
       std::unique_ptr<DriftPreconditioner>

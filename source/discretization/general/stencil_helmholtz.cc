@@ -1,7 +1,8 @@
-#include "discretization/general/stencil_system.h"
+#include "discretization/general/stencil_helmholtz.h"
 
 #include "base/reductions.h"
 
+#include "base/points.h"
 #include <deal.II/lac/diagonal_matrix.h>
 #include <deal.II/lac/solver_bicgstab.h>
 #include <deal.II/lac/trilinos_precondition.h>
@@ -13,7 +14,7 @@ namespace coalesce
   using namespace dealii;
 
   template <int dim>
-  struct StencilSystem<dim>::Solver
+  struct StencilHelmholtz<dim>::Solver
   {
     DistributedVector                 x;
     DistributedVector                 b;
@@ -24,11 +25,12 @@ namespace coalesce
   };
 
   template <int dim>
-  StencilSystem<dim>::StencilSystem(StencilLaplacian<dim> &laplacian,
-                                    const double           tolerance)
-    : laplacian(laplacian)
-    , stencil(laplacian.stencil)
-    , tolerance(tolerance)
+  StencilHelmholtz<dim>::StencilHelmholtz(const Discretization &mesh,
+                                          const Stencil<dim>   &stencil,
+                                          const AdditionalData &data)
+    : DiffusionScheme(mesh, data)
+    , stencil(stencil)
+    , laplacian(stencil, data.wall_length)
     , diagonal(laplacian.diagonal())
     , inertia(stencil.n_owned)
     , history(stencil.n_owned)
@@ -41,11 +43,57 @@ namespace coalesce
   }
 
   template <int dim>
-  StencilSystem<dim>::~StencilSystem() = default;
+  StencilHelmholtz<dim>::~StencilHelmholtz() = default;
+
+  template <int dim>
+  std::vector<Position>
+  StencilHelmholtz<dim>::wall_points() const
+  {
+    std::vector<Position> points;
+    for (std::size_t f = stencil.first_wall;
+         f < stencil.faces.size() && !has_null_space;
+         ++f)
+      points.push_back(to_position(stencil.faces[f].center));
+    return points;
+  }
+
+  template <int dim>
+  void
+  StencilHelmholtz<dim>::add_laplacian(const double        factor,
+                                       const double *const values,
+                                       const double       *on_walls,
+                                       double *const       result)
+  {
+    double *const integrals = solver->b.begin();
+    laplacian.apply(values, integrals);
+    for (std::size_t f = stencil.first_wall;
+         f < stencil.faces.size() && on_walls != nullptr;
+         ++f)
+      integrals[stencil.faces[f].inner] += laplacian.weight(f) * *on_walls++;
+    for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
+      result[cell] += factor * integrals[cell] / stencil.volumes[cell];
+  }
+
+  template <int dim>
+  void
+  StencilHelmholtz<dim>::gradient(const double *const values,
+                                  const double       *on_walls,
+                                  FaceVector         &result)
+  {
+    StencilField<dim> &field = StencilField<dim>::of(result);
+    laplacian.gradient(values, field);
+    if (on_walls == nullptr)
+      return;
+    for (std::size_t f = stencil.first_wall; f < stencil.faces.size(); ++f)
+      field.on_faces[f] +=
+        laplacian.weight(f) * *on_walls++ / stencil.faces[f].area;
+    if (dim == 1)
+      field.average_faces();
+  }
 
   template <int dim>
   bool
-  StencilSystem<dim>::take_coefficient(const double *const coefficient)
+  StencilHelmholtz<dim>::take_coefficient(const double *const coefficient)
   {
     double stiffest = 0;
     for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
@@ -57,12 +105,13 @@ namespace coalesce
       }
 
     // From here on the iterations that multigrid saves outweigh its set-up.
-    return MPI::max(stiffest, stencil.communicator.get()) > 100;
+    constexpr double multigrid_stiffness = 100;
+    return MPI::max(stiffest, stencil.communicator.get()) > multigrid_stiffness;
   }
 
   template <int dim>
   void
-  StencilSystem<dim>::set_coefficient(const double *const coefficient)
+  StencilHelmholtz<dim>::make_preconditioner(const double *const coefficient)
   {
     solver->multigrid.reset();
     rounded_coefficient = -1;
@@ -72,22 +121,39 @@ namespace coalesce
 
   template <int dim>
   void
-  StencilSystem<dim>::update_coefficient(const double *const coefficient)
+  StencilHelmholtz<dim>::prepare(const double *values,
+                                 const double  uniform_value)
   {
-    const double mean = stencil.integral(coefficient) / stencil.extent.volume;
+    std::vector<double> uniform(stencil.n_owned, uniform_value);
+    if (values == nullptr)
+      values = uniform.data();
+    const double mean = stencil.integral(values) / mesh.volume;
+
+    // A source of mean zero forces x = 0 in a cell that leaks. So the leak
+    // makes a singular matrix regular, and changes nothing else.
+    const bool leaks = has_null_space && mean == 0;
+    if (leaks && stencil.communicator.is_root())
+      {
+        uniform[0] = std::pow(stencil.size(0), -2);
+        values     = uniform.data();
+      }
+    if (leaks || !data.has_changing_coefficient)
+      return make_preconditioner(values);
+
     if (const double rounded =
           mean > 0 ? std::exp2(std::round(std::log2(mean))) : 0;
         rounded != rounded_coefficient)
       {
-        set_coefficient(std::vector<double>(stencil.n_owned, rounded).data());
+        make_preconditioner(
+          std::vector<double>(stencil.n_owned, rounded).data());
         rounded_coefficient = rounded;
       }
-    take_coefficient(coefficient);
+    take_coefficient(values);
   }
 
   template <int dim>
   void
-  StencilSystem<dim>::make_multigrid()
+  StencilHelmholtz<dim>::make_multigrid()
   {
     const auto number = [&](const unsigned int cell) {
       return stencil.partitioner->local_to_global(cell);
@@ -129,8 +195,8 @@ namespace coalesce
 
   template <int dim>
   void
-  StencilSystem<dim>::vmult(DistributedVector       &result,
-                            const DistributedVector &x) const
+  StencilHelmholtz<dim>::vmult(DistributedVector       &result,
+                               const DistributedVector &x) const
   {
     laplacian.apply(x.begin(), result.begin());
     for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
@@ -139,9 +205,9 @@ namespace coalesce
   }
 
   template <int dim>
-  unsigned int
-  StencilSystem<dim>::solve(const double *const right_hand_side,
-                            double *const       solution)
+  void
+  StencilHelmholtz<dim>::solve_prepared(const double *const right_hand_side,
+                                        double *const       solution)
   {
     DistributedVector &x = solver->x;
     DistributedVector &b = solver->b;
@@ -155,7 +221,7 @@ namespace coalesce
     if (scale < 1e-300)
       {
         std::fill_n(solution, stencil.n_owned, 0.);
-        return 0;
+        return;
       }
     b /= scale;
     history.guess(
@@ -167,7 +233,7 @@ namespace coalesce
       stencil.communicator,
       x.begin());
 
-    SolverControl control(1000, tolerance * b.l2_norm(), false, false);
+    SolverControl control(1000, data.tolerance * b.l2_norm(), false, false);
     PrimitiveVectorMemory<DistributedVector> memory;
     SolverBicgstab<DistributedVector>        bicgstab(
       control,
@@ -190,11 +256,9 @@ namespace coalesce
     if (control.last_step() > 0)
       history.add(x.begin());
     kernels::combine(scale, x.begin(), 0, x.begin(), stencil.n_owned, solution);
-
-    return control.last_step();
   }
 
-  template class StencilSystem<1>;
-  template class StencilSystem<2>;
-  template class StencilSystem<3>;
+  template class StencilHelmholtz<1>;
+  template class StencilHelmholtz<2>;
+  template class StencilHelmholtz<3>;
 } // namespace coalesce
