@@ -7,9 +7,9 @@
 #include "base/text.h"
 #include "kernels/processor.h"
 #include "model/equilibria/linear_response.h"
+#include "model/hypotheses.h"
 #include "model/spatial_expression.h"
 #include "model/species.h"
-#include "model/verdicts.h"
 #include "output/population_header.h"
 
 namespace coalesce

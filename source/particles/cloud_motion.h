@@ -3,8 +3,8 @@
 #include "discretization/discretization.h"
 #include "model/spatial_expression.h"
 #include "particles/cloud.h"
-#include "populations/law_tables.h"
 #include "summation/point_sums.h"
+#include "system/law_tables.h"
 #include <coalesce/model/settings.h>
 
 namespace coalesce

@@ -2,9 +2,9 @@
 
 #include <coalesce/operators/interaction.h>
 
+#include "integrators/step_length.h"
 #include "operators/field_data.h"
 #include "particles/cloud_motion.h"
-#include "time_stepping/step_length.h"
 
 #include <numeric>
 

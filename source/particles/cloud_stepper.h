@@ -1,6 +1,6 @@
 #pragma once
 
-#include "time_stepping/time_stepper.h"
+#include "integrators/time_stepper.h"
 
 namespace coalesce
 {

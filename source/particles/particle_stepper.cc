@@ -7,11 +7,11 @@
 #include "particles/particle_field.h"
 
 
+#include "integrators/step_length.h"
 #include "particles/initial_particles.h"
 #include "particles/isotonic.h"
 #include "particles/join_clusters.h"
 #include "particles/stabilized_step.h"
-#include "time_stepping/step_length.h"
 
 #include <boost/numeric/odeint/stepper/runge_kutta_cash_karp54.hpp>
 

@@ -2,7 +2,7 @@
 
 #include <coalesce/operators/mesh.h>
 
-#include "time_stepping/time_stepper.h"
+#include "integrators/time_stepper.h"
 
 namespace coalesce
 {

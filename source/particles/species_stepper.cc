@@ -1,10 +1,10 @@
 #include "particles/species_stepper.h"
 
+#include "integrators/step_length.h"
 #include "particles/join_clusters.h"
 #include "particles/species_forces.h"
-#include "populations/law_tables.h"
-#include "populations/species_field.h"
-#include "time_stepping/step_length.h"
+#include "system/drift_field.h"
+#include "system/law_tables.h"
 
 #include <numeric>
 
@@ -334,7 +334,7 @@ namespace coalesce
       double            next_step  = 0;
 
       /// For the columns of the `solution` tables.
-      TermContext                        context;
+      CoefficientContext                 context;
       const std::unique_ptr<DriftScheme> drift_scheme;
       std::deque<SpeciesField>           mesh_fields;
 

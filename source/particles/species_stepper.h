@@ -1,7 +1,7 @@
 #pragma once
 
+#include "integrators/time_stepper.h"
 #include "particles/initial_particles.h"
-#include "time_stepping/time_stepper.h"
 
 namespace coalesce
 {

@@ -1,7 +1,7 @@
 #include "simulator/balanced_stepper.h"
 
+#include "integrators/step_controller.h"
 #include "simulator/models.h"
-#include "time_stepping/handover.h"
 
 
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "integrators/mesh_stepper.h"
 #include "simulator/memory_archive.h"
-#include "time_stepping/mesh_stepper.h"
 
 namespace coalesce
 {

@@ -4,7 +4,7 @@
 #include "base/reductions.h"
 #include "postprocess/coarsened_distance.h"
 #include "postprocess/marginals.h"
-#include "simulator/companions.h"
+#include "simulator/coarse_runs.h"
 
 namespace coalesce
 {
@@ -72,7 +72,7 @@ namespace coalesce
     : simulator(simulator)
   {
     for (const Settings &settings :
-         companions_of(simulator.settings, simulator.communicator.size()))
+         coarse_runs_of(simulator.settings, simulator.communicator.size()))
       try
         {
           companions.push_back(std::make_unique<Simulator>(

@@ -1,10 +1,10 @@
 #include "simulator/memory.h"
 
 #include "base/memory.h"
+#include "integrators/step_controller.h"
 #include "model/equilibria/linear_response.h"
 #include "model/species.h"
 #include "output/vtu_piece.h"
-#include "time_stepping/handover.h"
 
 namespace coalesce
 {

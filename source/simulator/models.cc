@@ -1,16 +1,16 @@
 #include "simulator/models.h"
 
 #include "geometry/box.h"
+#include "integrators/heun.h"
+#include "integrators/kinetic.h"
+#include "integrators/kinetic_stepper.h"
+#include "integrators/macroscopic.h"
+#include "integrators/step_controller.h"
 #include "model/equilibria/linear_response.h"
 #include "particles/cloud_stepper.h"
 #include "particles/particle_stepper.h"
 #include "particles/species_stepper.h"
-#include "simulator/companions.h"
-#include "time_stepping/handover.h"
-#include "time_stepping/kinetic.h"
-#include "time_stepping/kinetic_population.h"
-#include "time_stepping/macroscopic.h"
-#include "time_stepping/macroscopic_population.h"
+#include "simulator/coarse_runs.h"
 
 namespace coalesce
 {
@@ -184,7 +184,7 @@ namespace coalesce
   refuse_unsupported(const Settings &settings, const int n_ranks)
   {
     if (settings.output.error_estimate)
-      companions_of(settings, n_ranks);
+      coarse_runs_of(settings, n_ranks);
     if (settings.model == Model::macroscopic)
       return refuse_for_macroscopic(settings);
     require(settings.time.integrator == Integrator::explicit_steps,

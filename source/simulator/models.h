@@ -1,7 +1,7 @@
 #pragma once
 
+#include "integrators/system_stepper.h"
 #include "simulator/initial_state.h"
-#include "time_stepping/population.h"
 
 namespace coalesce
 {

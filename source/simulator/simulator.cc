@@ -4,13 +4,13 @@
 
 #include "base/errors.h"
 #include "input/settings_text.h"
+#include "integrators/system_stepper.h"
 #include "output/console.h"
 #include "output/schedule.h"
 #include "simulator/balanced_stepper.h"
 #include "simulator/memory.h"
 #include "simulator/memory_archive.h"
 #include "simulator/models.h"
-#include "time_stepping/population.h"
 
 namespace coalesce
 {
@@ -60,8 +60,10 @@ namespace coalesce
     std::vector<std::string>         repeated_warnings;
     std::vector<std::vector<double>> guides =
       initial_densities(settings, *mesh, initial_tables, repeated_warnings);
-    const TermContext context = {*mesh, unknowns_of(settings), guides.size()};
-    Unknowns          densities(guides.size());
+    const CoefficientContext context = {*mesh,
+                                        unknowns_of(settings),
+                                        guides.size()};
+    Unknowns                 densities(guides.size());
     std::transform(guides.begin(),
                    guides.end(),
                    densities.begin(),

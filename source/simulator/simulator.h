@@ -1,11 +1,11 @@
 #pragma once
 
+#include "integrators/step_controller.h"
 #include "postprocess/postprocessors.h"
 #include "simulator/initial_state.h"
 #include "simulator/monitor.h"
 #include "simulator/steadiness.h"
 #include "simulator/stepper_snapshot.h"
-#include "time_stepping/handover.h"
 
 namespace coalesce
 {

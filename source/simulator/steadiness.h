@@ -1,7 +1,7 @@
 #pragma once
 
+#include "integrators/time_stepper.h"
 #include "model/species.h"
-#include "time_stepping/time_stepper.h"
 
 namespace coalesce
 {

@@ -3,8 +3,8 @@
 #include <coalesce/postprocessor.h>
 
 #include "base/plugin_guard.h"
+#include "integrators/time_stepper.h"
 #include "simulator/clock.h"
-#include "time_stepping/time_stepper.h"
 
 namespace coalesce
 {

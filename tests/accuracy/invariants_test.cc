@@ -1,7 +1,7 @@
 #include "accuracy/problems.h"
+#include "integrators/mesh_stepper.h"
 #include "operators/distribution_data.h"
 #include "simulator/models.h"
-#include "time_stepping/mesh_stepper.h"
 
 #include <gtest/gtest.h>
 

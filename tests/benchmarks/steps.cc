@@ -4,10 +4,10 @@
 
 #include "accuracy/problems.h"
 #include "base/text.h"
+#include "integrators/mesh_stepper.h"
 #include "model/species.h"
 #include "simulator/models.h"
 #include "summation/layer_convolution.h"
-#include "time_stepping/mesh_stepper.h"
 #include "yardsticks.h"
 
 #include <deal.II/base/mpi.h>

@@ -12,7 +12,7 @@ UNIFORM = SOURCE / "discretization/uniform"
 PUBLIC_LAYERS = {"version.h": "base", "observer.h": "model", "operators.h": "operators",
                  "postprocessor.h": "postprocess", "simulation.h": "simulator",
                  "program.h": "program"}
-SOLVERS = "discretization", "operators", "populations", "time_stepping", "particles"
+SOLVERS = "discretization", "operators", "system", "integrators", "particles"
 
 
 def layers():

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <coalesce/model/settings.h>
+
+namespace coalesce
+{
+  /// Each companion's cells are twice as long as the last one's, and its
+  /// particles twice as far apart; on the line, four times.
+  inline double
+  coarsening_of(const Settings &settings)
+  {
+    return settings.model == Model::particles && settings.dimension == 1 ? 4 :
+                                                                           2;
+  }
+
+  /// The settings of the two or three ever coarser runs for an error estimate.
+  /// Throws an InputError if there cannot be two.
+  std::vector<Settings>
+  coarse_runs_of(const Settings &settings, int n_ranks);
+
+  /// What would make the cells or the particles finer by this @p factor, as
+  /// parameters.
+  std::string
+  finer_resolution(const Settings &settings, double factor);
+} // namespace coalesce
