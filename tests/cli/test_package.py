@@ -156,9 +156,15 @@ class Package(unittest.TestCase):
         self.assertIn("coalesce-program", targets)
         self.assertNotIn("coalesce-tests", targets)
 
-    def test_a_client_of_each_release_works_unedited(self):
+    def test_the_client_of_release_1_0_works_unedited(self):
         self.build(SOURCE / "tests/released/1.0")
         self.assertEqual(run("build/client", cwd=self.folder), "0 failures\n")
+        self.assertIn("cone: W =", run("build/client", "--print-parameters", cwd=self.folder))
+
+    def test_the_client_of_release_1_1_works_unedited(self):
+        self.build(SOURCE / "tests/released/1.1")
+        # The messages of its runs come first, and their wording may change.
+        self.assertEqual(run("build/client", cwd=self.folder).splitlines()[-1], "0 failures")
         self.assertIn("cone: W =", run("build/client", "--print-parameters", cwd=self.folder))
 
     def test_step_1(self):
