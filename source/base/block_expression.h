@@ -6,14 +6,15 @@
 #include "base/functions.h"
 #include "kernels/blocks.h"
 
-#include <array>
+#include <functional>
 
 namespace coalesce
 {
-  /// A formula that is evaluated at many points, one operation at a time on a
-  /// block of them. muparser takes some hundred times as long. Parts that
-  /// depend on the place alone are evaluated once, and those that depend on the
-  /// time alone once for each time.
+  /// Formulas and their derivatives, evaluated at many points, one operation at
+  /// a
+  /// time on a block of them. muparser takes some hundred times as long. Parts
+  /// that depend on the place alone are evaluated once, and those that depend
+  /// on the time alone once for each time.
   class BlockExpression
   {
   public:
@@ -38,30 +39,7 @@ namespace coalesce
       AlignedArray values = {};
     };
 
-    /// The @p formula must have been compiled for the names of the @p
-    /// variables.
-    BlockExpression(const Expression     &formula,
-                    std::vector<Variable> variables,
-                    std::size_t           n_points);
-
-    /// The values at @p count points from the @p first on; at most a block. For
-    /// each variable, @p arguments points to its values there if it is varying,
-    /// and to its value if it is uniform.
-    void
-    evaluate(const double *const *arguments,
-             std::size_t          first,
-             std::size_t          count,
-             double              *result);
-
-    Kind
-    kind() const
-    {
-      return outcome.kind;
-    }
-
-  private:
-    class Parser;
-
+    /// A variable, or a value that has been made from variables.
     struct Operand
     {
       Kind kind = Kind::constant;
@@ -74,6 +52,58 @@ namespace coalesce
       std::size_t argument = 0;
     };
 
+    /// Sets the result at `count` points from the `first` on, from one array
+    /// for each of its inputs.
+    using Function = std::function<void(const double *const *inputs,
+                                        std::size_t          first,
+                                        std::size_t          count,
+                                        double              *result)>;
+
+    BlockExpression(std::vector<Variable> variables, std::size_t n_points);
+
+    /// The @p formula must have been compiled for the names of the variables.
+    Operand
+    parse(const Expression &formula);
+
+    Operand
+    variable(const std::string &name) const
+    {
+      return names.at(name);
+    }
+
+    static Operand
+    constant(double value);
+
+    Operand
+    apply(kernels::Operation operation, std::vector<Operand> inputs);
+
+    /// The @p function is called in every evaluation, whatever its @p inputs.
+    Operand
+    call(Function function, std::vector<Operand> inputs);
+
+    /// The derivative of an @p operand by the varying variable with this @p
+    /// index, by the chain rule. Where a function has no formula for its own
+    /// derivative, a difference quotient stands in.
+    Operand
+    differentiate(const Operand &operand, std::size_t index);
+
+    /// Make an @p operand a result, and return the index of that.
+    std::size_t
+    add_result(const Operand &operand);
+
+    /// The result with this @p index at @p count points from the @p first on;
+    /// at most a block. For each variable, @p arguments points to its values
+    /// there if it is varying, and to its value if it is uniform.
+    void
+    evaluate(std::size_t          index,
+             const double *const *arguments,
+             std::size_t          first,
+             std::size_t          count,
+             double              *values);
+
+  private:
+    class Parser;
+
     struct Instruction
     {
       void
@@ -82,14 +112,21 @@ namespace coalesce
               std::size_t          count,
               double              *result) const;
 
-      kernels::Operation operation = kernels::Operation::add;
+      kernels::Operation   operation = kernels::Operation::add;
+      std::vector<Operand> inputs    = {};
 
-      /// Either takes the place of the operation.
-      UnaryFunction  unary  = nullptr;
-      BinaryFunction binary = nullptr;
+      /// If set, it takes the place of the operation. Those of formulas have a
+      /// name.
+      Function    function = nullptr;
+      std::string name     = {};
 
-      std::vector<Operand> inputs = {};
-      Operand              output = {};
+      Operand output = {};
+    };
+
+    struct Result
+    {
+      Operand                  operand;
+      std::vector<Instruction> instructions;
     };
 
     static const double *
@@ -102,13 +139,26 @@ namespace coalesce
     Operand
     add(Instruction instruction);
 
+    /// The varying instructions that lead to an @p operand, in their order.
+    std::vector<Instruction>
+    needed_for(const Operand &operand) const;
+
+    /// The derivative of an @p instruction by the input with this @p index.
+    Operand
+    partial_derivative(const Instruction &instruction, std::size_t index);
+
+    /// A formula in the @p operands.
+    Operand
+    parse(const Expression &formula, std::map<std::string, Operand> operands);
+
     void
     follow_uniform_variables(const double *const *arguments);
 
-    std::size_t              n_points;
-    std::vector<Operand>     uniform_variables;
-    std::vector<Instruction> uniform_instructions;
-    std::vector<Instruction> varying_instructions;
-    Operand                  outcome;
+    std::size_t                    n_points;
+    std::map<std::string, Operand> names;
+    std::vector<Operand>           uniform_variables;
+    std::vector<Instruction>       uniform_instructions;
+    std::vector<Instruction>       varying_instructions;
+    std::vector<Result>            results;
   };
 } // namespace coalesce

@@ -146,14 +146,14 @@ TEST(Terms, BlocksGiveWhatMuparserGives)
            }).empty())
         continue;
       BlockExpression blocks(
-        formula,
         {{"rho", Kind::varying}, {"x", Kind::fixed, x}, {"t", Kind::uniform}},
         n);
+      const std::size_t result = blocks.add_result(blocks.parse(formula));
       for (const double time : {0.3, 2.})
         {
           const double *const arguments[3] = {&rho[2], nullptr, &time};
           std::vector<double> values(n);
-          blocks.evaluate(arguments, 2, n - 2, &values[2]);
+          blocks.evaluate(result, arguments, 2, n - 2, &values[2]);
           for (std::size_t i = 2; i < n; ++i, ++n_compared)
             if (const double expected = formula({rho[i], x[i], time});
                 std::isfinite(expected))

@@ -52,7 +52,8 @@ namespace coalesce
           {
             const double *const arguments[] = {
               &v.x, ux + first, &v.x, &v.y, ux + first, uy + first};
-            in_blocks->evaluate(arguments,
+            in_blocks->evaluate(0,
+                                arguments,
                                 0,
                                 std::min(BlockExpression::block_size,
                                          count - first),
@@ -82,9 +83,8 @@ namespace coalesce
           kinds.push_back({name,
                            name[0] == 'v' ? BlockExpression::Kind::uniform :
                                             BlockExpression::Kind::varying});
-        in_blocks.emplace(expression,
-                          std::move(kinds),
-                          BlockExpression::block_size);
+        in_blocks.emplace(std::move(kinds), BlockExpression::block_size);
+        in_blocks->add_result(in_blocks->parse(expression));
       }
 
       Expression                             expression;
