@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.21)
 
-project(coalesce VERSION 1.1.0 LANGUAGES C CXX
+project(coalesce VERSION 1.2.0 LANGUAGES C CXX
   DESCRIPTION "Aggregation equations through blow-up, on deal.II")
 
 option(COALESCE_BUILD_TESTS "Build the tests and benchmarks, if GoogleTest is found"

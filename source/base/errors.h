@@ -21,6 +21,16 @@ namespace coalesce
     std::string reason;
   };
 
+  /// Throw an InputError for a @p parameter, unless the @p condition holds.
+  inline void
+  require(const bool         condition,
+          const std::string &parameter,
+          const std::string &reason)
+  {
+    if (!condition)
+      throw InputError(parameter, reason);
+  }
+
   /// Do @p work at time zero, when a term that fails is bad input.
   template <typename Work>
   void

@@ -16,6 +16,14 @@ namespace coalesce
   std::string
   registered_name(const Plugin &plugin);
 
+  /// That name, or words for a class that has none.
+  inline std::string
+  name_of(const Plugin &plugin)
+  {
+    return registered_name(plugin).empty() ? "your own" :
+                                             registered_name(plugin);
+  }
+
   /// Load a shared library, whose plugins then register themselves. It stays
   /// loaded, because objects of its classes may outlive any caller.
   void

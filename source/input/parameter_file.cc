@@ -7,7 +7,7 @@
 #include "base/text_file.h"
 #include "input/population_parameters.h"
 #include "input/settings_parameters.h"
-#include "model/species.h"
+#include "input/species.h"
 
 #include <filesystem>
 #include <set>

@@ -1,14 +1,15 @@
 #include "input/population_parameters.h"
 
 #include "base/enum_parameter.h"
-#include "base/functions.h"
 #include "base/limits.h"
 #include "base/parameter_store.h"
 #include "base/text.h"
 #include "input/initial_data_parameters.h"
 #include "input/plugin_parameters.h"
-#include "model/species.h"
+#include "input/species.h"
 
+#include "system/checks.h"
+#include "terms/variables.h"
 #include <set>
 
 namespace coalesce
@@ -17,45 +18,6 @@ namespace coalesce
   {
     const std::string term_help =
       " Of the species, the signals, x, y, z, r and t.";
-
-    /// What is wrong with the @p name of a species or a signal; empty if
-    /// nothing is.
-    std::string
-    fault_of_unknown(const std::string &name)
-    {
-      static const std::set<std::string> in_formulas = {
-        "x", "y", "z", "r", "t", "e", "pi", "Pi", "if", "and", "or"};
-      static const std::set<std::string> in_files = {"density",
-                                                     "volume",
-                                                     "mass",
-                                                     "names",
-                                                     "field",
-                                                     "fieldx",
-                                                     "fieldy",
-                                                     "fieldz",
-                                                     "velocity",
-                                                     "velocityx",
-                                                     "velocityy",
-                                                     "velocityz",
-                                                     "flux",
-                                                     "fluxx",
-                                                     "fluxy",
-                                                     "fluxz"};
-
-      if (name.empty() || name.size() > 64 || !is_letter(name[0]) ||
-          !std::all_of(name.begin(), name.end(), [](const char c) {
-            return is_letter(c) || is_digit(c) || c == '_';
-          }))
-        return "is no name; type a letter and then letters, digits or "
-               "underscores, with commas between names";
-      if (in_formulas.count(name) + unary_functions().count(name) +
-            binary_functions().count(name) >
-          0)
-        return "has a meaning in formulas; choose another name";
-      if (in_files.count(folded(name)) > 0)
-        return "has a meaning in the files; choose another name";
-      return "";
-    }
 
     /// Make @p list have the names in @p text. Members that it has already
     /// stay.
@@ -200,6 +162,16 @@ namespace coalesce
       require_known(species.responses, names, section, "signals");
     }
 
+    void
+    add_terms(const ParameterSection             &section,
+              std::vector<std::shared_ptr<Term>> &terms)
+    {
+      add_plugins(section.subsection("Terms"),
+                  "Names",
+                  terms,
+                  "Further terms of this equation, by name.");
+    }
+
     /// All of a species but its interactions.
     void
     add_species(const ParameterSection &section,
@@ -256,6 +228,7 @@ namespace coalesce
                         variables,
                         "The source R, such as rho*(1 - rho)." + term_help);
       add_responses(section.subsection("Response"), species, settings);
+      add_terms(section, species.terms);
     }
 
     void
@@ -311,6 +284,7 @@ namespace coalesce
                      signal.boundary_value,
                      term_variables(),
                      "For dirichlet; of x, y, z, r and t."}});
+      add_terms(section, signal.terms);
     }
 
     /// Notes the value that each entry has, and leaves it.
@@ -386,6 +360,7 @@ namespace coalesce
     settings.pressure           = species.pressure;
     settings.reaction           = species.reaction;
     settings.responses          = species.responses;
+    settings.terms              = species.terms;
   }
 
   void

@@ -112,7 +112,7 @@ namespace coalesce
         for (std::size_t k = 0; k + 1 < names.size(); ++k)
           prm.enter_subsection(names[k]);
         prm.declare_entry(names.back(), current, *to_deal_ii(pattern), help);
-        if (names.size() == 2 && names[1] == "Names")
+        if (path == "Species/Names" || path == "Signals/Names")
           declare_when_named(names[0]);
         if (const std::size_t k = names[0] == "Species" ? 2 : 0;
             names.size() > k + 2 && names[k] == "Response")

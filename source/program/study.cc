@@ -6,13 +6,14 @@
 #include "base/reductions.h"
 #include "base/text.h"
 #include "input/settings_text.h"
+#include "input/species.h"
 #include "model/equilibria/linear_response.h"
-#include "model/species.h"
 #include "output/console.h"
 #include "postprocess/marginals.h"
 #include "program/study_table.h"
 #include "simulator/memory.h"
 #include "simulator/simulator.h"
+#include "system/checks.h"
 
 namespace coalesce
 {
@@ -34,10 +35,10 @@ namespace coalesce
     bool
     has_reaction(const Settings &settings)
     {
-      const std::vector<Species> species = all_species(settings);
+      const std::vector<Equation> equations = make_system(settings).equations();
       return std::any_of(
-        species.begin(), species.end(), [&](const Species &one) {
-          return !is_constant(one.reaction, unknowns_of(settings), 0);
+        equations.begin(), equations.end(), [](const Equation &equation) {
+          return equation.is_species && equation.source.value != 0.;
         });
     }
 
@@ -191,8 +192,8 @@ namespace coalesce
       any_species(
         [](const Species &one) { return one.diffusion.coefficient > 0; }) ?
         "diffusion" :
-      !first_population_term(settings).empty() ?
-        in_quotes(first_population_term(settings)) :
+      !first_further_term(make_system(settings)).empty() ?
+        in_quotes(first_further_term(make_system(settings))) :
       any_species(
         [](const Species &one) { return one.initial_density.noise > 0; }) ?
         "noise" :

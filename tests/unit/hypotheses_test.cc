@@ -1,5 +1,5 @@
 #include "accuracy/problems.h"
-#include "model/hypotheses.h"
+#include "simulator/hypotheses.h"
 
 #include <gtest/gtest.h>
 

@@ -16,6 +16,7 @@ namespace coalesce
 {
 
   class Postprocessor;
+  class Term;
 
   /// The description of the population.
   enum class Model
@@ -65,6 +66,9 @@ namespace coalesce
       Expression  initial_value  = "0"; ///< Of the coordinates.
       Condition   condition      = Condition::neumann; ///< On all walls.
       Expression  boundary_value = "0"; ///< Of the coordinates and `t`.
+
+      /// Further terms, such as plugins.
+      std::vector<std::shared_ptr<Term>> terms = {};
     };
 
     /// One of several species. Its terms are typed in the names of all species
@@ -90,6 +94,9 @@ namespace coalesce
 
       /// The W that it feels, by the name of the species that makes it.
       std::map<std::string, std::shared_ptr<Potential>> interactions = {};
+
+      /// Further terms, such as plugins.
+      std::vector<std::shared_ptr<Term>> terms = {};
     };
 
     /// The subsection `Postprocess`.
@@ -135,6 +142,9 @@ namespace coalesce
     /// If there are any, the potential and all members that a Species has too
     /// must keep their defaults here.
     std::vector<Species> species;
+
+    /// As in Species, for the one species `rho`.
+    std::vector<std::shared_ptr<Term>> terms;
 
     /// Declare all parameters of a run, with patterns and documentation, in the
     /// present subsection of @p prm. Those of the plugins that are linked in

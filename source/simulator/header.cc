@@ -1,44 +1,33 @@
-#include "output/header.h"
+#include "simulator/header.h"
 
 #include <coalesce/version.h>
 
 
 #include "base/registry.h"
 #include "base/text.h"
+#include "input/species.h"
 #include "kernels/processor.h"
 #include "model/equilibria/linear_response.h"
-#include "model/hypotheses.h"
-#include "model/spatial_expression.h"
-#include "model/species.h"
-#include "output/population_header.h"
+#include "simulator/hypotheses.h"
 
 namespace coalesce
 {
   namespace
   {
     std::string
-    equation(const Settings &settings)
+    describe_equations(const Settings &settings, const System &system)
     {
-      const bool        is_line      = settings.dimension == 1;
-      const bool        has_external = is_present(settings.external_potential);
-      const std::string field =
-        settings.potential->elliptic_equation() ?
-          (has_external ? "grad(S + U)" : "grad S") :
-        is_line ? (has_external ? "W' * rho + U'" : "W' * rho") :
-                  (has_external ? "grad(W * rho + U)" : "grad W * rho");
+      std::vector<std::string> lines = system.describe();
       if (settings.model == Model::kinetic)
-        return std::string(is_line ? "d_t f + v d_x f" : "d_t f + v . grad f") +
-               " = (rho E(v,u) - f)/eps, u = " + field +
-               ", eps = " + rounded(settings.kinetic.relaxation_time);
-
-      const auto [coefficient, exponent] = settings.diffusion;
-      const std::string right =
-        coefficient == 0 ?
-          "0" :
-          rounded(coefficient) + " Laplace(rho" +
-            (exponent == 1 ? "" : "^" + rounded(exponent)) + ")";
-      return std::string("d_t rho + ") + (is_line ? "d_x" : "div") +
-             "(a(u) rho) = " + right + ", u = " + field;
+        lines.insert(lines.begin(),
+                     "d_t f + v . grad f = (rho E(v,u) - f)/eps, eps = " +
+                       rounded(settings.kinetic.relaxation_time) +
+                       "; its limit is" +
+                       (is_linear_response(*settings.kinetic.equilibrium) ?
+                          "" :
+                          ", with the mean velocity of E for the law,"));
+      return (lines.size() == 1 ? "  Equation     " : "  Equations    ") +
+             join(lines, "\n               ") + "\n";
     }
 
     std::string
@@ -69,19 +58,14 @@ namespace coalesce
 
     /// Empty unless a law beyond the line is nonlinear.
     std::string
-    describe_radial_laws(const Settings &settings)
+    describe_radial_laws(const System &system, const unsigned int dimension)
     {
-      const auto is_nonlinear = [](const VelocityLaw &law) {
-        return !is_none(law) && registered_name(law) != "linear";
-      };
       bool has_one = false;
-      for (const Species &species : all_species(settings))
-        {
-          has_one = has_one || is_nonlinear(*species.velocity_law);
-          for (const auto &[signal, response] : species.responses)
-            has_one = has_one || is_nonlinear(*response.law);
-        }
-      return settings.dimension == 1 || !has_one ?
+      for (const Equation &equation : system.equations())
+        for (const Equation::Drift &drift : equation.drifts)
+          has_one = has_one || (!is_none(*drift.law) &&
+                                registered_name(*drift.law) != "linear");
+      return dimension == 1 || !has_one ?
                "" :
                "  Laws         act as a(|u|) u/|u|; unless a is linear, no "
                "theory gives the speed\n               of a Dirac mass beyond "
@@ -95,7 +79,7 @@ namespace coalesce
     {
       const bool uses_law = settings.model != Model::kinetic ||
                             is_linear_response(*settings.kinetic.equilibrium);
-      return "  Equation     " + equation(settings) + "\n" + "  Interaction  " +
+      return "  Interaction  " +
              (!uses_law && box.size() > 1 ?
                 "as E has it" :
               box.size() == 1 ?
@@ -118,17 +102,21 @@ namespace coalesce
              const FunctionTable *const law,
              const std::string         &method)
   {
+    const System system = make_system(settings);
+    const bool   is_papers =
+      law != nullptr && settings.species.empty() && settings.terms.empty();
     const std::vector<std::string> failed =
-      law != nullptr ? failed_hypotheses(settings, *law, mesh.bounding_box[0]) :
-                       std::vector<std::string>{"the equation is not theirs"};
+      is_papers ? failed_hypotheses(settings, *law, mesh.bounding_box[0]) :
+                  std::vector<std::string>{"the equation is not theirs"};
     const int n_ranks = mesh.communicator.size();
     return std::string("coalesce ") + version + " on " +
            std::to_string(n_ranks) + (n_ranks == 1 ? " rank, " : " ranks, ") +
            kernels::instruction_set() + " kernels\n" +
-           (law != nullptr ?
+           describe_equations(settings, system) +
+           (is_papers ?
               describe_single_species(settings, mesh.bounding_box, *law) :
-              describe_population(settings)) +
-           describe_radial_laws(settings) +
+              "") +
+           describe_radial_laws(system, mesh.dimension) +
            "  Sign         mass moves along +a(u): W = -|x|/2 with a = u "
            "attracts\n" +
            "  Mass         " + rounded(mass, 8) + "\n" + "  Mesh         " +

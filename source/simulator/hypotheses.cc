@@ -1,4 +1,4 @@
-#include "model/hypotheses.h"
+#include "simulator/hypotheses.h"
 
 #include "base/text.h"
 #include "model/exponential_potential.h"
@@ -146,7 +146,7 @@ namespace coalesce
 
     // What a mass does to others on each side of it. Images hide the pull
     // across a thin strip, which then says nothing.
-    std::vector<std::string> verdicts;
+    std::vector<std::string> sides;
     for (int d = 0; d < dim; ++d)
       for (const double side : {1, -1})
         {
@@ -155,7 +155,7 @@ namespace coalesce
             coordinate(offset, d) = side * distance;
             return kernel(offset);
           };
-          verdicts.push_back(
+          sides.push_back(
             in_words(pulls([&](const double x) { return trusted_slope(w, x); },
                            domain[d].length() / (is_periodic ? 2 : 1)),
                      law));
@@ -164,20 +164,20 @@ namespace coalesce
     std::size_t longest = 0;
     while (domain[longest].length() < length)
       ++longest;
-    const std::string &verdict = verdicts[2 * longest];
-    if (verdict != verdicts[2 * longest + 1])
-      return verdict + " on one side of a mass, " + verdicts[2 * longest + 1] +
+    const std::string &main_side = sides[2 * longest];
+    if (main_side != sides[2 * longest + 1])
+      return main_side + " on one side of a mass, " + sides[2 * longest + 1] +
              " on the other";
 
     std::vector<std::string> by_axis        = axis_names(dim);
     bool                     do_axes_differ = false;
     for (int d = 0; d < dim; ++d)
       {
-        by_axis[d] = verdicts[2 * d] + " along " + by_axis[d];
+        by_axis[d] = sides[2 * d] + " along " + by_axis[d];
         do_axes_differ =
-          do_axes_differ || !starts_with(verdict, verdicts[2 * d].substr(0, 4));
+          do_axes_differ || !starts_with(main_side, sides[2 * d].substr(0, 4));
       }
-    return do_axes_differ ? join(by_axis, ", ") : verdict;
+    return do_axes_differ ? join(by_axis, ", ") : main_side;
   }
 
 

@@ -5,8 +5,8 @@
 #include "base/axis.h"
 #include "model/function_table.h"
 
-// What the header of a run says of its model. The verdicts rest on samples, and
-// on their ratios alone, so they are the same in any units.
+// What the header of a run says of its model. The statements rest on samples,
+// and on their ratios alone, so they are the same in any units.
 namespace coalesce
 {
   /// Whether the interaction attracts or repels across the @p domain, in words.
