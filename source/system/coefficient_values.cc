@@ -1,21 +1,31 @@
 #include "system/coefficient_values.h"
 
-#include "base/reductions.h"
+#include "kernels/diffusion.h"
+#include "kernels/stencils.h"
 #include "model/cell_averages.h"
-#include "model/species.h"
+#include "terms/variables.h"
 
 namespace coalesce
 {
+  Unknowns
+  make_unknowns(const Discretization &mesh, const std::size_t count)
+  {
+    Unknowns unknowns(count);
+    for (DistributedVector &vector : unknowns)
+      initialize_vector(mesh, vector);
+    return unknowns;
+  }
+
   void
-  CoefficientContext::blame_largest_term() const
+  CoefficientContext::blame_largest() const
   {
     const auto largest = std::max_element(
-      terms.begin(),
-      terms.end(),
+      coefficients.begin(),
+      coefficients.end(),
       [](const CoefficientValues *const a, const CoefficientValues *const b) {
         return largest_magnitude(a->range) < largest_magnitude(b->range);
       });
-    if (largest == terms.end())
+    if (largest == coefficients.end())
       return;
 
     const CoefficientValues &term = **largest;
@@ -35,59 +45,55 @@ namespace coalesce
   bool
   CoefficientContext::has_time() const
   {
-    return std::any_of(terms.begin(),
-                       terms.end(),
+    return std::any_of(coefficients.begin(),
+                       coefficients.end(),
                        [](const CoefficientValues *const term) {
                          return term->uses_time();
                        });
   }
 
-  CoefficientValues::CoefficientValues(const Expression   &formula,
-                                       const std::string  &parameter,
-                                       CoefficientContext &context)
-    : values(context.mesh.n_local_cells)
+  CoefficientValues::CoefficientValues(
+    const Coefficient                   &coefficient,
+    CoefficientContext                  &context,
+    std::optional<std::vector<Position>> given_places)
+    : values(given_places ? given_places->size() : context.mesh.n_local_cells)
     , context(context)
-    , parameter(parameter)
-    , expression(
-        compile_entry(formula, term_variables(context.unknowns), parameter))
-    , program(translate(BlockExpression::Kind::uniform))
+    , coefficient(coefficient)
+    , places(std::move(given_places))
+    , variables(variables_of(coefficient,
+                             places ? term_variables() :
+                                      term_variables(context.unknowns)))
+    , is_steady(!uses_time() && std::none_of(context.unknowns.begin(),
+                                             context.unknowns.end(),
+                                             [&](const std::string &name) {
+                                               return variables.count(name) > 0;
+                                             }))
+    , program(make_program(BlockExpression::Kind::uniform))
+    , value(translate(this->coefficient, program))
     , arguments(term_variables(context.unknowns).size())
   {
-    context.terms.push_back(this);
-  }
-
-  CoefficientValues::CoefficientValues(const Expression     &formula,
-                                       const std::string    &parameter,
-                                       CoefficientContext   &context,
-                                       std::vector<Position> places)
-    : values(places.size())
-    , context(context)
-    , parameter(parameter)
-    , places(std::move(places))
-    , expression(compile_entry(formula, term_variables(), parameter))
-    , program(translate(BlockExpression::Kind::uniform))
-    , arguments(term_variables(context.unknowns).size())
-  {
-    context.terms.push_back(this);
+    program.add_result(value);
+    context.coefficients.push_back(this);
   }
 
   BlockExpression
-  CoefficientValues::translate(const BlockExpression::Kind kind_of_time) const
+  CoefficientValues::make_program(
+    const BlockExpression::Kind kind_of_time) const
   {
-    std::vector<BlockExpression::Variable> variables;
-    variables.reserve(term_variables(context.unknowns).size());
+    std::vector<BlockExpression::Variable> list;
+    list.reserve(term_variables(context.unknowns).size());
     for (const std::string &name : context.unknowns)
-      variables.push_back({name, BlockExpression::Kind::varying});
+      list.push_back({name, BlockExpression::Kind::varying});
 
     for (unsigned int d = 0; d < 4; ++d)
       {
-        variables.push_back(
+        list.push_back(
           {std::string(1, "xyzr"[d]), BlockExpression::Kind::fixed});
-        auto &[name, kind, coordinates] = variables.back();
-        if (!expression.uses(name))
+        auto &[name, kind, coordinates] = list.back();
+        if (variables.count(name) == 0)
           continue;
         if (d < 3 && d >= context.mesh.dimension)
-          throw InputError(parameter,
+          throw InputError(coefficient.parameter,
                            "there is no " + name + " with Dimension = " +
                              std::to_string(context.mesh.dimension) +
                              "; leave it out, or raise that");
@@ -95,8 +101,79 @@ namespace coalesce
           coordinates.push_back(d < 3 ? coordinate(place_of(point), d) :
                                         place_of(point).norm());
       }
-    variables.push_back({"t", kind_of_time});
-    return {expression, std::move(variables), values.size()};
+    list.push_back({"t", kind_of_time});
+    return {std::move(list), values.size()};
+  }
+
+  BlockExpression::Operand
+  CoefficientValues::translate(const Coefficient &part, BlockExpression &target)
+  {
+    using Kind = Coefficient::Kind;
+    if (part.value)
+      return BlockExpression::constant(*part.value);
+    if (part.kind == Kind::formula)
+      return target.parse(compile_entry(
+        part.formula, term_variables(context.unknowns), part.parameter));
+    if (part.kind == Kind::sum || part.kind == Kind::product)
+      return target.apply(part.kind == Kind::sum ? kernels::Operation::add :
+                                                   kernels::Operation::multiply,
+                          {translate(part.operands[0], target),
+                           translate(part.operands[1], target)});
+
+    if (part.kind == Kind::function)
+      {
+        std::vector<BlockExpression::Operand> inputs;
+        inputs.reserve(part.variables.size());
+        for (const std::string &name : part.variables)
+          inputs.push_back(target.variable(name));
+        return target.call(
+          [&part](const double *const *const x,
+                  std::size_t /*first*/,
+                  const std::size_t count,
+                  double *const result) { part.function(x, count, result); },
+          inputs);
+      }
+
+    auto samples =
+      std::find_if(fields.begin(), fields.end(), [&](const Samples &known) {
+        return known.part == &part;
+      });
+    if (samples == fields.end())
+      {
+        std::vector<Position> points(values.size());
+        for (std::size_t point = 0; point < points.size(); ++point)
+          points[point] = place_of(point);
+        samples = fields.insert(
+          samples, {&part, part.sampler(points), AlignedArray(points.size())});
+      }
+    return target.call(
+      [samples](const double *const * /*inputs*/,
+                const std::size_t first,
+                const std::size_t count,
+                double *const     result) {
+        std::copy_n(&samples->values[first], count, result);
+      },
+      {});
+  }
+
+  void
+  CoefficientValues::refresh_fields()
+  {
+    if (std::exchange(revision_of_fields, context.revision) != context.revision)
+      for (Samples &samples : fields)
+        samples.refresh(samples.values.data());
+  }
+
+  BlockExpression &
+  CoefficientValues::with_local_times()
+  {
+    if (!local_program)
+      {
+        local_program.emplace(make_program(BlockExpression::Kind::varying));
+        local_program->add_result(translate(coefficient, *local_program));
+      }
+    refresh_fields();
+    return *local_program;
   }
 
   bool
@@ -110,12 +187,14 @@ namespace coalesce
 
   template <typename Adjust, typename Visit>
   void
-  CoefficientValues::sweep(const Unknowns &unknowns,
-                           const double    time,
-                           double *const   result,
-                           const Adjust   &adjust,
-                           const Visit    &visit)
+  CoefficientValues::sweep(const std::size_t index,
+                           const Unknowns   &unknowns,
+                           const double      time,
+                           double *const     result,
+                           const Adjust     &adjust,
+                           const Visit      &visit)
   {
+    refresh_fields();
     arguments.back() = &time;
     for (std::size_t first = 0; first < values.size();
          first += BlockExpression::block_size)
@@ -128,7 +207,7 @@ namespace coalesce
              ++k)
           arguments[k] = unknowns[k].begin() + first;
         adjust(first, count);
-        program.evaluate(arguments.data(), first, count, result + first);
+        program.evaluate(index, arguments.data(), first, count, result + first);
         visit(first, count);
       }
     arguments.back() = nullptr;
@@ -143,17 +222,26 @@ namespace coalesce
   const double *
   CoefficientValues::evaluate(const Unknowns &unknowns, const double time)
   {
-    if (has_lasting_values)
+    if (revision_of_values == context.revision)
       return values.data();
 
-    kernels::Extrema local;
-    sweep(unknowns,
+    kernels::Extrema      local;
+    const Unknowns *const base = places ? nullptr : context.tangent_point;
+    sweep(0,
+          base != nullptr ? *base : unknowns,
           time,
           values.data(),
           do_nothing,
           [&](const std::size_t first, const std::size_t count) {
             local = kernels::checked_extrema(&values[first], count, local);
           });
+    if (base != nullptr)
+      {
+        Unknowns distance = unknowns;
+        for (std::size_t k = 0; k < distance.size(); ++k)
+          distance[k] -= (*base)[k];
+        add_change(*base, distance, time, values.data());
+      }
     range = global_range(local, context.mesh.communicator);
     if (std::isinf(largest_magnitude(range)))
       {
@@ -169,8 +257,9 @@ namespace coalesce
                     unknowns);
       }
 
-    has_lasting_values =
-      is_constant() || program.kind() == BlockExpression::Kind::fixed;
+
+    if (is_steady)
+      revision_of_values = context.revision;
     return values.data();
   }
 
@@ -179,7 +268,7 @@ namespace coalesce
                                    const double    time,
                                    double *const   result)
   {
-    sweep(unknowns, time, result, do_nothing, do_nothing);
+    sweep(0, unknowns, time, result, do_nothing, do_nothing);
   }
 
   void
@@ -190,6 +279,7 @@ namespace coalesce
                                    double *const       result)
   {
     sweep(
+      0,
       unknowns,
       time,
       result,
@@ -200,30 +290,29 @@ namespace coalesce
   }
 
   void
-  CoefficientValues::differentiate(const std::size_t unknown,
-                                   const Unknowns   &unknowns,
-                                   const double      time,
-                                   double *const     result)
+  CoefficientValues::differentiate_at(const std::size_t unknown,
+                                      const double      offset,
+                                      const Unknowns   &unknowns,
+                                      const double      time,
+                                      double *const     result)
   {
-    const double size =
-      largest_magnitude(range_of(unknowns[unknown].begin(), context.mesh));
-    const AlignedArray increments(BlockExpression::block_size,
-                                  1e-7 * (size > 1e-290 ? size : 1));
-    AlignedArray       shifted(increments.size());
+    AssertIndexRange(unknown, unknowns.size());
+    if (derivatives.count(unknown) == 0)
+      derivatives[unknown] =
+        program.add_result(program.differentiate(value, unknown));
 
+    AlignedArray shifted(BlockExpression::block_size);
     sweep(
+      derivatives[unknown],
       unknowns,
       time,
       result,
       [&](std::size_t /*first*/, const std::size_t count) {
-        kernels::combine(
-          1, arguments[unknown], 1, increments.data(), count, shifted.data());
+        kernels::power(arguments[unknown], 1, 1, offset, count, shifted.data());
         arguments[unknown] = shifted.data();
       },
       [&](const std::size_t first, const std::size_t count) {
         double *const slopes = result + first;
-        kernels::differences(
-          slopes, &values[first], 1 / increments[0], nullptr, count, slopes);
         if (std::isinf(kernels::checked_extrema(slopes, count).highest))
           std::replace_if(
             slopes,
@@ -231,6 +320,48 @@ namespace coalesce
             [](const double slope) { return !std::isfinite(slope); },
             0.);
       });
+  }
+
+  void
+  CoefficientValues::differentiate(const std::size_t unknown,
+                                   const Unknowns   &unknowns,
+                                   const double      time,
+                                   double *const     result)
+  {
+    differentiate_at(unknown, 0, unknowns, time, result);
+  }
+
+  void
+  CoefficientValues::find_slope(const std::size_t unknown,
+                                const Unknowns   &unknowns,
+                                const double      time,
+                                double *const     result)
+  {
+    // Far above rounding errors, and far below anything that a step resolves.
+    constexpr double relative_offset = 5e-8;
+    const double     size =
+      largest_magnitude(range_of(unknowns[unknown].begin(), context.mesh));
+    differentiate_at(unknown,
+                     relative_offset * (size > 1e-290 ? size : 1),
+                     unknowns,
+                     time,
+                     result);
+  }
+
+  void
+  CoefficientValues::add_change(const Unknowns &unknowns,
+                                const Unknowns &direction,
+                                const double    time,
+                                double *const   result)
+  {
+    AlignedArray slopes(values.size());
+    for (std::size_t k = 0; k < context.unknowns.size(); ++k)
+      if (uses(k))
+        {
+          differentiate(k, unknowns, time, slopes.data());
+          kernels::multiply_add(
+            slopes.data(), direction[k].begin(), result, slopes.size(), result);
+        }
   }
 
   void
@@ -257,6 +388,6 @@ namespace coalesce
                  (state.empty() ? "" : ", where " + join(state, ", "));
       }
     communicator.broadcast(reason, witness);
-    throw TermError(parameter, reason);
+    throw TermError(coefficient.parameter, reason);
   }
 } // namespace coalesce

@@ -1,52 +1,68 @@
 #pragma once
 
+#include <coalesce/terms/coefficient.h>
+
 #include "base/block_expression.h"
 #include "base/errors.h"
 #include "discretization/ranges.h"
 #include "discretization/triangulated.h"
-#include <coalesce/model/settings.h>
+
+#include <list>
+#include <set>
 
 namespace coalesce
 {
   /// The species' densities, and then the signals.
   using Unknowns = std::vector<DistributedVector>;
 
+  /// So many vectors of zeros.
+  Unknowns
+  make_unknowns(const Discretization &mesh, std::size_t count);
+
   class CoefficientValues;
 
-  /// What the terms of one population share.
+  /// What the coefficients of one system share.
   struct CoefficientContext
   {
-    /// For a run that cannot go on: throw a TermError for the term that is
-    /// largest, if there is one. Collective.
+    /// For a run that cannot go on: throw a TermError for the coefficient that
+    /// is largest, if there is one. Collective.
     void
-    blame_largest_term() const;
+    blame_largest() const;
 
     bool
     has_time() const;
+
+    std::size_t
+    index_of(const std::string &unknown) const
+    {
+      return std::find(unknowns.begin(), unknowns.end(), unknown) -
+             unknowns.begin();
+    }
+
 
     const Discretization    &mesh;
     std::vector<std::string> unknowns;
     std::size_t              n_species;
 
     /// Each adds itself, and must last as long as this list is used.
-    std::vector<const CoefficientValues *> terms = {};
+    std::vector<const CoefficientValues *> coefficients = {};
+
+    /// It grows whenever a user may have changed what a coefficient reads.
+    unsigned int revision = 0;
+
+    /// If set, each coefficient is replaced by its tangent at this state.
+    const Unknowns *tangent_point = nullptr;
   };
 
-  /// A typed formula in the unknowns, the coordinates and t, on this rank's
-  /// cells or at other places. Members that can throw a TermError are
-  /// collective.
+  /// A Coefficient on this rank's cells, or at other places. Members that
+  /// evaluate it are collective.
   class CoefficientValues
   {
   public:
-    CoefficientValues(const Expression   &formula,
-                      const std::string  &parameter,
-                      CoefficientContext &context);
-
-    /// At @p places, where there are no unknowns.
-    CoefficientValues(const Expression     &formula,
-                      const std::string    &parameter,
-                      CoefficientContext   &context,
-                      std::vector<Position> places);
+    /// At given @p places, there are no unknowns.
+    CoefficientValues(const Coefficient                   &coefficient,
+                      CoefficientContext                  &context,
+                      std::optional<std::vector<Position>> places = {});
 
     CoefficientValues(const CoefficientValues &) = delete;
 
@@ -71,26 +87,38 @@ namespace coalesce
                   double          time,
                   double         *result);
 
-    /// The derivative by an @p unknown, where evaluate() was last called; zero
-    /// where it is not finite.
+    /// The derivative by an @p unknown; zero where it is not finite.
     void
     differentiate(std::size_t     unknown,
                   const Unknowns &unknowns,
                   double          time,
                   double         *result);
 
-    /// The formula with a time of its own in each cell. Its arguments are those
-    /// of term_variables().
-    BlockExpression
-    with_local_times() const
-    {
-      return translate(BlockExpression::Kind::varying);
-    }
+    /// The derivative at slightly higher values of the @p unknown. This is for
+    /// step limits and damping, which must see how steep a square root is near
+    /// zero.
+    void
+    find_slope(std::size_t     unknown,
+               const Unknowns &unknowns,
+               double          time,
+               double         *result);
+
+    /// result += the derivative along a @p direction.
+    void
+    add_change(const Unknowns &unknowns,
+               const Unknowns &direction,
+               double          time,
+               double         *result);
+
+    /// The coefficient with a time of its own in each cell, as the first
+    /// result. Its arguments are those of term_variables().
+    BlockExpression &
+    with_local_times();
 
     bool
     uses(const std::size_t unknown) const
     {
-      return expression.uses(context.unknowns[unknown]);
+      return variables.count(context.unknowns[unknown]) > 0;
     }
 
     bool
@@ -99,17 +127,11 @@ namespace coalesce
     bool
     uses_time() const
     {
-      return expression.uses("t");
-    }
-
-    bool
-    is_constant() const
-    {
-      return program.kind() == BlockExpression::Kind::constant;
+      return variables.count("t") > 0;
     }
 
     /// Throw a TermError if any rank names a @p point. The @p fault is what the
-    /// term does there.
+    /// coefficient does there.
     void
     refuse_at(std::optional<std::size_t> point,
               const std::string         &fault,
@@ -121,32 +143,75 @@ namespace coalesce
     kernels::Extrema range = {0, 0};
 
   private:
+    /// A finite element field at our points.
+    struct Samples
+    {
+      const Coefficient            *part;
+      std::function<void(double *)> refresh;
+      AlignedArray                  values;
+    };
+
     Position
     place_of(const std::size_t point) const
     {
       return places ? (*places)[point] : context.mesh.cell_center(point);
     }
 
+    /// One without instructions, in the term_variables().
     BlockExpression
-    translate(BlockExpression::Kind kind_of_time) const;
+    make_program(BlockExpression::Kind kind_of_time) const;
 
-    /// Evaluate into @p result, and call visit(first, count) after each block.
-    /// adjust(first, count) may change the arguments before.
+    BlockExpression::Operand
+    translate(const Coefficient &part, BlockExpression &target);
+
+    /// Sample the fields anew if they may have changed.
+    void
+    refresh_fields();
+
+    /// Set @p result to the program's result with this @p index, and call
+    /// visit(first, count) after each block. adjust(first, count) may change
+    /// the arguments before.
     template <typename Adjust, typename Visit>
     void
-    sweep(const Unknowns &unknowns,
+    sweep(std::size_t     index,
+          const Unknowns &unknowns,
           double          time,
           double         *result,
           const Adjust   &adjust,
           const Visit    &visit);
 
-    const CoefficientContext            &context;
-    std::string                          parameter;
-    std::optional<std::vector<Position>> places;
-    Expression                           expression;
-    BlockExpression                      program;
-    std::vector<const double *>          arguments;
-    bool                                 has_lasting_values = false;
-  };
+    /// As differentiate(), where the @p unknown is higher by this @p offset.
+    void
+    differentiate_at(std::size_t     unknown,
+                     double          offset,
+                     const Unknowns &unknowns,
+                     double          time,
+                     double         *result);
 
+    const CoefficientContext                  &context;
+    const Coefficient                          coefficient;
+    const std::optional<std::vector<Position>> places;
+    const std::set<std::string>                variables;
+
+    /// Whether it depends on the place alone.
+    const bool is_steady;
+
+    /// In the order of their parts, which is the same on all ranks.
+    std::list<Samples>          fields;
+    std::optional<unsigned int> revision_of_fields;
+
+    /// Its first result is the `value`.
+    BlockExpression                program;
+    BlockExpression::Operand       value;
+    std::optional<BlockExpression> local_program;
+
+    /// For each unknown, the result that is the derivative by it; made when
+    /// needed.
+    std::map<std::size_t, std::size_t> derivatives;
+
+    std::vector<const double *> arguments;
+
+    /// Set while the `values` last.
+    std::optional<unsigned int> revision_of_values;
+  };
 } // namespace coalesce

@@ -1,114 +1,140 @@
 #include "system/drift_field.h"
 
 #include "base/prefixed_archive.h"
-#include "base/reductions.h"
+#include "terms/variables.h"
 
 namespace coalesce
 {
-  SpeciesField::SpeciesField(const Species            &species,
-                             CoefficientContext       &context,
-                             const DriftScheme        &scheme,
-                             std::vector<std::string> &warnings)
+  DriftField::DriftField(const Equation::Drift    &drift,
+                         CoefficientContext       &context,
+                         const DriftScheme        &scheme,
+                         Gradients                &gradients,
+                         std::vector<std::string> &warnings)
     : mesh(context.mesh)
-    , field(mesh.make_face_vector())
-    , part(mesh.make_face_vector())
   {
-    for (std::size_t source = 0; source < context.n_species; ++source)
-      if (const auto entry =
-            species.interactions.find(context.unknowns[source]);
-          entry != species.interactions.end())
-        {
-          const std::string path = species.interaction_path(entry->first);
-          interactions.push_back({source, with_path("Potential", path, [&] {
-                                    return mesh.make_interaction(
-                                      *entry->second);
-                                  })});
-          for (const std::string &warning :
-               interactions.back().scheme->warnings)
-            warnings.push_back(path + ": " + warning);
-        }
+    for (const Equation::Convolution &convolution : drift.convolutions)
+      {
+        const std::string &path = convolution.parameter;
+        interactions.push_back(
+          {context.index_of(convolution.source),
+           with_path("Potential", path, [&] {
+             return make_checked_interaction(mesh, *convolution.kernel);
+           })});
+        for (const std::string &warning : interactions.back().scheme->warnings)
+          warnings.push_back((path == "Potential" ? "" : path + ": ") +
+                             warning);
+      }
 
-    const Expression &potential = species.external_potential;
-    if (potential.compiled(term_variables()).uses("t"))
-      changing_potential.emplace(potential,
-                                 species.path +
-                                   "External potential/Function expression",
-                                 context,
-                                 scheme);
-    else if (is_present(potential))
-      with_path("External potential", species.path + "External potential", [&] {
-        steady_potential.emplace(mesh, potential);
-      });
-  }
-
-  const FaceVector *
-  SpeciesField::external_field(const double time)
-  {
-    return changing_potential ? &changing_potential->at(time) :
-           steady_potential   ? steady_potential->field.get() :
-                                nullptr;
+    if (!is_steady_formula(drift.potential))
+      potential.emplace(drift.potential, context, scheme);
+    else if (!drift.potential.value || *drift.potential.value != 0)
+      with_path("External potential/Function expression",
+                drift.potential.parameter,
+                [&] {
+                  steady_potential.emplace(mesh, drift.potential.formula);
+                });
+    if (!drift.components.empty())
+      components.emplace(drift.components, context, scheme);
+    if (!drift.signal.empty())
+      {
+        std::unique_ptr<FaceVector> &gradient =
+          gradients[context.index_of(drift.signal)];
+        if (!gradient)
+          gradient = mesh.make_face_vector();
+        signal_gradient = gradient.get();
+      }
+    if (!interactions.empty())
+      sum = mesh.make_face_vector();
+    if (interactions.size() > 1)
+      part = mesh.make_face_vector();
   }
 
   const FaceVector &
-  SpeciesField::compute(const Unknowns &unknowns, const double time)
+  DriftField::compute(const Unknowns &unknowns,
+                      const double    time,
+                      const Support  &cells)
   {
-    const FaceVector *const external = external_field(time);
-    if (interactions.empty())
-      return external != nullptr ? *external : *field;
+    other_parts.clear();
+    if (steady_potential)
+      other_parts.push_back(steady_potential->field.get());
+    for (std::optional<GivenField> *const given : {&potential, &components})
+      if (*given)
+        other_parts.push_back(&(*given)->at(time));
+    if (signal_gradient != nullptr)
+      other_parts.push_back(signal_gradient);
+    if (interactions.empty() && other_parts.size() == 1)
+      return *(last = other_parts[0]);
 
-    for (const auto &[source, scheme] : interactions)
+    if (!sum)
+      sum = mesh.make_face_vector();
+    bool is_first = true;
+    for (const auto &[source, scheme, unit_bound] : interactions)
       {
-        const bool is_first = source == interactions[0].source;
         scheme->compute(unknowns[source].begin(),
-                        mesh.all_cells,
-                        is_first ? *field : *part);
-        if (!is_first)
-          field->scale_and_add(1, 1, *part, mesh.all_cells);
+                        cells,
+                        is_first ? *sum : *part);
+        if (!std::exchange(is_first, false))
+          sum->scale_and_add(1, 1, *part, cells);
       }
-    if (external != nullptr)
-      field->scale_and_add(1, 1, *external, mesh.all_cells);
-    return *field;
-  }
-
-  SpeciesField::Margins
-  SpeciesField::margins(const Unknowns &unknowns, const double time)
-  {
-    if (interactions.empty())
-      return {};
-
-    const FaceVector *const external = external_field(time);
-    double                  bound    = external != nullptr ?
-                                         largest_magnitude(external->range(mesh.all_cells)) :
-                                         0;
-    double                  nearby   = 0;
-    double                  typical  = 0;
-
-    for (const auto &[source, scheme] : interactions)
-      {
-        const double *const density = unknowns[source].begin();
-        const double        mass    = mesh.norm(density);
-        bound += mass * scheme->bound();
-        typical += mass * scheme->typical_field;
-        nearby += 2 * scheme->nearby_field *
-                  MPI::max(mesh.largest_cell_mass(density, mesh.all_cells),
-                           mesh.communicator.get());
-      }
-    const double strongest = largest_magnitude(field->range(mesh.all_cells));
-    return {std::clamp(bound - strongest, 0., nearby),
-            std::min(std::max(nearby, typical), bound),
-            strongest};
+    for (const FaceVector *const other : other_parts)
+      sum->scale_and_add(
+        std::exchange(is_first, false) ? 0 : 1, 1, *other, cells);
+    return *(last = sum.get());
   }
 
   double
-  SpeciesField::energy(const std::size_t own,
-                       const Unknowns   &unknowns,
-                       const double      time)
+  DriftField::bound(const double mass) const
+  {
+    double strongest = steady_potential ? steady_potential->bound : 0;
+    for (const Interaction &interaction : interactions)
+      strongest += mass * interaction.unit_bound;
+    return strongest;
+  }
+
+  double
+  DriftField::typical(const double mass) const
+  {
+    double field = 0;
+    for (const Interaction &interaction : interactions)
+      field += mass * interaction.scheme->typical_field;
+    return field;
+  }
+
+  DriftField::Margins
+  DriftField::margins(const Unknowns             &unknowns,
+                      const Support              &cells,
+                      const double                strongest,
+                      const std::optional<double> mass) const
+  {
+    double highest = bound(0);
+    for (std::size_t k = steady_potential ? 1 : 0; k < other_parts.size(); ++k)
+      highest += largest_magnitude(other_parts[k]->range(cells));
+
+    double nearby = 0;
+    double usual  = 0;
+    for (const auto &[source, scheme, unit_bound] : interactions)
+      {
+        const double *const density  = unknowns[source].begin();
+        const double        own_mass = mass ? *mass : mesh.norm(density);
+        highest += own_mass * unit_bound;
+        usual += own_mass * scheme->typical_field;
+        nearby += 2 * scheme->nearby_field *
+                  MPI::max(mesh.largest_cell_mass(density, cells),
+                           mesh.communicator.get());
+      }
+    return {std::clamp(highest - strongest, 0., nearby),
+            std::min(std::max(nearby, usual), highest)};
+  }
+
+  double
+  DriftField::energy(const std::size_t own,
+                     const Unknowns   &unknowns,
+                     const double      time)
   {
     const double *const density = unknowns[own].begin();
-    double              sum =
-      changing_potential ?
-                     -mesh.integral(density,
-                       changing_potential->potential->evaluate({}, time)) :
+    double              energy =
+      potential ?
+                     -mesh.integral(density, potential->potential->evaluate({}, time)) :
                    steady_potential ?
                      -mesh.integral(density, steady_potential->values.data()) :
                      0;
@@ -116,12 +142,12 @@ namespace coalesce
     for (const Interaction &interaction : interactions)
       {
         const auto quadratic = [&](const double *const values) {
-          interaction.scheme->compute(values, mesh.all_cells, *part);
-          return interaction.scheme->energy(values, *part);
+          interaction.scheme->compute(values, mesh.all_cells, *sum);
+          return interaction.scheme->energy(values, *sum);
         };
         if (interaction.source == own)
           {
-            sum += quadratic(density);
+            energy += quadratic(density);
             continue;
           }
 
@@ -129,34 +155,33 @@ namespace coalesce
         const double *const other = unknowns[interaction.source].begin();
         std::vector<double> both(mesh.n_local_cells);
         kernels::combine(1, density, 1, other, both.size(), both.data());
-        sum += quadratic(both.data()) / 2;
-        sum -= quadratic(density) / 2;
-        sum -= quadratic(other) / 2;
+        energy += quadratic(both.data()) / 2;
+        energy -= quadratic(density) / 2;
+        energy -= quadratic(other) / 2;
       }
-    return sum;
-  }
-
-  std::vector<std::string>
-  SpeciesField::methods() const
-  {
-    std::vector<std::string> words(interactions.size());
-    std::transform(interactions.begin(),
-                   interactions.end(),
-                   words.begin(),
-                   [](const Interaction &interaction) {
-                     return interaction.scheme->method();
-                   });
-    return words;
+    return energy;
   }
 
   void
-  SpeciesField::serialize(Archive &archive)
+  DriftField::list_methods(std::set<std::string> &methods) const
   {
-    for (const auto &[source, scheme] : interactions)
+    for (const Interaction &interaction : interactions)
+      methods.insert(interaction.scheme->method());
+  }
+
+  void
+  DriftField::serialize(Archive &archive, const bool names_sources)
+  {
+    std::map<std::size_t, std::string> repeats;
+    for (const auto &[source, scheme, unit_bound] : interactions)
       {
         PrefixedArchive own_records(archive,
-                                    "field " + std::to_string(source) + ": ");
+                                    names_sources ?
+                                      "field " + std::to_string(source) +
+                                        repeats[source] + ": " :
+                                      "");
         scheme->serialize(own_records);
+        repeats[source] += "'";
       }
   }
 } // namespace coalesce

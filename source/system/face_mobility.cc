@@ -2,12 +2,11 @@
 
 namespace coalesce
 {
-  Mobility::Mobility(const Expression   &formula,
-                     const std::string  &parameter,
-                     const std::size_t   own,
-                     CoefficientContext &context,
-                     DriftScheme        &scheme)
-    : term(formula, parameter, context)
+  FaceMobility::FaceMobility(CoefficientValues        &term,
+                             const std::size_t         own,
+                             const CoefficientContext &context,
+                             DriftScheme              &scheme)
+    : term(term)
     , context(context)
     , scheme(scheme)
     , own(own)
@@ -15,12 +14,12 @@ namespace coalesce
   {}
 
   void
-  Mobility::apply(const Unknowns &unknowns,
-                  const double    time,
-                  FaceVector     &velocity)
+  FaceMobility::apply(const Unknowns &unknowns,
+                      const double    time,
+                      FaceVector     &velocity)
   {
     using Side                  = DriftScheme::Side;
-    const double *const factors = term.evaluate(unknowns, time);
+    const double *const factors = term.values.data();
     if (!rises)
       return scheme.multiply(factors, Side::receiver, velocity, velocity);
 
@@ -30,7 +29,7 @@ namespace coalesce
     scheme.multiply(factors, Side::sender, *direction, *correction);
     correction->scale_and_add(1, -1, velocity, context.mesh.all_cells);
 
-    term.differentiate(own, unknowns, time, slopes.data());
+    term.find_slope(own, unknowns, time, slopes.data());
     for (double &slope : slopes)
       slope = slope > 0 ? 1 : 0;
     scheme.multiply(slopes.data(), Side::receiver, *direction, *correction);
@@ -38,7 +37,7 @@ namespace coalesce
   }
 
   void
-  Mobility::measure(const Unknowns &unknowns, const double time)
+  FaceMobility::measure(const Unknowns &unknowns, const double time)
   {
     using kernels::Operation;
     const std::size_t   n = slopes.size();
@@ -53,7 +52,7 @@ namespace coalesce
     for (std::size_t k = 0; k < context.n_species; ++k)
       if (term.uses(k))
         {
-          term.differentiate(k, unknowns, time, slopes.data());
+          term.find_slope(k, unknowns, time, slopes.data());
           rises = rises || (k == own &&
                             range_of(slopes.data(), context.mesh).highest > 0);
           kernels::operate(Operation::absolute,

@@ -8,17 +8,17 @@ namespace coalesce
   /// receives, so that nothing enters a full one. Only where M rises with the
   /// species' own density would that be unstable, and the cell that sends gives
   /// it. All members are collective.
-  class Mobility
+  class FaceMobility
   {
   public:
     /// For the species with the index @p own.
-    Mobility(const Expression   &formula,
-             const std::string  &parameter,
-             std::size_t         own,
-             CoefficientContext &context,
-             DriftScheme        &scheme);
+    FaceMobility(CoefficientValues        &term,
+                 std::size_t               own,
+                 const CoefficientContext &context,
+                 DriftScheme              &scheme);
 
-    /// Evaluate the term, and multiply the @p velocity by it.
+    /// Multiply the @p velocity by the last evaluation, which was for these
+    /// arguments.
     void
     apply(const Unknowns &unknowns, double time, FaceVector &velocity);
 
@@ -42,7 +42,7 @@ namespace coalesce
       archive.number("mobility rises", rises);
     }
 
-    CoefficientValues term;
+    CoefficientValues &term;
 
     /// The largest |M| + sum_j rho_j |dM/d rho_j|: so much faster than the
     /// velocity without M do waves travel.

@@ -2,156 +2,108 @@
 
 #include "system/drift_field.h"
 #include "system/face_mobility.h"
-#include "system/law_tables.h"
+#include "system/velocity.h"
 
 namespace coalesce
 {
-  /// The gradient of each signal; null for those that no species follows.
-  using SignalGradients = std::vector<std::unique_ptr<FaceVector>>;
-
-  /// The velocity M (a(u) + sum_s C_s b_s(grad S_s) + w) - grad P of one
-  /// species, and the transport by it. If there is more than a(u), the sum is
-  /// formed on the faces and carried by the identity law. A Dirac
-  /// mass then gets the sum of the laws' Vol'pert means. All members are
-  /// collective.
-  class Drift
+  /// The velocity of one species on the faces of the mesh.
+  ///
+  /// If it is a(u) alone, the transport scheme applies the law itself, in one
+  /// pass with its fluxes. Otherwise the sum is formed here and carried by the
+  /// identity law, and a Dirac mass gets the sum of the laws' Vol'pert means.
+  /// All members are collective.
+  class FaceVelocity final : public Velocity
   {
   public:
-    /// For the species with the index @p own.
-    Drift(const Species            &species,
-          std::size_t               own,
-          const Settings           &settings,
-          CoefficientContext       &context,
-          DriftScheme              &scheme,
-          std::vector<std::string> &warnings);
+    /// For the species with the index @p own. The kinetic model takes M in the
+    /// cells, and leaves it off the faces.
+    FaceVelocity(const Equation           &equation,
+                 std::size_t               own,
+                 bool                      is_kinetic,
+                 CoefficientContext       &context,
+                 DriftScheme              &scheme,
+                 Gradients                &gradients,
+                 std::vector<std::string> &warnings);
 
-    /// Set the velocity. With @p limits_step, rate() is then ready too.
+    /// Set the velocity on the faces of some @p cells, which must last. Only
+    /// a(u) alone may leave cells out.
     void
-    update(const Unknowns        &unknowns,
-           const SignalGradients &gradients,
-           double                 time,
-           bool                   limits_step);
+    update(const Unknowns &unknowns, double time, const Support &cells);
 
-    /// After an update() for these arguments, find what rate() needs to know of
-    /// the terms' derivatives. That changes slowly.
-    void
-    measure(const Unknowns &unknowns, double time);
-
-    /// Likewise add rho max_j |dP/d rho_j|, with which the pressure diffuses,
-    /// to each of the @p diffusivities.
-    void
-    add_pressure_diffusivity(const Unknowns      &unknowns,
-                             double               time,
-                             std::vector<double> &diffusivities);
-
-    /// The inverse of the longest step for which the velocity should stay
-    /// admissible.
-    double
-    rate();
-
-    /// @p stage = density + dt L(density). Returns false if that step is too
-    /// long for the velocity.
-    bool
-    try_first_stage(double dt, const double *density, double *stage);
-
-    /// @p density = (density + stage + dt L(stage))/2; likewise.
-    bool
-    try_second_stage(double dt, const double *stage, double *density);
-
-    /// @p result = L(density), for one of any sign. Returns the inverse of the
-    /// step limit for the present velocity.
-    double
-    find_change(const double *density, double *result);
-
-    /// The velocity on the faces. It lasts until the next update().
-    const FaceVector &
-    velocity();
-
-    /// The cell means of u along an @p axis, and the velocities of Dirac
-    /// masses.
-    void
-    get_cell_values(unsigned int axis, double *field_means, double *velocities);
-
-    /// Those velocities alone. In the kinetic model they are the equilibrium's.
-    void
-    get_cell_velocities(unsigned int axis, double *velocities);
-
-    /// The field that is carried, and the law by which it is.
+    /// The field that is carried: u, or the whole velocity.
     const FaceVector &
     carried() const
     {
-      return sum ? *sum : *u;
+      return sum ? *sum : fields[0].values();
     }
 
+    /// The range of that, and of the velocities of Dirac masses.
+    const FieldRange &
+    range();
+
+    /// The table of the law by which it is carried, up to a field that is so
+    /// strong.
     const FunctionTable &
-    carried_law()
+    carried_law(double strongest);
+
+    /// The law of the drift with this @p index, applied to its field. The
+    /// result lasts until the next call of any member.
+    const FaceVector &
+    law_on_faces(std::size_t index);
+
+    /// v itself; likewise.
+    const FaceVector &
+    values()
     {
-      return table(largest_magnitude(range));
+      return sum ? *sum : law_on_faces(0);
+    }
+
+    /// The velocity of a Dirac mass in each cell, along an @p axis. In the
+    /// kinetic model it is the mean velocity of the equilibrium.
+    void
+    get_cell_velocities(unsigned int axis, double *velocities);
+
+    /// Those of all axes, one after the other; null if they follow from
+    /// carried().
+    const double *
+    dirac_velocities() const
+    {
+      return cell_velocities.empty() ? nullptr : cell_velocities.data();
+    }
+
+    bool
+    is_sum() const
+    {
+      return sum != nullptr;
     }
 
     /// Whether the model has no Dirac masses.
-    bool
-    keeps_density_bounded() const
-    {
-      return is_bounded;
-    }
+    bool keeps_density_bounded = false;
 
-    bool
-    has_pressure() const
-    {
-      return pressure.has_value();
-    }
+    /// Those of the drifts.
+    std::deque<DriftField>      fields;
+    std::optional<FaceMobility> face_mobility;
 
-    void
-    serialize(Archive &archive);
+    /// Those of the last update().
+    const Support *cells;
 
-    SpeciesField            field;
-    std::optional<Mobility> mobility;
+    /// If set, update() shows it the velocity before the mobility is applied.
+    std::function<void(const FaceVector &)> observe_free_velocity;
 
   private:
-    struct Response
-    {
-      Response(const Settings::Response &settings,
-               const std::string        &path,
-               const std::size_t         signal,
-               CoefficientContext       &context)
-        : signal(signal)
-        , law(settings.law, path, context.mesh.dimension)
-        , sensitivity(settings.sensitivity, path + "/Sensitivity", context)
-      {}
-
-      std::size_t       signal;
-      LawTables         law;
-      CoefficientValues sensitivity;
-    };
-
-    /// sum = @p own_factor sum + sensitivity law(@p argument). A null @p
-    /// sensitivity is 1.
     void
-    add_law(double                   own_factor,
-            LawTables               &tables,
-            const FaceVector        &argument,
-            const CoefficientValues *sensitivity);
+    add_drift(std::size_t     index,
+              const double   *factor,
+              const Unknowns &unknowns,
+              double          time) override;
 
     void
-    assemble(const Unknowns        &unknowns,
-             const SignalGradients &gradients,
-             double                 time,
-             bool                   limits_step);
+    multiply(const double   *factor,
+             const Unknowns &unknowns,
+             double          time) override;
 
-    /// The table of the transport's law, up to a field that is so strong.
-    const FunctionTable &
-    table(const double strongest)
-    {
-      return (sum ? identity : law).up_to(strongest);
-    }
-
-    /// The scheme for the present range of the field that is carried, with its
-    /// margins.
-    TransportScheme &
-    transport();
-
-
+    void
+    subtract_gradient(const double *values) override;
 
     /// The entries of `cell_velocities` for an @p axis.
     double *
@@ -160,27 +112,10 @@ namespace coalesce
       return &cell_velocities[axis * mesh.n_local_cells];
     }
 
-    std::optional<TransportScheme::Step>
-    admissible_step(double dt);
-
-    const CoefficientContext &context;
-    const Discretization     &mesh;
-    DriftScheme              &scheme;
-    std::size_t               own;
-    Sections::Macroscopic     settings;
-
-    LawTables                        law;
-    LawTables                        identity;
-    std::deque<Response>             responses;
-    std::optional<GivenField>        flow;
-    std::optional<CoefficientValues> pressure;
-    bool                             is_bounded = false;
-
-    /// The kinetic model takes M in the cells, and leaves it off the faces.
-    bool is_kinetic;
-
-
-    const FaceVector *u = nullptr;
+    const Discretization &mesh;
+    DriftScheme          &scheme;
+    const bool            is_kinetic;
+    LawTables             identity;
 
     /// The sum is null if a(u) is all.
     std::unique_ptr<FaceVector> sum;
@@ -191,15 +126,7 @@ namespace coalesce
     std::vector<double>                cell_velocities;
     std::array<std::vector<double>, 2> work;
 
-    /// Of the field that is carried, and what may be added to it in a step.
-    FieldRange range  = {};
-    double     growth = 0;
-    double     least  = 0;
-
-    /// The rate of the velocity without its mobility.
-    double free_rate = 0;
-
-    const FunctionTable             *transport_table = nullptr;
-    std::unique_ptr<TransportScheme> transport_scheme;
+    /// Empty until it is asked for.
+    std::optional<FieldRange> known_range;
   };
 } // namespace coalesce

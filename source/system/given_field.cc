@@ -17,11 +17,11 @@ namespace coalesce
     }
   } // namespace
 
-  GivenField::GivenField(const std::vector<Expression> &components,
-                         const std::string             &parameter,
-                         CoefficientContext            &context,
-                         const DriftScheme             &scheme)
-    : mesh(context.mesh)
+  GivenField::GivenField(const std::vector<Coefficient> &components,
+                         CoefficientContext             &context,
+                         const DriftScheme              &scheme)
+    : context(context)
+    , mesh(context.mesh)
     , scheme(scheme)
     , field(mesh.make_face_vector())
     , changes(false)
@@ -29,18 +29,17 @@ namespace coalesce
     for (unsigned int axis = 0; axis < components.size(); ++axis)
       changes = terms
                   .emplace_back(components[axis],
-                                parameter,
                                 context,
                                 places_of(scheme.probes(axis), axis, 0))
                   .uses_time() ||
                 changes;
   }
 
-  GivenField::GivenField(const Expression   &potential,
-                         const std::string  &parameter,
+  GivenField::GivenField(const Coefficient  &potential,
                          CoefficientContext &context,
                          const DriftScheme  &scheme)
-    : potential(std::in_place, potential, parameter, context)
+    : potential(std::in_place, potential, context)
+    , context(context)
     , mesh(context.mesh)
     , scheme(scheme)
     , reaches(mesh.dimension)
@@ -51,8 +50,7 @@ namespace coalesce
       {
         const std::vector<DriftScheme::Probe> probes = scheme.probes(axis);
         for (const double side : {-1, 1})
-          terms.emplace_back(
-            potential, parameter, context, places_of(probes, axis, side));
+          terms.emplace_back(potential, context, places_of(probes, axis, side));
         for (const DriftScheme::Probe &probe : probes)
           reaches[axis].push_back(probe.reach);
       }
@@ -77,7 +75,8 @@ namespace coalesce
   const FaceVector &
   GivenField::at(const double time)
   {
-    if (time_of_field && (!changes || time == *time_of_field))
+    if (time_of_field && revision_of_field == context.revision &&
+        (!changes || time == *time_of_field))
       return *field;
 
     time_of_field.reset();
@@ -89,7 +88,8 @@ namespace coalesce
         add_difference_quotients(axis, time);
       else
         scheme.add_component(axis, terms[axis].evaluate({}, time), *field);
-    time_of_field = time;
+    time_of_field     = time;
+    revision_of_field = context.revision;
     return *field;
   }
 } // namespace coalesce

@@ -6,21 +6,19 @@
 
 namespace coalesce
 {
-  /// A vector field that is typed in the coordinates and t. All members are
+  /// A vector field that is given in the coordinates and t. All members are
   /// collective.
   class GivenField
   {
   public:
-    /// From one formula for each axis.
-    GivenField(const std::vector<Expression> &components,
-               const std::string             &parameter,
-               CoefficientContext            &context,
-               const DriftScheme             &scheme);
+    /// From one coefficient for each axis.
+    GivenField(const std::vector<Coefficient> &components,
+               CoefficientContext             &context,
+               const DriftScheme              &scheme);
 
     /// The gradient of a @p potential; zero where that is not finite beyond a
     /// wall.
-    GivenField(const Expression   &potential,
-               const std::string  &parameter,
+    GivenField(const Coefficient  &potential,
                CoefficientContext &context,
                const DriftScheme  &scheme);
 
@@ -34,8 +32,9 @@ namespace coalesce
     void
     add_difference_quotients(unsigned int axis, double time);
 
-    const Discretization &mesh;
-    const DriftScheme    &scheme;
+    const CoefficientContext &context;
+    const Discretization     &mesh;
+    const DriftScheme        &scheme;
 
     /// For each axis its component, or the potential below and above its
     /// probes.
@@ -45,5 +44,6 @@ namespace coalesce
     std::unique_ptr<FaceVector> field;
     bool                        changes;
     std::optional<double>       time_of_field;
+    unsigned int                revision_of_field = 0;
   };
 } // namespace coalesce
