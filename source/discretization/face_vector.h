@@ -91,11 +91,10 @@ namespace coalesce
     virtual std::array<const double *, 2>
     at_cell_ends() const = 0;
 
-    /// The range on the faces of the cells of @p support, over all ranks. It is
-    /// widened by the largest of the ranks' @p margin, which spares the caller
-    /// a second reduction. Collective.
+    /// The range on the faces of the cells of @p support, over all ranks.
+    /// Collective.
     virtual FieldRange
-    range(const Support &support, double margin = 0) const = 0;
+    range(const Support &support) const = 0;
 
     /// Whether this rank's values are finite.
     virtual bool

@@ -90,24 +90,6 @@ namespace coalesce
     make_field(const Potential &potential) = 0;
   };
 
-  /// Solves approximately x + damping x + step (div(velocity x) -
-  /// Laplace(diffusivity x)) = b, with upwind fluxes.
-  class DriftPreconditioner
-  {
-  public:
-    virtual ~DriftPreconditioner() = default;
-
-    virtual void
-    prepare(double            step,
-            const FaceVector &velocity,
-            const double     *diffusivity,
-            const double     *damping) = 0;
-
-    /// Replace b by x.
-    virtual void
-    apply(double *values) const = 0;
-  };
-
   /// A back end that has these schemes.
   class LongStepSchemes
   {
@@ -117,9 +99,6 @@ namespace coalesce
     /// Throws an InputError if there are too few cells.
     virtual std::unique_ptr<SmoothScheme>
     make_smooth_scheme() const = 0;
-
-    virtual std::unique_ptr<DriftPreconditioner>
-    make_preconditioner() const = 0;
 
     /// Correct the fluxes of a step, along the lines of cells, so that no cell
     /// has given more than it had. Returns the mass that cells lacked; infinite

@@ -172,6 +172,19 @@ namespace coalesce
             double           *density) = 0;
   };
 
+  /// A step of length @p dt in fields of this @p range, shortened by rounding's
+  /// worth
+  /// if it is at their @p limit; nothing if it is past it.
+  inline std::optional<TransportScheme::Step>
+  admissible_step(const double dt, const double limit, const FieldRange &range)
+  {
+    if (!(dt <= limit * (1 + step_slack)))
+      return {};
+    return TransportScheme::Step{std::min(dt, limit * below_limit),
+                                 range,
+                                 false};
+  }
+
   /// The Laplacian of finite volumes, in flux form.
   class DiffusionScheme : public HelmholtzSolver
   {

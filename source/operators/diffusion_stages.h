@@ -66,14 +66,6 @@ namespace coalesce
                    bool          keeps_maximum,
                    double       *result);
 
-    /// The largest phi' up to this @p density.
-    double
-    diffusivity(const double density) const
-    {
-      return settings.coefficient * settings.exponent *
-             std::pow(density, settings.exponent - 1);
-    }
-
     /// D int rho ln rho, or D int rho^m/(m - 1).
     double
     energy(const double *density) const;

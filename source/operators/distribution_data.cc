@@ -42,13 +42,16 @@ namespace coalesce
     }
   } // namespace
 
-  DistributionData::DistributionData(const Discretization &mesh,
-                                     const VelocityNodes  &nodes)
+  DistributionData::DistributionData(const Discretization    &mesh,
+                                     const VelocityNodes     &nodes,
+                                     DistributedVector *const density)
     : support(&mesh.all_cells)
+    , density_vector(density != nullptr ? *density : own_density)
     , part_vectors(nodes.size())
     , storage{nodes}
   {
-    initialize_vector(mesh, density_vector);
+    if (density == nullptr)
+      initialize_vector(mesh, own_density);
     storage.density = density_vector.begin();
     storage.relaxation.gains.resize(nodes.size());
 
@@ -123,7 +126,8 @@ namespace coalesce
     const std::size_t   n = mesh.n_local_cells;
     DistributionArrays &f = relaxed_arrays();
     keep_owed             = 1;
-    std::copy_n(values, n, f.density);
+    if (values != f.density)
+      std::copy_n(values, n, f.density);
     for (std::size_t node = 0; node < f.nodes.size(); ++node)
       kernels::combine(
         f.nodes.weights[node], f.density, 0, f.density, n, f.parts[node]);

@@ -11,7 +11,12 @@ namespace coalesce
   class DistributionData
   {
   public:
-    DistributionData(const Discretization &mesh, const VelocityNodes &nodes);
+    /// If a @p density is given, that vector holds the sum of the parts. It
+    /// must last,
+    /// and keep its storage.
+    DistributionData(const Discretization &mesh,
+                     const VelocityNodes  &nodes,
+                     DistributedVector    *density = nullptr);
 
     DistributionData(const DistributionData &) = delete;
     DistributionData &
@@ -86,7 +91,8 @@ namespace coalesce
     std::shared_ptr<const FunctionTable> law;
 
   private:
-    DistributedVector              density_vector;
+    DistributedVector              own_density;
+    DistributedVector             &density_vector;
     std::vector<DistributedVector> part_vectors;
     DistributionArrays             storage;
     bool                           is_density_current = true;

@@ -6,6 +6,22 @@
 
 namespace coalesce
 {
+  /// Discretization::make_interaction(), for a kernel that is strong enough to
+  /// be
+  /// squared.
+  inline std::unique_ptr<InteractionScheme>
+  make_checked_interaction(const Discretization &mesh,
+                           const Potential      &potential)
+  {
+    std::unique_ptr<InteractionScheme> scheme =
+      mesh.make_interaction(potential);
+    if (0 < scheme->bound() && scheme->bound() < shortest_field)
+      throw InputError(
+        "Potential",
+        "W is too weak for double precision; rescale it and the mass");
+    return scheme;
+  }
+
   /// U at the cell centres, and its gradient.
   struct ExternalPotential
   {

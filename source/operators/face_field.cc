@@ -10,12 +10,9 @@ namespace coalesce
   FieldRange
   FieldData::checked_range(const Discretization &mesh, const double bound) const
   {
-    if (is_known_valid)
-      return values->range(*support);
-
     if (MPI::logical_or(!values->is_finite(), mesh.communicator.get()))
       throw RunError("the field is not finite");
-    const FieldRange range = values->range(*support);
+    const FieldRange range = values->range(mesh.all_cells);
     if (const double strongest = largest_magnitude(range);
         strongest > bound * (1 + step_slack))
       throw RunError(
@@ -29,8 +26,7 @@ namespace coalesce
   FaceField<dim>::FaceField(const FiniteVolumeMesh<dim> &mesh)
     : mesh(mesh)
     , shared_data(std::make_shared<FieldData>(
-        FieldData{mesh.discretization().make_face_vector(),
-                  &mesh.discretization().all_cells}))
+        FieldData{mesh.discretization().make_face_vector()}))
   {}
 
   template <int dim>
@@ -72,7 +68,7 @@ namespace coalesce
   {
     mesh.require_same(other.mesh);
     shared_data->values->scale_and_add(
-      1, factor, *other.shared_data->values, *shared_data->support);
+      1, factor, *other.shared_data->values, mesh.discretization().all_cells);
   }
 
   template <int dim>
@@ -80,7 +76,7 @@ namespace coalesce
   FaceField<dim>::operator*=(const double factor)
   {
     shared_data->values->scale_and_add(
-      factor, 0, *shared_data->values, *shared_data->support);
+      factor, 0, *shared_data->values, mesh.discretization().all_cells);
     return *this;
   }
 

@@ -23,12 +23,8 @@ namespace coalesce
     : mesh(mesh)
     , data(std::make_unique<Data>())
   {
-    data->scheme     = mesh.discretization().make_interaction(potential);
+    data->scheme = make_checked_interaction(mesh.discretization(), potential);
     data->unit_bound = data->scheme->bound();
-    if (0 < data->unit_bound && data->unit_bound < 1e-150)
-      throw InputError(
-        "Potential",
-        "W is too weak for double precision; rescale it and the mass");
     if (is_present(external_potential))
       data->external.emplace(mesh.discretization(), external_potential);
   }
@@ -57,10 +53,11 @@ namespace coalesce
   {
     mesh.require_same(field.get_mesh());
     const kernels::FlushSubnormals flush;
-    const FieldData               &u = *field.data();
-    data->scheme->compute(density, *u.support, *u.values);
+    FaceVector                    &u     = *field.data()->values;
+    const Support                 &cells = mesh.discretization().all_cells;
+    data->scheme->compute(density, cells, u);
     if (data->external)
-      u.values->scale_and_add(1, 1, *data->external->field, *u.support);
+      u.scale_and_add(1, 1, *data->external->field, cells);
   }
 
   template <int dim>
@@ -93,34 +90,6 @@ namespace coalesce
   InteractionOperator<dim>::warnings() const
   {
     return data->scheme->warnings;
-  }
-
-  template <int dim>
-  double
-  InteractionOperator<dim>::typical_field(const double mass) const
-  {
-    return mass * data->scheme->typical_field;
-  }
-
-  template <int dim>
-  double
-  InteractionOperator<dim>::nearby_field(const double mass) const
-  {
-    return mass * data->scheme->nearby_field;
-  }
-
-  template <int dim>
-  std::string
-  InteractionOperator<dim>::method() const
-  {
-    return data->scheme->method();
-  }
-
-  template <int dim>
-  void
-  InteractionOperator<dim>::serialize(Archive &archive)
-  {
-    data->scheme->serialize(archive);
   }
 
   template class InteractionOperator<1>;

@@ -38,12 +38,6 @@ namespace coalesce
   }
 
   template <int dim>
-  FiniteVolumeMesh<dim>::FiniteVolumeMesh(
-    std::shared_ptr<const Discretization> discretization)
-    : shared_discretization(std::move(discretization))
-  {}
-
-  template <int dim>
   void
   FiniteVolumeMesh<dim>::require_same(const FiniteVolumeMesh &other) const
   {

@@ -105,16 +105,16 @@ namespace coalesce
     mesh.require_same(field.get_mesh());
     mesh.require_same(f.get_mesh());
     values.require_nodes(data->nodes);
-    if (!u.is_known_valid)
-      u.checked_range(mesh.discretization(), data->field_bound);
+
+    u.checked_range(mesh.discretization(), data->field_bound);
 
     const kernels::FlushSubnormals flush;
     data->equilibrium.set_target(*u.values,
-                                 *u.support,
+                                 mesh.discretization().all_cells,
                                  values.relaxed_arrays());
-    values.support = u.support;
-    values.field   = field.data();
-    values.law     = data->equilibrium.law;
+
+    values.field = field.data();
+    values.law   = data->equilibrium.law;
   }
 
   template <int dim>
@@ -122,13 +122,6 @@ namespace coalesce
   RelaxationOperator<dim>::relaxation_time() const
   {
     return data->relaxation_time;
-  }
-
-  template <int dim>
-  const LocalEquilibrium &
-  RelaxationOperator<dim>::equilibrium() const
-  {
-    return data->equilibrium;
   }
 
   template class RelaxationOperator<1>;

@@ -69,20 +69,12 @@ namespace coalesce
                     const bool            has_one_stage)
     {
       require_within("the time step", dt, 0);
-      // A step that suits every field spares a pass over this one, and a
-      // reduction.
-      const bool is_safe =
-        field.data()->is_known_valid && dt <= safe_limit * (1 + step_slack);
-      const FieldRange range =
-        is_safe ? symmetric_range(bound) : prepare_for(field);
-      const double limit =
-        is_safe ? safe_limit :
-                  scheme->step_limit_in(*field.data()->values, range, 0);
-      if (!(dt <= limit * (1 + step_slack)))
-        return {};
-      return TransportScheme::Step{std::min(dt, limit * below_limit),
-                                   range,
-                                   has_one_stage};
+      const FieldRange range = prepare_for(field);
+      auto             step  = coalesce::admissible_step(
+        dt, scheme->step_limit_in(*field.data()->values, range, 0), range);
+      if (step)
+        step->has_one_stage = has_one_stage;
+      return step;
     }
 
     bool
@@ -101,10 +93,9 @@ namespace coalesce
     tabulate_up_to(const double new_bound)
     {
       scheme.reset();
-      bound      = new_bound;
-      table      = tabulate(*law, table_margin(dim) * bound);
-      scheme     = mesh.discretization().make_transport(*table, settings);
-      safe_limit = scheme->step_limit(symmetric_range(bound));
+      bound  = new_bound;
+      table  = tabulate(*law, table_margin(dim) * bound);
+      scheme = mesh.discretization().make_transport(*table, settings);
     }
 
     FiniteVolumeMesh<dim>              mesh;
@@ -112,8 +103,6 @@ namespace coalesce
     Sections::Macroscopic              settings;
     bool                               is_bound_fixed;
     double                             bound = 0;
-    /// The step limit for the strongest field of the table.
-    double safe_limit = 0;
   };
 
   template <int dim>
@@ -176,8 +165,11 @@ namespace coalesce
                               density + mesh.discretization().n_local_cells);
         source = data->previous.data();
       }
-    data->scheme->euler(
-      *field.data()->values, *field.data()->support, *step, source, density);
+    data->scheme->euler(*field.data()->values,
+                        mesh.discretization().all_cells,
+                        *step,
+                        source,
+                        density);
     return true;
   }
 
@@ -193,8 +185,11 @@ namespace coalesce
       return false;
 
     const kernels::FlushSubnormals flush;
-    data->scheme->euler(
-      *field.data()->values, *field.data()->support, *step, density, stage);
+    data->scheme->euler(*field.data()->values,
+                        mesh.discretization().all_cells,
+                        *step,
+                        density,
+                        stage);
     return true;
   }
 
@@ -210,8 +205,11 @@ namespace coalesce
       return false;
 
     const kernels::FlushSubnormals flush;
-    data->scheme->average(
-      *field.data()->values, *field.data()->support, *step, stage, density);
+    data->scheme->average(*field.data()->values,
+                          mesh.discretization().all_cells,
+                          *step,
+                          stage,
+                          density);
     return true;
   }
 
@@ -221,20 +219,6 @@ namespace coalesce
                                       const double          time_step)
   {
     throw step_past_limit(time_step, step_limit(field));
-  }
-
-  template <int dim>
-  TransportScheme &
-  TransportOperator<dim>::scheme() const
-  {
-    return *data->scheme;
-  }
-
-  template <int dim>
-  const FunctionTable &
-  TransportOperator<dim>::law_table() const
-  {
-    return *data->table;
   }
 
   template class TransportOperator<1>;

@@ -1,13 +1,13 @@
 #include "system/cell_integrator.h"
 
-#include "model/species.h"
+#include "terms/variables.h"
 
 namespace coalesce
 {
-  CellIntegrator::CellIntegrator(std::vector<BlockExpression>   &programs,
-                                 const std::vector<std::size_t> &species,
-                                 const std::vector<double>      &sizes,
-                                 Unknowns                       &unknowns)
+  CellIntegrator::CellIntegrator(const std::vector<BlockExpression *> &programs,
+                                 const std::vector<std::size_t>       &species,
+                                 const std::vector<double>            &sizes,
+                                 Unknowns                             &unknowns)
     : programs(programs)
     , species(species)
     , unknowns(unknowns)
@@ -83,7 +83,7 @@ namespace coalesce
   CellIntegrator::evaluate(Blocks &rates)
   {
     for (std::size_t k = 0; k < programs.size(); ++k)
-      programs[k].evaluate(arguments.data(), first, count, rates[k].data());
+      programs[k]->evaluate(0, arguments.data(), first, count, rates[k].data());
   }
 
   void

@@ -11,7 +11,7 @@ namespace coalesce
   /// two of half the length. Their difference, damped by (1 - h J/2)^-1, is
   /// added to the latter. That is of second order and L-stable for any J, lets
   /// no decay overshoot, and keeps every linear combination that R keeps. Steps
-  /// that would turn a density negative are refused.
+  /// that would turn a density negative are rejected.
   class CellIntegrator
   {
   public:
@@ -24,10 +24,10 @@ namespace coalesce
 
     /// Each of the @p programs is the rate of the unknown with the index in @p
     /// species, whose largest density is in @p sizes.
-    CellIntegrator(std::vector<BlockExpression>   &programs,
-                   const std::vector<std::size_t> &species,
-                   const std::vector<double>      &sizes,
-                   Unknowns                       &unknowns);
+    CellIntegrator(const std::vector<BlockExpression *> &programs,
+                   const std::vector<std::size_t>       &species,
+                   const std::vector<double>            &sizes,
+                   Unknowns                             &unknowns);
 
     /// It stops at the first fault.
     std::optional<Fault>
@@ -59,7 +59,7 @@ namespace coalesce
     void
     implicit_euler(double share, double end, Blocks &result);
 
-    /// Accept or refuse the step of a @p cell, and choose the next.
+    /// Accept or reject the step of a @p cell, and choose the next.
     void
     end_step(std::size_t cell, double duration);
 
@@ -69,9 +69,9 @@ namespace coalesce
       return unknowns[species[k]].local_element(first + cell);
     }
 
-    std::vector<BlockExpression>   &programs;
-    const std::vector<std::size_t> &species;
-    Unknowns                       &unknowns;
+    const std::vector<BlockExpression *> &programs;
+    const std::vector<std::size_t>       &species;
+    Unknowns                             &unknowns;
 
     /// A density below this counts as empty.
     std::vector<double> negligible;

@@ -1,101 +1,74 @@
 #include "system/signals.h"
 
-#include "base/prefixed_archive.h"
+#include "kernels/diffusion.h"
 
 namespace coalesce
 {
   std::vector<double>
-  initial_values(const Settings::Signal   &signal,
-                 const CoefficientContext &population,
-                 const Unknowns           &unknowns)
+  initial_values(const Coefficient    &value,
+                 const System         &system,
+                 const Discretization &mesh,
+                 const Unknowns       &unknowns)
   {
-    CoefficientContext context = {population.mesh,
-                                  population.unknowns,
-                                  population.n_species};
+    CoefficientContext context = {mesh, system.names(), system.n_species()};
     context.unknowns.resize(context.n_species);
-    CoefficientValues term(signal.initial_value,
-                           "Signals/" + signal.name + "/Initial value",
-                           context);
-    before_the_run([&] { term.evaluate(unknowns, 0); });
-    return {term.values.begin(), term.values.end()};
+    CoefficientValues on_cells(value, context);
+    before_the_run([&] { on_cells.evaluate(unknowns, 0); });
+    return {on_cells.values.begin(), on_cells.values.end()};
   }
 
-  Signals::Equation::Equation(const Settings::Signal &settings,
-                              const std::size_t       unknown,
-                              CoefficientContext     &context)
-    : Settings::Signal(settings)
-    , unknown(unknown)
-    , path("Signals/" + name)
-    , scheme(context.mesh.make_diffusion(
-        {condition == Condition::dirichlet &&
-             context.mesh.boundary != Boundary::periodic ?
-           0 :
-           HUGE_VAL,
-         1e-8,
-         true}))
-    , source_term(source, path + "/Source", context)
-    , wall_values(boundary_value,
-                  path + "/Boundary value",
-                  context,
-                  scheme->wall_points())
-    , history(context.mesh.n_local_cells)
-    , assumed_source(history)
+  Signals::Signals(DiscreteSystem &system, const double tolerance)
+    : system(system)
+    , mesh(system.mesh)
+    , tolerance(tolerance)
+    , residual(system.size() > system.n_species ? mesh.n_local_cells : 0)
+    , increment(residual)
   {
-    if (diffusivity == 0 && time_scale == 0)
-      throw InputError(path + "/Diffusivity",
-                       "a signal with the time scale 0 must diffuse; make one "
-                       "of the two positive");
-    if (condition == Condition::dirichlet &&
-        (diffusivity == 0 || context.mesh.boundary == Boundary::periodic))
-      throw InputError(path + "/Boundary condition",
-                       std::string(diffusivity == 0 ?
-                                     "a signal that does not diffuse" :
-                                     "a periodic mesh") +
-                         " has no use for it; leave it at neumann");
-  }
-
-  Signals::Signals(const Settings &settings, CoefficientContext &context)
-    : context(context)
-    , mesh(context.mesh)
-    , damping(settings.signals.empty() ? 0 : mesh.n_local_cells)
-    , coefficient(damping)
-    , residual(damping)
-    , increment(damping)
-  {
-    for (const Settings::Signal &signal : settings.signals)
-      equations.emplace_back(signal,
-                             context.n_species + equations.size(),
-                             context);
+    for (std::size_t k = system.n_species; k < system.size(); ++k)
+      signals.push_back({k, 0, residual, residual});
   }
 
   void
-  Signals::initialize(Unknowns &unknowns)
+  Signals::set_initial_values(Unknowns &unknowns)
   {
-    for (Equation &equation : equations)
+    for (const Signal &signal : signals)
+      if (const std::optional<Coefficient> &value =
+            system.equation(signal.unknown).initial_value)
+        {
+          const std::vector<double> samples = initial_values(
+            *value, system.statement, mesh, system.samples(unknowns));
+          std::copy_n(system.averages(samples.data()),
+                      samples.size(),
+                      unknowns[signal.unknown].begin());
+        }
+  }
+
+  bool
+  Signals::solve_elliptic(const double time, Unknowns &unknowns)
+  {
+    for (Signal &signal : signals)
       {
-        const std::vector<double> values =
-          initial_values(equation, context, unknowns);
-        std::copy(values.begin(),
-                  values.end(),
-                  unknowns[equation.unknown].begin());
-        equation.is_held = equation.time_scale > 0;
+        signal.is_held     = system.evolves(signal.unknown);
+        signal.is_unsolved = true;
+        signal.scale       = 0;
       }
-    if (!solve(0, unknowns))
-      for (const Equation &equation : equations)
-        if (!equation.is_held &&
-            std::any_of(
-              equations.begin(), equations.end(), [&](const Equation &other) {
-                return equation.source_term.uses(other.unknown);
-              }))
-          throw InputError(
-            equation.path + "/Source",
-            "the elliptic equation has no stable solution near the Initial "
-            "value; change that, or give the signal a small Time scale");
-    for (Equation &equation : equations)
-      {
-        equation.is_held = false;
-        equation.source_term.evaluate(unknowns, 0);
-      }
+    return solve(time, unknowns);
+  }
+
+  void
+  Signals::require_elliptic(const double time, Unknowns &unknowns)
+  {
+    if (!solve_elliptic(time, unknowns))
+      for (const Signal &signal : signals)
+        for (const Signal &other : signals)
+          if (!signal.is_held &&
+              system.source(signal.unknown)->uses(other.unknown))
+            throw InputError(
+              system.equation(signal.unknown).source.parameter,
+              "the elliptic equation has no stable solution near the Initial "
+              "value; change that, or give the signal a small Time scale");
+    for (const Signal &signal : signals)
+      system.source(signal.unknown)->evaluate(unknowns, time);
   }
 
   void
@@ -104,180 +77,182 @@ namespace coalesce
                       const double    last_dt,
                       const Unknowns &before)
   {
-    for (Equation &equation : equations)
+    // A much shorter last step tells too little of this one.
+    constexpr double longest_ratio = 10;
+    for (Signal &signal : signals)
       {
-        const double *const present     = now[equation.unknown].begin();
+        const double *const present     = now[signal.unknown].begin();
+        const double *const past        = before[signal.unknown].begin();
         const auto          set_history = [&](const double ratio) {
-          const double rate = equation.time_scale / dt;
-          equation.inertia  = rate * (1 + 2 * ratio) / (1 + ratio);
+          const double rate = system.equation(signal.unknown).time_scale / dt;
+          signal.inertia = rate * (1 + 2 * ratio) / (1 + ratio);
           kernels::combine(rate * (1 + ratio),
                            present,
                            -rate * ratio * ratio / (1 + ratio),
-                           before[equation.unknown].begin(),
+                           past,
                            mesh.n_local_cells,
-                           equation.history.data());
+                           signal.history.data());
         };
 
         // The ratio zero gives the backward Euler step, which keeps the sign of
         // a signal that falls too fast for BDF2.
-        set_history(dt < 10 * last_dt ? dt / last_dt : 0);
-        if (range_of(equation.history.data(), mesh).lowest < 0 &&
+        set_history(dt < longest_ratio * last_dt ? dt / last_dt : 0);
+        if (range_of(signal.history.data(), mesh).lowest < 0 &&
             range_of(present, mesh).lowest >= 0 &&
-            range_of(before[equation.unknown].begin(), mesh).lowest >= 0)
+            range_of(past, mesh).lowest >= 0)
           set_history(0);
-        equation.is_unsolved = true;
-        equation.scale       = 0;
+        signal.is_held     = false;
+        signal.is_unsolved = true;
+        signal.scale       = 0;
       }
   }
 
   void
-  Signals::find_damping(Equation       &equation,
-                        const double    time,
-                        const Unknowns &next)
+  Signals::find_damping(const std::size_t unknown,
+                        const double      time,
+                        const Unknowns   &samples)
   {
     // Newton's slope converges fast. Where the secant to S = 0 is steeper, that
     // keeps S positive.
-    CoefficientValues   &source  = equation.source_term;
+    CoefficientValues   &source  = *system.source(unknown);
     std::vector<double> &at_zero = coefficient;
-    std::fill(damping.begin(), damping.end(), 0.);
+    at_zero.resize(mesh.n_local_cells);
+    damping.assign(mesh.n_local_cells, 0.);
     source.evaluate_with(
-      equation.unknown, damping.data(), next, time, at_zero.data());
-    source.differentiate(equation.unknown, next, time, damping.data());
+      unknown, damping.data(), samples, time, at_zero.data());
+    source.find_slope(unknown, samples, time, damping.data());
 
-    const double *const signal = next[equation.unknown].begin();
+    const double *const values = samples[unknown].begin();
     for (std::size_t i = 0; i < damping.size(); ++i)
       {
-        const double secant = (at_zero[i] - source.values[i]) / signal[i];
-        damping[i]          = std::max(
-          {-damping[i],
-           signal[i] > 0 && source.values[i] < 0 && std::isfinite(secant) ?
-                      secant :
-                      0,
-                    0.});
+        const double secant = (at_zero[i] - source.values[i]) / values[i];
+        const bool   is_consumed =
+          values[i] > 0 && source.values[i] < 0 && std::isfinite(secant);
+        damping[i] = std::max({-damping[i], is_consumed ? secant : 0, 0.});
       }
+
+    // A uniform damping converges if it is more than half the strongest.
+    constexpr double uniform_share = 0.6;
+    if (system.equation(unknown).diffusion.coefficient > 0 &&
+        !system.solver(unknown).takes_varying_coefficient())
+      std::fill(damping.begin(),
+                damping.end(),
+                uniform_share * range_of(damping.data(), mesh).highest);
   }
 
   void
-  Signals::find_increment(Equation &equation, const double *const signal)
+  Signals::find_increment(Signal             &signal,
+                          const double        loss,
+                          const bool          is_damped,
+                          const double *const values)
   {
     const std::size_t n = mesh.n_local_cells;
-    if (equation.diffusivity == 0)
+    const double      diffusivity =
+      system.equation(signal.unknown).diffusion.coefficient;
+    const double scale = diffusivity > 0 ? 1 / diffusivity : 1;
+    signal.stiffness =
+      loss + (is_damped ? range_of(damping.data(), mesh).highest : 0);
+    if (is_damped)
+      kernels::power(
+        damping.data(), 1, scale, scale * loss, n, coefficient.data());
+    if (diffusivity == 0 && is_damped)
       return kernels::operate(kernels::Operation::divide,
                               residual.data(),
                               coefficient.data(),
                               nullptr,
                               n,
                               increment.data());
+    if (diffusivity == 0)
+      return kernels::power(
+        residual.data(), 1, 1 / loss, 0, n, increment.data());
 
-    for (std::vector<double> *const values : {&residual, &coefficient})
-      kernels::combine(1 / equation.diffusivity,
-                       values->data(),
-                       0,
-                       values->data(),
-                       n,
-                       values->data());
-    equation.scheme->set_coefficient(coefficient.data());
-    equation.scheme->solve(residual.data(), increment.data());
-    if (equation.scheme->is_singular())
-      {
-        const double mean = mesh.integral(signal) / mesh.volume;
-        for (double &value : increment)
-          value -= mean;
-      }
+    HelmholtzSolver &solver = system.solver(signal.unknown);
+    if (is_damped)
+      solver.set_coefficient(coefficient.data());
+    else
+      solver.set_coefficient(scale * loss);
+    kernels::power(residual.data(), 1, scale, 0, n, residual.data());
+    solver.solve(residual.data(), increment.data());
+
+    // It is the signal that is to have the mean zero.
+    if (solver.is_singular())
+      kernels::power(increment.data(),
+                     1,
+                     1,
+                     -mesh.integral(values) / mesh.volume,
+                     n,
+                     increment.data());
   }
 
   bool
-  Signals::improve(Equation &equation, const double time, Unknowns &next)
+  Signals::improve(Signal &signal, const double time, Unknowns &next)
   {
-    const std::size_t   n      = mesh.n_local_cells;
-    double *const       signal = next[equation.unknown].begin();
-    const double *const source = equation.source_term.evaluate(next, time);
-    const double        loss   = equation.inertia + equation.decay;
+    // The relative rounding error of a residual.
+    constexpr double rounding = 1e-13;
 
-    if (equation.is_unsolved)
+    const std::size_t   n      = mesh.n_local_cells;
+    const std::size_t   k      = signal.unknown;
+    CoefficientValues  &term   = *system.source(k);
+    double *const       values = next[k].begin();
+    const double *const source =
+      system.averages(term.evaluate(system.samples(next), time));
+    if (signal.is_unsolved)
       {
-        kernels::combine(
-          1, equation.history.data(), -loss, signal, n, residual.data());
+        kernels::combine(1,
+                         signal.history.data(),
+                         -signal.inertia,
+                         values,
+                         n,
+                         residual.data());
         kernels::combine(1, residual.data(), 1, source, n, residual.data());
-        equation.scheme->add_laplacian(
-          equation.diffusivity,
-          signal,
-          equation.condition == Settings::Signal::Condition::dirichlet ?
-            equation.wall_values.evaluate({}, time) :
-            nullptr,
-          residual.data());
+        system.add_linear_terms(
+          k, values, values, system.wall_values(k, time), residual.data());
       }
     else
       kernels::combine(
-        1, source, -1, equation.assumed_source.data(), n, residual.data());
+        1, source, -1, signal.assumed_source.data(), n, residual.data());
 
     const double size = largest_magnitude(range_of(residual.data(), mesh));
-    equation.scale    = std::max(equation.scale, size);
-    if (!equation.is_unsolved &&
-        size <= 1e-6 * equation.scale +
-                  1e-13 * (largest_magnitude(equation.source_term.range) +
-                           equation.stiffness *
-                             largest_magnitude(range_of(signal, mesh))))
+    signal.scale      = std::max(signal.scale, size);
+    if (!signal.is_unsolved &&
+        size <= tolerance * signal.scale +
+                  rounding * (largest_magnitude(term.range) +
+                              signal.stiffness *
+                                largest_magnitude(range_of(values, mesh))))
       return false;
 
-    const bool is_damped = equation.source_term.uses(equation.unknown);
+    const bool is_damped = term.uses(k);
     if (is_damped)
-      find_damping(equation, time, next);
-    std::fill(coefficient.begin(), coefficient.end(), loss);
-    if (is_damped)
-      kernels::combine(
-        1, coefficient.data(), 1, damping.data(), n, coefficient.data());
-    equation.stiffness =
-      is_damped ? range_of(coefficient.data(), mesh).highest : loss;
-    find_increment(equation, signal);
+      find_damping(k, time, system.samples(next));
+    find_increment(
+      signal, signal.inertia + system.equation(k).decay, is_damped, values);
 
-    kernels::combine(1, signal, 1, increment.data(), n, signal);
-    std::copy_n(source, n, equation.assumed_source.begin());
+    kernels::combine(1, values, 1, increment.data(), n, values);
+    std::copy_n(source, n, signal.assumed_source.begin());
     for (std::size_t i = 0; i < n && is_damped; ++i)
-      equation.assumed_source[i] -= damping[i] * increment[i];
-    equation.is_unsolved = false;
+      signal.assumed_source[i] -= damping[i] * increment[i];
+    signal.is_unsolved = false;
+    system.resample(k, next);
     return true;
   }
 
   bool
   Signals::solve(const double time, Unknowns &next)
   {
-    for (unsigned int sweep = 0; sweep < 200; ++sweep)
+    // Beyond this, a shorter step is cheaper.
+    constexpr unsigned int most_sweeps = 200;
+    for (unsigned int sweep = 0; sweep < most_sweeps; ++sweep)
       {
         bool has_changed_a_source = false;
-        for (Equation &equation : equations)
-          if (!equation.is_held && improve(equation, time, next))
-            for (const Equation &other : equations)
-              has_changed_a_source = has_changed_a_source ||
-                                     other.source_term.uses(equation.unknown);
+        for (Signal &signal : signals)
+          if (!signal.is_held && improve(signal, time, next))
+            for (const Signal &other : signals)
+              has_changed_a_source =
+                has_changed_a_source ||
+                system.source(other.unknown)->uses(signal.unknown);
         if (!has_changed_a_source)
           return true;
       }
     return false;
-  }
-
-  void
-  Signals::gradient(const std::size_t index,
-                    const Unknowns   &unknowns,
-                    const double      time,
-                    FaceVector       &result)
-  {
-    Equation &equation = equations[index];
-    equation.scheme->gradient(unknowns[equation.unknown].begin(),
-                              equation.condition ==
-                                  Settings::Signal::Condition::dirichlet ?
-                                equation.wall_values.evaluate({}, time) :
-                                nullptr,
-                              result);
-  }
-
-  void
-  Signals::serialize(Archive &archive)
-  {
-    for (Equation &equation : equations)
-      {
-        PrefixedArchive own_records(archive, equation.name + ": ");
-        equation.scheme->serialize(own_records, "increment");
-      }
   }
 } // namespace coalesce

@@ -1,24 +1,32 @@
 #pragma once
 
-#include "system/coefficient_values.h"
-
-#include <deque>
+#include "system/discrete_system.h"
 
 namespace coalesce
 {
-  /// tau d_t S = D Laplace S - k S + G for all signals. A step is one of BDF2,
-  /// which is L-stable and has the elliptic equation as its limit for tau = 0.
-  /// The signals are swept in turn, each with its source linearised in itself,
-  /// until no source changes. All members are collective.
+  /// Implicit solves for the signals of a system. A step is one of BDF2, which
+  /// is L-stable and has the elliptic equation as its limit for the time scale
+  /// 0. The signals are swept in turn, each with its source linearized in
+  /// itself, until no source changes. All members are collective.
   class Signals
   {
   public:
-    Signals(const Settings &settings, CoefficientContext &context);
+    /// The sweeps reduce the residual by the factor @p tolerance.
+    Signals(DiscreteSystem &system, double tolerance);
 
-    /// Give the signals among the @p unknowns their values at time zero. Throws
-    /// an InputError if an elliptic one has none.
+    /// Set the signals that have an initial value, from the samples of the
+    /// species.
     void
-    initialize(Unknowns &unknowns);
+    set_initial_values(Unknowns &unknowns);
+
+    /// Solve for the elliptic signals alone. Returns false if the sweeps do not
+    /// converge.
+    bool
+    solve_elliptic(double time, Unknowns &unknowns);
+
+    /// The same outside a step: throws an InputError in that case.
+    void
+    require_elliptic(double time, Unknowns &unknowns);
 
     /// Prepare a step of length @p dt from @p now, which a step of length @p
     /// last_dt has reached from @p before; zero if there was none.
@@ -34,36 +42,19 @@ namespace coalesce
     bool
     solve(double time, Unknowns &next);
 
-    /// Of the signal with this @p index.
-    void
-    gradient(std::size_t     index,
-             const Unknowns &unknowns,
-             double          time,
-             FaceVector     &result);
-
-    void
-    serialize(Archive &archive);
-
   private:
-    struct Equation : Settings::Signal
+    struct Signal
     {
-      Equation(const Settings::Signal &settings,
-               std::size_t             unknown,
-               CoefficientContext     &context);
+      /// Its index among the unknowns.
+      std::size_t unknown;
 
-      std::size_t                      unknown;
-      std::string                      path;
-      std::unique_ptr<DiffusionScheme> scheme;
-      CoefficientValues                source_term;
-      CoefficientValues                wall_values;
-
-      /// The step's equation is (inertia + k - D Laplace) S = history + G.
+      /// The step's equation is inertia S - history = F(S).
       double              inertia = 0;
-      std::vector<double> history;
+      std::vector<double> history = {};
 
-      /// The G for which the present S solves that, unless it is_unsolved.
-      std::vector<double> assumed_source;
-      bool                is_unsolved = true;
+      /// The source for which the present S solves that, unless it is_unsolved.
+      std::vector<double> assumed_source = {};
+      bool                is_unsolved    = true;
 
       /// The largest residual of this step.
       double scale = 0;
@@ -78,30 +69,35 @@ namespace coalesce
 
     /// Returns whether the signal had to change.
     bool
-    improve(Equation &equation, double time, Unknowns &next);
+    improve(Signal &signal, double time, Unknowns &next);
 
     /// Set `damping` to the rate at which the source takes from its signal.
     void
-    find_damping(Equation &equation, double time, const Unknowns &next);
+    find_damping(std::size_t unknown, double time, const Unknowns &samples);
 
-    /// Solve (coefficient - D Laplace) increment = residual. Both may be
+    /// Solve (loss + damping - D Laplace) increment = residual, which is
     /// changed.
     void
-    find_increment(Equation &equation, const double *signal);
+    find_increment(Signal       &signal,
+                   double        loss,
+                   bool          is_damped,
+                   const double *values);
 
-    CoefficientContext   &context;
+    DiscreteSystem       &system;
     const Discretization &mesh;
-    std::deque<Equation>  equations;
+    const double          tolerance;
+    std::vector<Signal>   signals;
     std::vector<double>   damping;
     std::vector<double>   coefficient;
     std::vector<double>   residual;
     std::vector<double>   increment;
   };
 
-  /// The values of a @p signal at time zero, as they are typed in the species
-  /// among the @p unknowns. Collective.
+  /// The initial @p value of a signal, from the samples of the species among
+  /// the @p unknowns of a @p system. Collective.
   std::vector<double>
-  initial_values(const Settings::Signal   &signal,
-                 const CoefficientContext &population,
-                 const Unknowns           &unknowns);
+  initial_values(const Coefficient    &value,
+                 const System         &system,
+                 const Discretization &mesh,
+                 const Unknowns       &unknowns);
 } // namespace coalesce

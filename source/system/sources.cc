@@ -4,64 +4,60 @@
 
 namespace coalesce
 {
-  Reactions::Reactions(const std::vector<Species> &species,
-                       CoefficientContext         &context)
-    : context(context)
+  Sources::Sources(DiscreteSystem &system)
+    : mesh(system.mesh)
   {
-    for (std::size_t k = 0; k < species.size(); ++k)
-      if (!is_constant(species[k].reaction, context.unknowns, 0))
+    for (std::size_t k = 0; k < system.n_species; ++k)
+      if (system.source(k) != nullptr)
         {
           reacting.push_back(k);
-          terms.emplace_back(species[k].reaction,
-                             species[k].path + "Reaction/Function expression",
-                             context);
+          terms.push_back(system.source(k));
         }
   }
 
   std::vector<double>
-  Reactions::evaluate(const Unknowns &unknowns, const double time)
+  Sources::evaluate(const Unknowns &unknowns, const double time)
   {
     std::vector<double> magnitudes;
-    for (CoefficientValues &term : terms)
+    for (CoefficientValues *const term : terms)
       {
-        term.evaluate(unknowns, time);
-        magnitudes.push_back(largest_magnitude(term.range));
+        term->evaluate(unknowns, time);
+        magnitudes.push_back(largest_magnitude(term->range));
       }
     return magnitudes;
   }
 
   bool
-  Reactions::add(const double dt, Unknowns &result) const
+  Sources::add(const double dt, Unknowns &result) const
   {
     kernels::Extrema range = {0, 0};
     for (std::size_t k = 0; k < terms.size(); ++k)
-      for (std::size_t first = 0; first < terms[k].values.size();
+      for (std::size_t first = 0; first < terms[k]->values.size();
            first += 2 * BlockExpression::block_size)
         {
           const std::size_t count   = std::min(2 * BlockExpression::block_size,
-                                             terms[k].values.size() - first);
+                                             terms[k]->values.size() - first);
           double *const     density = result[reacting[k]].begin() + first;
           kernels::combine(
-            1, density, dt, &terms[k].values[first], count, density);
+            1, density, dt, &terms[k]->values[first], count, density);
           range = kernels::checked_extrema(density, count, range);
         }
-    return empty() ||
-           global_range(range, context.mesh.communicator).lowest >= 0;
+    return empty() || global_range(range, mesh.communicator).lowest >= 0;
   }
 
   double
-  Reactions::stiffness(const Unknowns &unknowns, const double time)
+  Sources::stiffness(const Unknowns &unknowns, const double time)
   {
     double              largest = 0;
-    std::vector<double> slopes(empty() ? 0 : context.mesh.n_local_cells);
-    for (CoefficientValues &term : terms)
+    std::vector<double> slopes(empty() ? 0 : mesh.n_local_cells);
+    for (CoefficientValues *const term : terms)
       {
         double sum = 0;
         for (const std::size_t species : reacting)
-          if (term.uses(species))
+          if (term->uses(species))
             {
-              term.differentiate(species, unknowns, time, slopes.data());
-              sum += largest_magnitude(range_of(slopes.data(), context.mesh));
+              term->find_slope(species, unknowns, time, slopes.data());
+              sum += largest_magnitude(range_of(slopes.data(), mesh));
             }
         largest = std::max(largest, sum);
       }
@@ -69,28 +65,34 @@ namespace coalesce
   }
 
   void
-  Reactions::integrate(const double time,
-                       const double duration,
-                       Unknowns    &unknowns)
+  Sources::integrate(const double time,
+                     const double duration,
+                     Unknowns    &unknowns)
   {
-    while (programs.size() < terms.size())
-      programs.push_back(terms[programs.size()].with_local_times());
+    if (empty())
+      return;
+    std::vector<BlockExpression *> programs(terms.size());
+    std::transform(terms.begin(),
+                   terms.end(),
+                   programs.begin(),
+                   [](CoefficientValues *const term) {
+                     return &term->with_local_times();
+                   });
 
     std::vector<double> sizes(reacting.size());
-    std::transform(
-      reacting.begin(),
-      reacting.end(),
-      sizes.begin(),
-      [&](const std::size_t species) {
-        return range_of(unknowns[species].begin(), context.mesh).highest;
-      });
+    std::transform(reacting.begin(),
+                   reacting.end(),
+                   sizes.begin(),
+                   [&](const std::size_t species) {
+                     return range_of(unknowns[species].begin(), mesh).highest;
+                   });
     const std::optional<CellIntegrator::Fault> fault =
       CellIntegrator(programs, reacting, sizes, unknowns)
         .integrate(time, duration);
     for (std::size_t k = 0; k < terms.size(); ++k)
       if (fault && fault->term == k)
-        terms[k].refuse_at(fault->cell, fault->what, unknowns);
+        terms[k]->refuse_at(fault->cell, fault->what, unknowns);
       else
-        terms[k].refuse_at({}, "");
+        terms[k]->refuse_at({}, "");
   }
 } // namespace coalesce

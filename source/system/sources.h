@@ -1,23 +1,14 @@
 #pragma once
 
-#include "model/species.h"
-#include "system/coefficient_values.h"
-
-#include <deque>
+#include "system/discrete_system.h"
 
 namespace coalesce
 {
-  /// The terms R_i of all species. All members are collective.
-  class Reactions
+  /// The sources R_i of all species of a system. All members are collective.
+  class Sources
   {
   public:
-    Reactions(const std::vector<Species> &species, CoefficientContext &context);
-
-    bool
-    has(const std::size_t species) const
-    {
-      return std::count(reacting.begin(), reacting.end(), species) > 0;
-    }
+    explicit Sources(DiscreteSystem &system);
 
     bool
     empty() const
@@ -25,7 +16,7 @@ namespace coalesce
       return terms.empty();
     }
 
-    /// Evaluate all terms, and return the largest magnitude of each.
+    /// Evaluate all sources, and return the largest magnitude of each.
     std::vector<double>
     evaluate(const Unknowns &unknowns, double time);
 
@@ -34,16 +25,7 @@ namespace coalesce
     bool
     add(double dt, Unknowns &result) const;
 
-    /// The term of the species with this index; null if it has none.
-    CoefficientValues *
-    term_of(const std::size_t species)
-    {
-      const std::size_t k =
-        std::find(reacting.begin(), reacting.end(), species) - reacting.begin();
-      return k < terms.size() ? &terms[k] : nullptr;
-    }
-
-    /// The largest sum_j |dR_i/d rho_j|, after evaluate() for these arguments.
+    /// The largest sum_j |dR_i/d rho_j|.
     double
     stiffness(const Unknowns &unknowns, double time);
 
@@ -53,13 +35,10 @@ namespace coalesce
     integrate(double time, double duration, Unknowns &unknowns);
 
   private:
-    const CoefficientContext &context;
+    const Discretization &mesh;
 
-    /// The indices of the species that have a term.
-    std::vector<std::size_t>      reacting;
-    std::deque<CoefficientValues> terms;
-
-    /// For integrate(), made when it is first called.
-    std::vector<BlockExpression> programs;
+    /// The indices of the species that have a source, and those sources.
+    std::vector<std::size_t>         reacting;
+    std::vector<CoefficientValues *> terms;
   };
 } // namespace coalesce

@@ -82,15 +82,6 @@ namespace coalesce
       return energy_of_cells(mesh.read(density).data());
     }
 
-    /// @cond internal
-    /// For choosing steps.
-    DiffusionStages &
-    stages() const
-    {
-      return *data;
-    }
-    /// @endcond
-
   private:
     void
     step_cells(double time_step, double *density);

@@ -45,20 +45,6 @@ namespace coalesce
     const std::vector<std::string> &
     warnings() const;
 
-    /// @cond internal
-    /// The field that a @p mass typically makes across the mesh, and right
-    /// beside it.
-    double
-    typical_field(double mass) const;
-    double
-    nearby_field(double mass) const;
-
-    std::string
-    method() const;
-    void
-    serialize(Archive &archive);
-    /// @endcond
-
   private:
     void
     apply_to_cells(const double *density, FaceField<dim> &field);

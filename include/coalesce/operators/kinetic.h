@@ -10,7 +10,7 @@ namespace coalesce
 {
   /// @cond internal
   class DistributionData;
-  class LocalEquilibrium;
+
   /// @endcond
 
   /// The kinetic f(x, v), by its cell averages at equally spaced velocities on
@@ -170,8 +170,6 @@ namespace coalesce
     set_target(const FaceField<dim> &field, Distribution<dim> &f);
     double
     relaxation_time() const;
-    const LocalEquilibrium &
-    equilibrium() const;
     /// @endcond
 
   private:

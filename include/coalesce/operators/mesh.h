@@ -37,13 +37,6 @@ namespace coalesce
                               Boundary boundary = Boundary::walls);
 
     /// @cond internal
-    using NativeVector = dealii::LinearAlgebra::distributed::Vector<double>;
-
-    /// For NativeVectors in the discretization's own order, which are then used
-    /// in place.
-    explicit FiniteVolumeMesh(
-      std::shared_ptr<const Discretization> discretization);
-
     const Discretization &
     discretization() const
     {
@@ -54,32 +47,23 @@ namespace coalesce
     void
     require_same(const FiniteVolumeMesh &other) const;
 
-    /// A vector's values in the discretization's order.
-    struct CellValues
-    {
-      const double       *in_place;
-      std::vector<double> copy;
+    /// Those of the user's cells on this rank, and values on them in the
+    /// discretization's order.
+    const std::vector<dealii::types::global_dof_index> &
+    owned_dofs(std::size_t vector_size) const;
+    std::vector<double>
+    to_our_order(const std::vector<double> &values) const;
 
-      const double *
-      data() const
-      {
-        return in_place != nullptr ? in_place : copy.data();
-      }
-    };
-
+    /// The values of a @p vector in the discretization's order.
     template <typename VectorType>
-    CellValues
+    std::vector<double>
     read(const VectorType &vector) const
     {
-      if constexpr (std::is_same_v<VectorType, NativeVector>)
-        if (!numbering)
-          return {vector.begin(), {}};
-
       const auto         &dofs = owned_dofs(vector.size());
       std::vector<double> values(dofs.size());
       for (std::size_t k = 0; k < dofs.size(); ++k)
         values[k] = vector(dofs[k]);
-      return {nullptr, to_our_order(values)};
+      return to_our_order(values);
     }
 
     /// Let @p change work on the values of @p vector in that order. If it
@@ -88,11 +72,7 @@ namespace coalesce
     void
     modify(VectorType &vector, const Change &change) const
     {
-      if constexpr (std::is_same_v<VectorType, NativeVector>)
-        if (!numbering)
-          return change(vector.begin());
-
-      std::vector<double> values = read(vector).copy;
+      std::vector<double> values = read(vector);
       change(values.data());
       values           = to_users_order(values);
       const auto &dofs = owned_dofs(vector.size());
@@ -109,10 +89,6 @@ namespace coalesce
                      bool                           must_be_uniform);
 
   private:
-    const std::vector<dealii::types::global_dof_index> &
-    owned_dofs(std::size_t vector_size) const;
-    std::vector<double>
-    to_our_order(const std::vector<double> &values) const;
     std::vector<double>
     to_users_order(const std::vector<double> &values) const;
 

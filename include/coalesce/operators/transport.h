@@ -4,10 +4,6 @@
 
 namespace coalesce
 {
-  /// @cond internal
-  class TransportScheme;
-  /// @endcond
-
   /// Advection: steps of d_t rho = L(rho) = -div(a(u) rho) in a given field.
   /// They keep the mass and the sign of the density, and give Dirac masses
   /// their Vol'pert speed.
@@ -100,15 +96,6 @@ namespace coalesce
       });
       return is_done;
     }
-
-    /// @cond internal
-    /// For choosing steps from fields that are yet to come. These need a fixed
-    /// bound.
-    TransportScheme &
-    scheme() const;
-    const FunctionTable &
-    law_table() const;
-    /// @endcond
 
   private:
     bool

@@ -146,17 +146,15 @@ namespace coalesce
 
   template <int dim>
   FieldRange
-  StencilField<dim>::range(const Support & /*support*/,
-                           const double margin) const
+  StencilField<dim>::range(const Support & /*support*/) const
   {
     const auto [lowest, highest] =
       kernels::extrema(on_faces.data(), on_faces.size(), {0, 0});
-    double largest[2] = {margin, std::max(-lowest, highest)};
+    double largest = std::max(-lowest, highest);
     for (const Vector &vector : in_cells)
       for (int d = 0; d < dim; ++d)
-        largest[1] = std::max(largest[1], std::abs(vector[d]));
-    MPI::max(largest, stencil.communicator.get(), largest);
-    return symmetric_range(largest[0] + largest[1]);
+        largest = std::max(largest, std::abs(vector[d]));
+    return symmetric_range(MPI::max(largest, stencil.communicator.get()));
   }
 
   template <int dim>

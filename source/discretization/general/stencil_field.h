@@ -75,7 +75,7 @@ namespace coalesce
     at_cell_ends() const override;
 
     FieldRange
-    range(const Support &support, double margin) const override;
+    range(const Support &support) const override;
 
     bool
     is_finite() const override;

@@ -60,8 +60,22 @@ namespace coalesce
         stencil.fill(ghosted, values);
         std::copy_n(ghosted.begin(), stencil.centers.size(), values);
       }};
+    graph.get_components = [this](const FaceVector &field,
+                                  double *const     components) {
+      std::copy_n(StencilField<dim>::of(field).on_faces.begin(),
+                  stencil.first_wall,
+                  components);
+    };
     for (std::size_t f = 0; f < stencil.first_wall; ++f)
-      graph.edges.push_back({stencil.faces[f].inner, stencil.faces[f].outer});
+      {
+        const auto &[inner, outer, area, normal, center] = stencil.faces[f];
+        graph.edges.push_back({inner, outer});
+        graph.runs.push_back(
+          {f + 1,
+           area,
+           area /
+             ((stencil.centers[outer] - stencil.centers[inner]) * normal)});
+      }
     return graph;
   }
 

@@ -285,7 +285,7 @@ namespace coalesce
                 1 / partition.cell_volume();
             compute(density.data(), all_cells, field);
             steepest =
-              std::max(steepest, largest_magnitude(field.range(all_cells, 0)));
+              std::max(steepest, largest_magnitude(field.range(all_cells)));
           }
       }
 

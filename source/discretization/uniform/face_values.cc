@@ -216,10 +216,10 @@ namespace coalesce
 
   template <int dim>
   FieldRange
-  FaceValues<dim>::range(const Support &support, const double margin) const
+  FaceValues<dim>::range(const Support &support) const
   {
-    // One reduction for all: the margin, and both ends of each axis.
-    double largest[2 * dim + 1] = {margin};
+    // One reduction for both ends of all axes.
+    double largest[2 * dim] = {};
     for (int d = 0; d < dim; ++d)
       {
         kernels::Extrema local;
@@ -228,16 +228,15 @@ namespace coalesce
                      [&](const std::size_t first, const std::size_t count) {
                        local = kernels::extrema(line(d) + first, count, local);
                      });
-        largest[2 * d + 1] = -local.lowest;
-        largest[2 * d + 2] = local.highest;
+        largest[2 * d]     = -local.lowest;
+        largest[2 * d + 1] = local.highest;
       }
     if (partition.communicator.size() > 1)
       MPI::max(largest, partition.communicator.get(), largest);
 
     FieldRange result;
     for (int d = 0; d < dim; ++d)
-      result[d] = {-(largest[2 * d + 1] + largest[0]),
-                   largest[2 * d + 2] + largest[0]};
+      result[d] = {-largest[2 * d], largest[2 * d + 1]};
     return result;
   }
 

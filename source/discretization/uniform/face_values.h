@@ -103,7 +103,7 @@ namespace coalesce
       return {line(0), line(0) + 1};
     }
     FieldRange
-    range(const Support &support, double margin) const override;
+    range(const Support &support) const override;
     bool
     is_finite() const override;
 

@@ -3,8 +3,8 @@
 #include "discretization/radial_transport.h"
 #include "discretization/uniform/box_diffusion.h"
 #include "discretization/uniform/box_drift.h"
+#include "discretization/uniform/box_graph.h"
 #include "discretization/uniform/box_interaction.h"
-#include "discretization/uniform/box_preconditioner.h"
 #include "discretization/uniform/box_transport.h"
 #include "discretization/uniform/flux_correction.h"
 #include "discretization/uniform/line_streaming.h"
@@ -212,32 +212,7 @@ namespace coalesce
       CellGraph
       make_graph() const override
       {
-        const auto n     = static_cast<unsigned int>(n_local_cells);
-        const auto layer = static_cast<unsigned int>(partition.layer_size());
-        const Neighbors neighbors = partition.neighbors(dim - 1);
-        CellGraph graph = {{}, n + 2UL * layer, [=](double *const values) {
-                             neighbors.exchange({values, values + n - layer},
-                                                {values + n,
-                                                 values + n + layer},
-                                                layer);
-                           }};
-        for (int d = 0; d < dim; ++d)
-          {
-            const auto stride = static_cast<unsigned int>(partition.stride(d));
-            const auto length =
-              static_cast<unsigned int>(stride * partition.axes[d].count);
-            for (unsigned int line = 0; line < n; line += length)
-              for (unsigned int i = line; i < line + length; ++i)
-                if (i + stride < line + length)
-                  graph.edges.push_back({i, i + stride});
-                else if (d < dim - 1 && partition.is_periodic())
-                  graph.edges.push_back({i, i + stride - length});
-          }
-        for (unsigned int side = 0; side < 2; ++side)
-          for (unsigned int i = 0; i < layer && !neighbors.is_wall(side); ++i)
-            graph.edges.push_back(
-              {side * (n - layer) + i, n + side * layer + i});
-        return graph;
+        return make_box_graph(partition);
       }
 
       std::unique_ptr<FaceVector>
@@ -298,12 +273,6 @@ namespace coalesce
       make_smooth_scheme() const override
       {
         return std::make_unique<SmoothBox<dim>>(*this, partition);
-      }
-
-      std::unique_ptr<DriftPreconditioner>
-      make_preconditioner() const override
-      {
-        return std::make_unique<BoxPreconditioner<dim>>(partition);
       }
 
       double
