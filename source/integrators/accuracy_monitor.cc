@@ -2,8 +2,8 @@
 
 namespace coalesce
 {
-  StepControl::StepControl(const Discretization &mesh,
-                           const std::size_t     n_unknowns)
+  AccuracyMonitor::AccuracyMonitor(const Discretization &mesh,
+                                   const std::size_t     n_unknowns)
     : mesh(mesh)
     , tolerance(std::min(0.05, 2 / std::pow(mesh.n_cells, 1. / mesh.dimension)))
     , first_sizes(n_unknowns)
@@ -12,14 +12,19 @@ namespace coalesce
   {}
 
   double
-  StepControl::excess(const std::size_t index,
-                      const Change     &change,
-                      const double      dt,
-                      const double      target)
+  AccuracyMonitor::excess(const std::size_t index,
+                          const Change     &change,
+                          const double      dt,
+                          const double      last_dt,
+                          const double      target)
   {
-    const auto
-      &[before, now, next, stage, second_stage, after_reacting, changes_mass] =
-        change;
+    const auto &[before,
+                 now,
+                 next,
+                 stage,
+                 second_stage,
+                 after_first_half,
+                 changes_mass] = change;
 
     const double size = mesh.norm(now);
     if (last_dt == 0)
@@ -35,13 +40,15 @@ namespace coalesce
     if (!std::isfinite(moved))
       return HUGE_VAL;
     double unsteady = mesh.distance(second_stage, stage);
-    if (after_reacting != nullptr)
+    if (after_first_half != nullptr)
       {
-        // Reactions that only undo the transport must be resolved, since the
+        // A local part that only undoes the transport must be resolved, since
+        // the
         // splitting would not keep that balance.
-        unsteady = std::max(unsteady,
-                            3 * (mesh.distance(after_reacting, now) +
-                                 mesh.distance(after_reacting, next) - moved));
+        unsteady =
+          std::max(unsteady,
+                   3 * (mesh.distance(after_first_half, now) +
+                        mesh.distance(after_first_half, next) - moved));
       }
 
     // The level sets move half a cell; or else the rate changes by the
@@ -76,35 +83,20 @@ namespace coalesce
   }
 
   void
-  StepControl::accept(const double                dt,
-                      const std::optional<double> excess,
-                      const bool                  is_at_limit)
+  AccuracyMonitor::accept(const bool is_examined, const bool is_at_limit)
   {
-    // On a ladder of steps, rounding errors do not change the choice.
-    if (excess)
-      allowed = std::exp2(
-        std::floor(16 * std::log2(dt / std::max(*excess, 1. / 16))) / 16);
-    last_dt          = dt;
-    calm_steps       = std::min(calm_steps + 1, 32U);
-    steps_unexamined = !is_at_limit || calm_steps < 8 ? 7 :
-                       excess                         ? 0 :
-                                                        steps_unexamined + 1;
+    calm_steps       = std::min(calm_steps + 1, calm);
+    steps_unexamined = !is_at_limit || calm_steps <= most_unexamined ?
+                         most_unexamined :
+                       is_examined ? 0 :
+                                     steps_unexamined + 1;
   }
 
   void
-  StepControl::reject(const double dt, const double factor)
-  {
-    allowed          = dt / factor;
-    calm_steps       = 0;
-    steps_unexamined = 7;
-  }
-
-  void
-  StepControl::serialize(Archive &archive)
+  AccuracyMonitor::serialize(Archive &archive)
   {
     const std::size_t n_unknowns = first_sizes.size();
-    archive.number("last step", last_dt);
-    archive.number("accurate step", allowed);
+
     archive.number("calm steps", calm_steps);
     archive.number("unexamined steps", steps_unexamined);
     archive.numbers("first sizes", first_sizes);

@@ -4,11 +4,12 @@
 
 namespace coalesce
 {
-  /// Chooses a population's steps so that the error in time stays below that in
+  /// Estimates whether the error of an explicit step in time stays below that
+  /// in
   /// space, also where nothing moves and no stability limit binds. The
   /// tolerance is proportional to the width of the cells. doc/populations.md
   /// has the criteria.
-  class StepControl
+  class AccuracyMonitor
   {
   public:
     /// How an unknown has changed.
@@ -21,70 +22,79 @@ namespace coalesce
       const double *next;
 
       /// An approximation to `next` of first order, and what the step made of
-      /// it. They differ from `next` only if the reactions were split off.
+      /// it. They differ from `next` only if the local part was split off.
       const double *stage;
       const double *second_stage;
 
-      /// In that case, the state after their first half; else null.
-      const double *after_reacting;
+      /// In that case, the state after its first half; else null.
+      const double *after_first_half;
       bool          changes_mass;
     };
 
-    StepControl(const Discretization &mesh, std::size_t n_unknowns);
+    AccuracyMonitor(const Discretization &mesh, std::size_t n_unknowns);
 
-    /// The size of a step of length @p dt towards @p target, in units of the
-    /// accurate one, as the unknown with this @p index sees it. Collective.
+    /// The length @p dt of a step towards @p target, in units of the accurate
+    /// one, as
+    /// the unknown with this @p index sees it. The last step had the length @p
+    /// last_dt. Collective.
     double
-    excess(std::size_t index, const Change &change, double dt, double target);
+    excess(std::size_t   index,
+           const Change &change,
+           double        dt,
+           double        last_dt,
+           double        target);
 
-    /// Note a step that has been taken, with its largest @p excess if that is
-    /// known. It @p is_at_limit if stability has set its length.
+    /// Note a step that has been taken. It @p is_at_limit if stability has set
+    /// its length.
     void
-    accept(double dt, std::optional<double> excess, bool is_at_limit);
+    accept(bool is_examined, bool is_at_limit);
 
-    /// Note a step that has failed; the next is to be shorter by this @p
-    /// factor.
     void
-    reject(double dt, double factor);
-
-    /// The longest step that should be accurate.
-    double
-    accurate_step() const
+    reject()
     {
-      return allowed;
+      calm_steps       = 0;
+      steps_unexamined = most_unexamined;
     }
 
-    /// BDF2 is stable only if steps grow slowly.
+    /// By how much the next step may be longer than the last. BDF2 for the
+    /// signals is stable only if steps grow slowly.
     double
-    longest_next_step() const
+    greatest_growth() const
     {
-      return last_dt > 0 ? (calm_steps < 16 ? 1.1 : 2) * last_dt : HUGE_VAL;
+      return calm_steps < calm / 2 ? 1.1 : 2;
     }
 
-    /// Whether the next step is to be examined. At a stability limit, every
-    /// eighth is enough.
+    /// Whether no step has been rejected for long.
+    bool
+    is_calm() const
+    {
+      return calm_steps >= calm;
+    }
+
+    /// Whether the next step is to be examined.
     bool
     is_due() const
     {
-      return steps_unexamined >= 7;
+      return steps_unexamined >= most_unexamined;
     }
 
     void
     serialize(Archive &archive);
 
-    /// Zero before the first step.
-    double last_dt = 0;
-
-    /// Those since one was rejected.
-    unsigned int calm_steps = 32;
-
   private:
+    /// At a stability limit, examining every eighth step is enough.
+    static constexpr unsigned int most_unexamined = 7;
+
+    /// So many steps after a rejected one, it is forgotten.
+    static constexpr unsigned int calm = 32;
+
     const Discretization &mesh;
 
     /// The relative change of a rate that one step may bring.
-    double       tolerance;
-    double       allowed          = std::numeric_limits<double>::max();
-    unsigned int steps_unexamined = 7;
+    double tolerance;
+
+    unsigned int calm_steps       = calm;
+    unsigned int steps_unexamined = most_unexamined;
 
     /// For each unknown, the integral of its magnitude at time zero, and the
     /// largest so far.

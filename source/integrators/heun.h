@@ -1,136 +1,112 @@
 #pragma once
 
 #include "integrators/accuracy_monitor.h"
-#include "integrators/system_stepper.h"
-#include "operators/diffusion_stages.h"
+#include "integrators/step_method.h"
+#include "integrators/trajectory.h"
+#include "system/euler_stages.h"
 
 namespace coalesce
 {
-  /// The macroscopic model of a population. A step is one of Heun's method
-  /// for the species, with the signals solved for at each stage. Diffusion that
-  /// would shorten it much is implicit, and so stiff a reaction is split off.
-  class MacroscopicPopulation final : public PopulationStepper
+  /// Heun's method for the species, with the signals solved for at each stage.
+  /// A stiff part that would shorten the step much is linearly implicit (ROS2),
+  /// and so stiff a local part is split off (Strang).
+  ///
+  /// A fused system needs no estimate of the error afterwards: its transport is
+  /// accurate at the stability limit, and the step of its stiff part is
+  /// predicted.
+  class HeunSteps final : public StepMethod
   {
   public:
-    MacroscopicPopulation(const Settings &settings, const Discretization &mesh);
+    HeunSteps(FiniteVolumeSystem &system,
+              Trajectory         &trajectory,
+              double              cfl_number);
+
+    /// The longest step that the transport allows at present. Unless the step
+    /// @p is_fixed, there is a margin for the change of the velocities.
+    double
+    transport_limit(double time, bool is_fixed);
+
+    bool
+    begin_step(double time, double time_left, bool continues) override;
+
+    double
+    plan(const Step &wanted) override;
+
+    Attempt
+    attempt(const Step &step) override;
 
     void
-    replace_unknowns(const Unknowns &unknowns, const double dt) override
+    accept(const Step &step) override;
+
+    void
+    reject(const Attempt &attempt) override;
+
+    void
+    skip() override;
+
+    void
+    blame() const override
     {
-      PopulationStepper::replace_unknowns(unknowns, dt);
-      control.accept(dt, {}, false);
+      system.context.blame_largest();
     }
 
+    /// What the next step needs to know of the last, on whichever mesh.
     void
-    serialize(Archive &archive) override;
-
-    double
-    energy(double time) override;
-
-    std::string
-    method() const override;
+    serialize(Archive &archive);
 
   private:
-    struct Plan
-    {
-      double dt;
+    using Outcome = EulerStages::Outcome;
 
-      /// The limit for a step in which all is explicit.
-      double explicit_limit;
-
-      /// Whether stability has set the length.
-      bool is_at_limit;
-      bool splits_reactions;
-
-      /// For each species.
-      std::vector<bool> diffuses_implicitly;
-    };
-
-    enum class Outcome
-    {
-      done,
-      too_long,
-      too_fast,
-      emptied_by_reaction
-    };
-
-    void
-    prepare_first_step() override;
-
+    /// The longest stable step with the present `treatment`.
     double
-    take_step(double time, double time_left) override;
+    stable_step() const;
 
-    /// Find the rates that limit explicit steps, at the present state.
+    /// Choose the `treatment` that takes the @p wanted step at the least cost.
     void
-    measure(double time);
+    choose_treatment(const Step &wanted);
 
-    Plan
-    make_plan(double time, double time_left, bool must_split);
-
-    /// Set `next`, from the velocities of `now`.
-    Outcome
-    try_step(const Plan &plan, double time);
-
-    /// One of Heun's stages for all species, from the velocities of @p source.
-    Outcome
-    try_stage(const Plan     &plan,
-              bool            is_first,
-              const Unknowns &start,
-              const Unknowns &source,
-              double          time,
-              Unknowns       &result);
-
-    /// For each species, the Mobility::overfill() at its last evaluation or
-    /// else in @p unknowns.
-    std::vector<double>
-    overfills(const Unknowns *unknowns, double time);
-
-    /// The largest of StepControl::excess().
+    /// As plan(), for a fused system.
     double
-    excess_of(const Plan &plan, double target);
+    plan_fused(const Step &wanted);
 
+    /// Set the result, from the velocities of the present state.
+    Outcome
+    try_step(double time, double dt);
 
+    /// The largest of AccuracyMonitor::excess().
+    double
+    error_of(const Step &step);
 
-    /// A singular term can hold the steps just above what give_up() accepts.
-    void
-    warn_if_stalled(double time);
+    FiniteVolumeSystem &system;
+    Trajectory         &trajectory;
+    const double        cfl_number;
+    EulerStages         stages;
 
-    void
-    serialize_steps(Archive &archive) override;
+    /// Whether a step is a single forward Euler step, and whether it overwrites
+    /// the state.
+    const bool has_one_stage;
+    const bool works_in_place;
 
-    const Scheme                                scheme;
-    std::vector<std::optional<DiffusionStages>> diffusions;
-    std::vector<bool>                           evolves;
+    /// Empty for a fused system.
+    std::optional<AccuracyMonitor> monitor;
 
-    const double laplace_rate;
-    bool         is_always_examined;
+    /// Each is empty unless it is needed.
+    Unknowns stage;
+    Unknowns next;
 
-
-
-    /// If the reactions are split off: the states after their first half and
-    /// before their second.
-    Unknowns reacted;
+    /// If the local part is split off: the states after its first half and
+    /// before its second.
+    Unknowns after_first_half;
     Unknowns transported;
 
-    StepControl control;
-    double      reaction_rate = 0;
-    double      pressure_rate = 0;
-    bool        was_split     = false;
+    /// Of the present step. The limit is that with all parts explicit.
+    EulerStages::Treatment treatment;
+    double                 explicit_limit = 0;
+    bool                   is_at_limit    = false;
+    bool                   is_examined    = false;
+    bool                   must_split     = false;
 
-    /// The steps in a row that were as short as the time can resolve.
-    unsigned int n_shortest_steps = 0;
-
-    /// Whether a reaction was much stronger in the second stage than in the
-    /// first.
-    bool                has_reaction_leapt = false;
-    std::vector<double> reaction_sizes;
-
-    /// For warn_if_stalled().
-    struct
-    {
-      std::uint64_t n_steps     = 0;
-      double        time        = -HUGE_VAL;
-      bool          is_reported = false;
-    } stall;
+    /// Whether the last step has split the local part off.
+    bool was_split = false;
   };
 } // namespace coalesce

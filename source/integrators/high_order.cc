@@ -1,6 +1,5 @@
 #include "integrators/high_order.h"
 
-#include "integrators/step_length.h"
 
 namespace coalesce
 {
@@ -33,24 +32,33 @@ namespace coalesce
     }
   } // namespace
 
-  HighOrderSteps::HighOrderSteps(const Settings        &settings,
+  HighOrderSteps::HighOrderSteps(const System          &system,
                                  const Discretization  &mesh,
-                                 const LongStepSchemes &schemes)
-    : settings(settings.time)
+                                 const LongStepSchemes &schemes,
+                                 Trajectory            &trajectory,
+                                 const Sections::Time  &settings,
+                                 const unsigned int    &revision)
+    : settings(settings)
+    , trajectory(trajectory)
+    , revision(revision)
     , mesh(mesh)
     , schemes(schemes)
     , scheme(schemes.make_smooth_scheme())
-    , equations(settings, mesh, *scheme)
+    , equations(system, mesh, *scheme)
     , cells(mesh.n_local_cells)
   {
-    const std::vector<Species> species = all_species(settings);
-    for (std::size_t k = 0; k < equations.rates.size(); ++k)
-      if (!equations.rates[k].values.empty())
+    rule          = long_step_rule(4);
+    description   = "high order while smooth; else ";
+    title         = "Of high order";
+    start_message = "the solution is smooth, and high order takes over";
+    stop_message  = "the solution is not smooth on this mesh, and high order "
+                    "switches to second order";
+
+    for (std::size_t k = 0; k < equations.size(); ++k)
+      if (equations.evolves(k))
         {
-          Series &one = series.emplace_back(
-            Series{k,
-                   (k < species.size() ? species[k].diffusion.coefficient :
-                                         equations.rates[k].diffusivity) > 0});
+          Series &one =
+            series.emplace_back(Series{k, equations.rates[k].second_order > 0});
           one.linear.resize(one.is_spectral ? scheme->eigenvalues().size() :
                                               cells.size());
           one.first_rate = one.last_rate = one.change = one.linear;
@@ -69,20 +77,23 @@ namespace coalesce
     return largest;
   }
 
-  bool
-  HighOrderSteps::improve_start(Unknowns &state)
+  void
+  HighOrderSteps::improve_start()
   {
-    if (state.size() == equations.context.n_species || roughness(state) > 1)
-      return false;
+    if (equations.size() == equations.n_species ||
+        roughness(trajectory.now) > 1)
+      return;
+    next = trajectory.now;
     try
       {
-        equations.initialize(state);
-        return equations.evaluate(state, 0);
+        equations.set_initial_values(next);
+        if (equations.evaluate(next, 0))
+          copy_unknowns(next, trajectory.now);
       }
     catch (const std::runtime_error &)
       {
         // A term may be undefined for values between the averages.
-        return false;
+        return;
       }
   }
 
@@ -92,7 +103,7 @@ namespace coalesce
     if (!equations.evaluate(state, time))
       return false;
     for (Series &one : series)
-      if (SmoothRates::Rate &rate = equations.rates[one.unknown];
+      if (SmoothSystem::Rate &rate = equations.rates[one.unknown];
           !one.is_spectral)
         one.last_rate.swap(rate.values);
       else
@@ -110,10 +121,10 @@ namespace coalesce
     for (Series &one : series)
       {
         one.first_rate.swap(one.last_rate);
-        one.diffusivity = equations.rates[one.unknown].diffusivity;
-        one.decay       = equations.rates[one.unknown].decay;
+        one.second_order = equations.rates[one.unknown].second_order;
+        one.zeroth_order = equations.rates[one.unknown].zeroth_order;
       }
-    drift_rate = equations.drift_rate;
+    transport_rate = equations.transport_rate;
   }
 
   void
@@ -124,7 +135,8 @@ namespace coalesce
     for (std::size_t i = 0; i < n_different; ++i)
       {
         one.linear[i] =
-          -one.decay - (one.is_spectral ? one.diffusivity * eigenvalues[i] : 0);
+          -one.zeroth_order -
+          (one.is_spectral ? one.second_order * eigenvalues[i] : 0);
 
         // Those of twice the argument follow without cancellation.
         const double z                    = dt / 2 * one.linear[i];
@@ -189,7 +201,7 @@ namespace coalesce
   /// be of third order. That misses how N varies with t alone, for which the
   /// error is that of Simpson's rule.
   double
-  HighOrderSteps::excess_of(Series &one, const Unknowns &state)
+  HighOrderSteps::error_of(Series &one, const Unknowns &state)
   {
     auto &[second, third, fourth] = one.gains;
     for (std::size_t i = 0; i < fourth.size(); ++i)
@@ -215,11 +227,10 @@ namespace coalesce
   }
 
   std::optional<double>
-  HighOrderSteps::attempt(const Unknowns &state,
-                          const double    time,
-                          const double    dt)
+  HighOrderSteps::take_stages(const double time, const double dt)
   {
-    next = state;
+    const Unknowns &state = trajectory.now;
+    next                  = state;
     for (Series &one : series)
       prepare_weights(one, dt);
 
@@ -247,97 +258,102 @@ namespace coalesce
           return {};
       }
 
-    double excess = 0;
-    for (Series &one : series)
-      {
-        const double own = settings.time_step > 0 ? 0 : excess_of(one, state);
-        excess = std::isfinite(own) ? std::max(excess, own) : HUGE_VAL;
-      }
-    if (excess > 1)
-      return excess;
-    if (!(lack <= settings.tolerance / 10) || roughness(next) > 1 ||
-        equations.lowest_mobility(next, time + dt) <
-          equations.lowest_mobility(state, time) - 1e-15)
-      return {};
-    return excess;
+    return lack;
   }
 
-  std::optional<double>
-  HighOrderSteps::try_step(Unknowns    &state,
-                           const bool   continues,
-                           const double time,
-                           const double time_left)
+  StepMethod::Attempt
+  HighOrderSteps::attempt(const Step &step)
   {
-    // Well below the limit, so that the two schemes do not take turns.
-    if (!continues && roughness(state) > (time == 0 ? 1 : 0.5))
+    const std::optional<double> lack = take_stages(step.time, step.length);
+    if (!lack)
       return {};
-    if (!continues || !drift_rate)
+
+    double error = 0;
+    for (Series &one : series)
+      {
+        const double own = step.is_fixed ? 0 : error_of(one, trajectory.now);
+        error            = std::isfinite(own) ? std::max(error, own) : HUGE_VAL;
+      }
+    if (error > 1)
+      return {true, error};
+
+    // The correction of the fluxes must be well within the tolerance, and no
+    // cell may be filled past its bound by more than rounding.
+    const bool is_admissible =
+      *lack <= settings.tolerance / 10 && roughness(next) <= 1 &&
+      equations.overfill(next, step.time + step.length) <=
+        equations.overfill(trajectory.now, step.time) + 1e-15;
+    return {is_admissible, error};
+  }
+
+  bool
+  HighOrderSteps::begin_step(const double time,
+                             const double time_left,
+                             const bool   continues)
+  {
+    // It takes over only well below the roughness at which it stops, so that
+    // the two schemes do not take turns.
+    constexpr double roughness_to_resume = 0.5;
+    const Unknowns  &state               = trajectory.now;
+    n_failures                           = 0;
+    if (!continues && roughness(state) > (time == 0 ? 1 : roughness_to_resume))
+      return false;
+    if (std::exchange(equations.context.revision, revision) != revision ||
+        !continues || !transport_rate)
       {
         next = state;
         if (!find_rates(next, time))
-          return {};
+          return false;
         adopt_rates();
       }
-    if (!continues)
-      {
-        // The estimate of the error can be trusted only for a step that has
-        // grown to its length.
-        proposed_step = 1e-3 * (time + time_left);
-        for (Series &one : series)
-          if (const double size = mesh.norm(state[one.unknown].begin());
-              size > 0)
-            proposed_step =
-              std::min(proposed_step,
-                       std::exp2(std::round(std::log2(
-                         0.1 * size / norm_of(one, one.first_rate)))));
-      }
+    if (continues)
+      return true;
 
-    // A term in t may do nothing for a while. The drift's limit is that of the
-    // classical method for these stencils.
-    const double longest =
-      std::min(equations.context.has_time() ? 0.02 * (time + time_left) :
-                                              HUGE_VAL,
-               settings.cfl_number * 1.78 / drift_rate.value_or(0));
-    for (unsigned int n_unfit = 0;
-         n_unfit < 3 && proposed_step > 1e-10 * time + 1e-30 * time_left;)
-      {
-        const double dt =
-          settings.time_step > 0 ?
-            std::ldexp(fixed_step(settings, time_left),
-                       -static_cast<int>(n_unfit)) :
-            even_step(std::min(proposed_step, longest), time_left);
-        std::optional<double> excess;
-        try
-          {
-            excess = attempt(state, time, dt);
-          }
-        catch (const TermError &)
-          {
-            excess.reset();
-          }
+    // The estimate of the error can be trusted only for a step that has grown
+    // to its length. So the first is a small share of the time, and changes the
+    // state little.
+    constexpr double first_share  = 1e-3;
+    constexpr double first_change = 0.1;
+    proposed_step                 = first_share * (time + time_left);
+    for (Series &one : series)
+      if (const double size = mesh.norm(state[one.unknown].begin()); size > 0)
+        proposed_step =
+          std::min(proposed_step,
+                   std::exp2(std::round(std::log2(
+                     first_change * size / norm_of(one, one.first_rate)))));
+    return true;
+  }
 
-        const double factor = excess ? step_factor(*excess, 4) : 0.25;
-        if (excess && *excess <= 1)
-          {
-            proposed_step =
-              factor < 1 ?
-                dt * factor :
-                std::max(dt * factor, std::min(proposed_step, longest));
-            state.swap(next);
-            adopt_rates();
-            return dt;
-          }
-        proposed_step = dt * factor;
-        n_unfit += excess ? 0 : 1;
-      }
-    return {};
+  double
+  HighOrderSteps::plan(const Step &wanted)
+  {
+    // The CFL limit of the classical Runge-Kutta method for these stencils.
+    constexpr double stability_limit = 1.78;
+
+    // With more failures, or with steps that are shorter beside the time, the
+    // solution is about to become rough.
+    constexpr unsigned int most_failures = 2;
+    constexpr double       least_share   = 1e-10;
+
+    if (wanted.is_fixed)
+      return HUGE_VAL;
+    if (n_failures > most_failures ||
+        proposed_step <= least_share * wanted.time)
+      return 0;
+    return settings.cfl_number * stability_limit / transport_rate.value_or(0);
+  }
+
+  void
+  HighOrderSteps::accept(const Step &step)
+  {
+    trajectory.advance(next, step.length);
+    adopt_rates();
   }
 
   void
   HighOrderSteps::serialize(Archive &archive)
   {
-    archive.number("proposed step", proposed_step);
     if (archive.is_loading())
-      drift_rate.reset();
+      transport_rate.reset();
   }
 } // namespace coalesce

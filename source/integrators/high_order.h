@@ -1,28 +1,45 @@
 #pragma once
 
 #include "integrators/step_method.h"
+#include "integrators/trajectory.h"
 #include "system/smooth_system.h"
 
 namespace coalesce
 {
-  /// Krogstad's exponential Runge-Kutta method of fourth order. Constant
-  /// diffusion and decay are exact in the Laplacian's modes, and all else is
-  /// explicit. It declines a step from or to a state that is rough.
-  class HighOrderSteps final : public LongSteps
+  /// Krogstad's exponential Runge-Kutta method of fourth order. The stiff part
+  /// of each
+  /// rate is exact in the Laplacian's modes, and all else is explicit. It
+  /// declines a step from or to a state that is rough.
+  class HighOrderSteps final : public PreferredMethod
   {
   public:
-    HighOrderSteps(const Settings        &settings,
+    HighOrderSteps(const System          &system,
                    const Discretization  &mesh,
-                   const LongStepSchemes &schemes);
+                   const LongStepSchemes &schemes,
+                   Trajectory            &trajectory,
+                   const Sections::Time  &settings,
+                   const unsigned int    &revision);
+
+    void
+    improve_start() override;
 
     bool
-    improve_start(Unknowns &state) override;
+    begin_step(double time, double time_left, bool continues) override;
 
-    std::optional<double>
-    try_step(Unknowns &state,
-             bool      continues,
-             double    time,
-             double    time_left) override;
+    double
+    plan(const Step &wanted) override;
+
+    Attempt
+    attempt(const Step &step) override;
+
+    void
+    accept(const Step &step) override;
+
+    void
+    reject(const Attempt &attempt) override
+    {
+      n_failures += attempt.has_result ? 0 : 1;
+    }
 
     void
     serialize(Archive &archive) override;
@@ -52,9 +69,9 @@ namespace coalesce
       /// N at the second to the fourth stage, less that at the start.
       std::array<AlignedArray, 3> gains = {};
 
-      /// Those of SmoothRates::Rate at the start.
-      double diffusivity = 0;
-      double decay       = 0;
+      /// Those of SmoothSystem::Rate at the start.
+      double second_order = 0;
+      double zeroth_order = 0;
     };
 
     double
@@ -75,31 +92,38 @@ namespace coalesce
     static void
     combine_stages(Series &one, unsigned int stage);
 
-    /// Set `next`, and return the error in units of the allowed one; nothing if
-    /// the result is unfit.
+    /// Set `next`. Returns the share of a species that cells lacked; nothing if
+    /// a stage
+    /// has no rates.
     std::optional<double>
-    attempt(const Unknowns &state, double time, double dt);
+    take_stages(double time, double dt);
 
     double
-    excess_of(Series &one, const Unknowns &state);
+    error_of(Series &one, const Unknowns &state);
 
     /// The norm of the function with these @p modes.
     double
     norm_of(const Series &one, const AlignedArray &modes);
 
-    const Sections::Time                settings;
+    const Sections::Time settings;
+    Trajectory          &trajectory;
+
+    /// That of the coefficients; see CoefficientContext.
+    const unsigned int &revision;
+
     const Discretization               &mesh;
     const LongStepSchemes              &schemes;
     const std::unique_ptr<SmoothScheme> scheme;
-    SmoothRates                         equations;
+    SmoothSystem                        equations;
     std::vector<Series>                 series;
     Unknowns                            next;
     AlignedArray                        cells;
 
-    /// SmoothRates::drift_rate at the start; nothing until the first rates are
-    /// known.
-    std::optional<double> drift_rate;
+    /// SmoothSystem::transport_rate at the start; nothing until the first rates
+    /// are known.
+    std::optional<double> transport_rate;
 
-    double proposed_step = 0;
+    /// The attempts of the present step that had no result.
+    unsigned int n_failures = 0;
   };
 } // namespace coalesce

@@ -1,83 +1,147 @@
 #include "integrators/step_controller.h"
 
+#include "base/errors.h"
 #include "base/prefixed_archive.h"
-#include "integrators/high_order.h"
-#include "integrators/implicit.h"
+#include "discretization/schemes.h"
 #include "integrators/step_length.h"
-#include "kernels/processor.h"
+
+#include <utility>
 
 namespace coalesce
 {
+  StepController::StepController(const Sections::Time     &settings,
+                                 StepMethod               &general,
+                                 std::vector<std::string> &warnings)
+    : settings(settings)
+    , general(general)
+    , warnings(warnings)
+  {}
+
+  double
+  StepController::longest_step(const StepMethod &method,
+                               const double      time,
+                               const double      time_left) const
+  {
+    // A term in t may do nothing for a while, and is then looked at so often on
+    // the way to each output.
+    constexpr double samples_in_time = 50;
+
+    // The test for a steady state sees only the mean rate of a step.
+    constexpr double steps_per_age = 10;
+
+    double longest = settings.time_step > 0 ? settings.time_step : HUGE_VAL;
+    if (depends_on_time)
+      longest = std::min(longest, (time + time_left) / samples_in_time);
+    if (&method != &general && settings.steady_tolerance > 0 && time > 0)
+      longest = std::min(longest, time / steps_per_age);
+    return longest;
+  }
+
   bool
-  has_long_steps(const Settings &settings)
+  StepController::passes_at_shortest(const StepMethod::Attempt &attempt,
+                                     const double               dt)
   {
-    return settings.model == Model::macroscopic &&
-           (settings.macroscopic.scheme == Scheme::high_order ||
-            settings.time.integrator == Integrator::implicit_steps);
-  }
+    // A jump in time can only be stepped over, and that takes no more steps
+    // than this.
+    constexpr unsigned int most_shortest_steps = 8;
+    const double           error               = attempt.error.value_or(0);
+    n_shortest_steps = error > 1 ? n_shortest_steps + 1 : 0;
+    if (attempt.has_result && std::isfinite(error) &&
+        n_shortest_steps <= most_shortest_steps)
+      return true;
 
-  Settings
-  without_long_steps(Settings settings)
-  {
-    if (has_long_steps(settings))
-      settings.time.time_step = 0;
-    if (settings.macroscopic.scheme == Scheme::high_order)
-      settings.macroscopic.scheme = Scheme::second_order;
-    settings.time.integrator = Integrator::explicit_steps;
-    return settings;
-  }
-
-  Handover::Handover(const Settings       &settings,
-                     const Discretization &mesh,
-                     TimeStepper          &stepper)
-    : is_high_order(settings.macroscopic.scheme == Scheme::high_order)
-    , fixed_step(settings.time.time_step)
-    , awaits_steady_state(settings.time.steady_tolerance > 0 && fixed_step == 0)
-    , state(unknowns_of(settings).size())
-  {
-    const auto &schemes = dynamic_cast<const LongStepSchemes &>(mesh);
-    std::vector<std::string> repeated_warnings;
-    if (is_high_order)
-      long_steps = std::make_unique<HighOrderSteps>(settings, mesh, schemes);
-    else
-      long_steps = std::make_unique<ImplicitSteps>(
-        settings, mesh, schemes, repeated_warnings);
-
-    for (DistributedVector &vector : state)
-      initialize_vector(mesh, vector);
-    copy_state(stepper);
-    if (long_steps->improve_start(state))
-      stepper.replace_unknowns(state, 0);
-  }
-
-  void
-  Handover::copy_state(TimeStepper &stepper)
-  {
-    for (std::size_t k = 0; k < state.size(); ++k)
-      std::copy_n(stepper.unknown(k),
-                  state[k].locally_owned_size(),
-                  state[k].begin());
+    n_shortest_steps = 0;
+    general.blame();
+    throw collapse_of_steps(dt);
   }
 
   std::optional<double>
-  Handover::try_long_step(TimeStepper &stepper,
-                          const double time,
-                          const double time_left)
+  StepController::try_method(StepMethod  &method,
+                             const double time,
+                             const double time_left,
+                             const bool   continues)
   {
-    const kernels::FlushSubnormals flush;
-    if (!is_state_current)
-      copy_state(stepper);
+    if (!method.begin_step(time, time_left, continues))
+      return {};
 
-    // If a term or a law fails on the true solution too, the other scheme will
-    // say so.
+    // A shorter step would be lost in the rounding of the time.
+    const double    shortest = std::max(1e-13 * time, 1e-30 * time_left);
+    const StepRule &rule     = method.rule;
+    for (bool is_fixed = settings.time_step > 0;; is_fixed = false)
+      {
+        StepMethod::Step step = {
+          time,
+          time_left,
+          is_fixed ? fixed_step(settings, time_left) :
+                     std::min(method.proposed_step,
+                              longest_step(method, time, time_left)),
+          is_fixed};
+        const double planned = std::min(method.plan(step), step.length);
+        if (is_fixed && planned * (1 + step_slack) < step.length)
+          continue;
+        if (&method != &general && !(planned > shortest))
+          return {};
+        if (!is_fixed)
+          step.length = even_step(planned, time_left);
+
+        const bool is_shortest =
+          &method == &general && !(step.length >= shortest);
+        StepMethod::Attempt attempt;
+        try
+          {
+            attempt = method.attempt(step);
+          }
+        catch (const TermError &)
+          {
+            // A stage of a long step may leave the range in which a term is
+            // defined.
+            if (is_shortest)
+              throw;
+          }
+
+        if (is_shortest ? passes_at_shortest(attempt, step.length) :
+                          attempt.has_result &&
+                            attempt.error.value_or(0) <= rule.acceptable_error)
+          {
+            // A step that an output has cut short says nothing against the
+            // planned one.
+            if (attempt.error)
+              {
+                const double factor = rule.factor(
+                  is_shortest ? std::min(*attempt.error, 1.) : *attempt.error);
+                method.proposed_step =
+                  std::max(step.length * factor, factor < 1 ? 0 : planned);
+              }
+            n_shortest_steps = is_shortest ? n_shortest_steps : 0;
+            method.accept(step);
+            if (settings.time_step > 0 && !is_fixed)
+              warn_of_shorter_step(time);
+            return step.length;
+          }
+
+        const bool has_estimate =
+          attempt.has_result && std::isfinite(*attempt.error);
+        const double factor =
+          has_estimate ? rule.factor(*attempt.error) : rule.failure_factor;
+        method.proposed_step =
+          std::max(std::min(method.proposed_step, step.length * factor),
+                   shortest / 2);
+        method.reject(attempt);
+      }
+  }
+
+  std::optional<double>
+  StepController::try_preferred(const double time, const double time_left)
+  {
+    // If a term or a law fails on the true solution too, the general method
+    // will say so.
     try
       {
-        return long_steps->try_step(state,
-                                    was_long,
-                                    time,
-                                    awaits_steady_state && time > 0 ?
-                                      even_step(time / 10, time_left) :
-                                      time_left);
+        return try_method(*preferred,
+                          time,
+                          time_left,
+                          was_preferred &&
+                            !std::exchange(is_interrupted, false));
       }
     catch (const TermError &)
       {
@@ -89,71 +153,76 @@ namespace coalesce
       }
   }
 
-  void
-  Handover::report(TimeStepper &stepper, const std::string &words)
-  {
-    if (is_high_order && ++n_reports <= 4)
-      stepper.warnings.push_back(
-        words + (n_reports == 4 ?
-                   "; further changes of the scheme are not reported" :
-                   ""));
-  }
-
   double
-  Handover::advance(TimeStepper &stepper,
-                    const double time,
-                    const double time_left)
+  StepController::advance(const double time, const double time_left)
   {
-    const bool                  is_tried = steps_to_wait == 0;
-    const std::optional<double> long_step =
-      is_tried ? try_long_step(stepper, time, time_left) : std::nullopt;
-    double dt = 0;
-    if (long_step)
+    if (!preferred)
+      return try_method(general, time, time_left, true).value();
+
+    const bool            is_tried = steps_to_wait == 0;
+    std::optional<double> dt =
+      is_tried ? try_preferred(time, time_left) : std::nullopt;
+    const bool is_preferred = dt.has_value();
+    if (is_preferred)
       {
-        dt = *long_step;
-        stepper.replace_unknowns(state, dt);
-        if (!was_long && n_steps[0] > 0)
-          report(stepper,
-                 "at t = " + rounded(time, 4) +
-                   " the solution is smooth, and high order takes over");
-        next_wait -= next_wait > 8 ? 1 : 0;
+        general.skip();
+        if (!was_preferred && n_steps[0] > 0)
+          report_switch(preferred->start_message, time);
+        next_wait = std::max(next_wait - 1, shortest_wait);
       }
     else
       {
-        dt = stepper.advance(time,
-                             fixed_step > 0 &&
-                                 fixed_step * (1 + step_slack) < time_left ?
-                               fixed_step :
-                               time_left);
-        if (was_long || n_steps[0] == 0)
-          report(stepper,
-                 "at t = " + rounded(time, 4) +
-                   " the solution is not smooth on this mesh, and high order "
-                   "hands over to second order");
+        dt = try_method(general, time, time_left, !was_preferred);
+        if (was_preferred || n_steps[0] == 0)
+          report_switch(preferred->stop_message, time);
         steps_to_wait =
-          is_tried ? std::exchange(next_wait, std::min(2 * next_wait, 256U)) :
-                     steps_to_wait - 1;
+          is_tried ?
+            std::exchange(next_wait, std::min(2 * next_wait, longest_wait)) :
+            steps_to_wait - 1;
       }
 
-    is_state_current = was_long = long_step.has_value();
-    for (int k = 0; k < (was_long ? 2 : 1); ++k)
+    was_preferred = is_preferred;
+    for (int k = 0; k < (is_preferred ? 2 : 1); ++k)
       {
         ++n_steps[k];
-        durations[k] += dt;
+        durations[k] += dt.value();
       }
-    return dt;
+    return dt.value();
   }
 
   void
-  Handover::serialize(Archive &all_records)
+  StepController::report_switch(const std::string &message, const double time)
   {
-    PrefixedArchive archive(all_records, "long steps: ");
-    is_state_current = is_state_current && !archive.is_loading();
+    constexpr unsigned int most_reports = 4;
+    if (!message.empty() && ++n_reports <= most_reports)
+      warnings.push_back("at t = " + rounded(time, 4) + " " + message +
+                         (n_reports == most_reports ?
+                            "; further changes of the scheme are not reported" :
+                            ""));
+  }
 
+  void
+  StepController::warn_of_shorter_step(const double time)
+  {
+    const std::string subject = "Time/Time step: ";
+    if (std::none_of(
+          warnings.begin(), warnings.end(), [&](const std::string &warning) {
+            return starts_with(warning, subject);
+          }))
+      warnings.push_back(subject + "at t = " + rounded(time, 4) +
+                         " a step of " + to_text(settings.time_step) +
+                         " cannot be taken, so shorter ones are taken where "
+                         "needed; for equal steps, lower it");
+  }
+
+  void
+  StepController::serialize_preferred(Archive &all_records)
+  {
     // The Integrator may change when a run resumes.
-    if (!archive.holds("was long"))
+    PrefixedArchive archive(all_records, "long steps: ");
+    if (!preferred || !archive.holds("was long"))
       return;
-    archive.number("was long", was_long);
+    archive.number("was long", was_preferred);
     archive.number("steps to wait", steps_to_wait);
     archive.number("next wait", next_wait);
     archive.number("reports", n_reports);
@@ -161,24 +230,19 @@ namespace coalesce
     archive.number("steps", n_steps[1]);
     archive.number("all time", durations[0]);
     archive.number("time", durations[1]);
-    long_steps->serialize(archive);
+    archive.number("proposed step", preferred->proposed_step);
+    preferred->serialize(archive);
   }
 
   std::string
-  Handover::method(const std::string &other) const
+  StepController::summary() const
   {
-    return (is_high_order ? "high order while smooth; else " :
-                            "implicit steps, or else explicit ones; ") +
-           other;
-  }
-
-  std::string
-  Handover::summary() const
-  {
-    return std::string(is_high_order ? "Of high order: " : "Implicit: ") +
-           std::to_string(n_steps[1]) + " steps, for " +
-           rounded(durations[0] > 0 ? 100 * durations[1] / durations[0] : 0,
-                   3) +
-           "% of the time\n";
+    return !preferred ?
+             "" :
+             preferred->title + ": " + std::to_string(n_steps[1]) +
+               " steps, for " +
+               rounded(durations[0] > 0 ? 100 * durations[1] / durations[0] : 0,
+                       3) +
+               "% of the time\n";
   }
 } // namespace coalesce

@@ -1,82 +1,118 @@
 #pragma once
 
+#include <coalesce/model/sections.h>
+
 #include "integrators/step_method.h"
-#include "integrators/time_stepper.h"
+
+#include <array>
 
 namespace coalesce
 {
-  /// Whether steps of high order or implicit ones are asked for.
-  bool
-  has_long_steps(const Settings &settings);
-
-  /// The settings of the stepper to which those hand over.
-  Settings
-  without_long_steps(Settings settings);
-
-  /// Takes LongSteps wherever they agree to, and otherwise those of a
-  /// TimeStepper, which holds the state all along. All members but the
-  /// descriptive ones are collective.
-  class Handover
+  /// Chooses the length of each step, accepts or rejects it, and lands on
+  /// output times. If there is a preferred method, it switches between that and
+  /// the general one.
+  ///
+  /// With a fixed `Time step`, each step is first tried at that length, with no
+  /// control of its error. If it cannot be taken, a shorter one is chosen as
+  /// usual, and the run warns once. All members but the descriptive ones are
+  /// collective.
+  class StepController
   {
   public:
-    /// The @p stepper is at time zero.
-    Handover(const Settings       &settings,
-             const Discretization &mesh,
-             TimeStepper          &stepper);
+    /// The @p general method never declines an automatic step. It and the @p
+    /// warnings must outlive this object.
+    StepController(const Sections::Time     &settings,
+                   StepMethod               &general,
+                   std::vector<std::string> &warnings);
 
-    /// As TimeStepper::advance().
+    /// Take one step from @p time, of at most @p time_left, and return its
+    /// length.
     double
-    advance(TimeStepper &stepper, double time, double time_left);
+    advance(double time, double time_left);
 
+    /// Call when the state has been changed from outside.
     void
-    serialize(Archive &all_records);
-
-    /// In words, with the @p other method.
-    std::string
-    method(const std::string &other) const;
-
-    bool
-    has_handed_over() const
+    interrupt()
     {
-      return n_steps[1] < n_steps[0];
+      is_interrupted = true;
     }
 
-    /// A line on how the steps were shared.
+    /// What the general method's next step needs to know of the last.
+    void
+    serialize_steps(Archive &archive)
+    {
+      archive.number("shortest steps", n_shortest_steps);
+    }
+
+    /// The state of the switching, and that of the preferred method.
+    void
+    serialize_preferred(Archive &all_records);
+
+    /// Whether there is a preferred method, and it has taken all steps.
+    bool
+    has_kept_preferred() const
+    {
+      return preferred && n_steps[1] == n_steps[0];
+    }
+
+    /// A line on how the methods have shared the steps; empty if there is only
+    /// one.
     std::string
     summary() const;
 
+    /// Null if there is none.
+    std::unique_ptr<PreferredMethod> preferred;
+
+    /// Whether a term depends on t.
+    bool depends_on_time = false;
+
   private:
-    void
-    copy_state(TimeStepper &stepper);
+    /// As advance(); nothing if the @p method declines.
+    std::optional<double>
+    try_method(StepMethod &method,
+               double      time,
+               double      time_left,
+               bool        continues);
 
     std::optional<double>
-    try_long_step(TimeStepper &stepper, double time, double time_left);
+    try_preferred(double time, double time_left);
 
-    /// The first few changes of the scheme become warnings.
+    /// The longest automatic step of a @p method that the settings allow.
+    double
+    longest_step(const StepMethod &method, double time, double time_left) const;
+
+    /// Whether to accept an @p attempt of the general method whose length can
+    /// hardly be told from zero. Throws if the run cannot go on.
+    bool
+    passes_at_shortest(const StepMethod::Attempt &attempt, double dt);
+
+    /// The first few switches become warnings.
     void
-    report(TimeStepper &stepper, const std::string &words);
+    report_switch(const std::string &message, double time);
 
-    const bool   is_high_order;
-    const double fixed_step;
+    void
+    warn_of_shorter_step(double time);
 
-    /// Steps then stay within a tenth of the time, as only their mean rate is
-    /// seen.
-    const bool awaits_steady_state;
+    const Sections::Time      settings;
+    StepMethod               &general;
+    std::vector<std::string> &warnings;
 
-    std::unique_ptr<LongSteps> long_steps;
+    /// The steps in a row that were as short as the time can resolve.
+    unsigned int n_shortest_steps = 0;
 
-    Unknowns state;
-    bool     is_state_current = false;
+    bool was_preferred  = false;
+    bool is_interrupted = false;
 
-    bool was_long = false;
-
-    /// The steps until the next try. Each failure doubles the wait.
-    unsigned int steps_to_wait = 0;
-    unsigned int next_wait     = 8;
+    /// The steps until the preferred method is tried again. Each failure
+    /// doubles the wait, and each success shortens it.
+    static constexpr unsigned int shortest_wait = 8;
+    static constexpr unsigned int longest_wait  = 256;
+    unsigned int                  steps_to_wait = 0;
+    unsigned int                  next_wait     = shortest_wait;
 
     unsigned int n_reports = 0;
 
-    /// Of all steps, and of the long ones.
+    /// Of all steps, and of the preferred method's.
     std::array<std::uint64_t, 2> n_steps   = {};
     std::array<double, 2>        durations = {};
   };

@@ -10,12 +10,18 @@
 
 namespace coalesce
 {
+  RunError
+  collapse_of_steps(const double dt)
+  {
+    return RunError("the time step has shrunk to " + rounded(dt) +
+                    ", or a value is no longer finite");
+  }
+
   void
   require_progress(const double longest, const double time_left)
   {
     if (!(time_left <= limits::time_steps * longest))
-      throw RunError("the time step has shrunk to " + rounded(longest) +
-                     ", or a value is no longer finite");
+      throw collapse_of_steps(longest);
   }
 
   double
@@ -32,20 +38,16 @@ namespace coalesce
                                                                 time.time_step;
   }
 
-  std::string
-  step_too_long(const double step, const double limit)
-  {
-    // Rounded down, so that the advice can be followed.
-    return to_text(step) +
-           " is past the scheme's positivity limit; use at most " +
-           rounded(limit * (1 - 5e-4), 4) + ", or 0 for automatic steps";
-  }
-
   void
   check_time_step(const Sections::Time &time, const double limit)
   {
+    // The limit is rounded down, so that the advice can be followed.
     if (time.time_step > limit * (1 + step_slack / 2))
-      throw InputError("Time/Time step", step_too_long(time.time_step, limit));
+      throw InputError(
+        "Time/Time step",
+        to_text(time.time_step) +
+          " is past the scheme's positivity limit; use at most " +
+          rounded(limit * (1 - 5e-4), 4) + ", or 0 for automatic steps");
     const double step =
       time.time_step > 0 ? time.time_step : time.cfl_number * limit;
     if (time.end_time > limits::time_steps * step)

@@ -1,10 +1,15 @@
 #pragma once
 
+#include <coalesce/base/exceptions.h>
 #include <coalesce/model/sections.h>
 
 namespace coalesce
 {
-  /// Throw a RunError if steps of @p longest would never fill @p time_left.
+  /// For a run whose steps have shrunk to @p dt.
+  RunError
+  collapse_of_steps(double dt);
+
+  /// Throw that if steps of @p longest would never fill @p time_left.
   void
   require_progress(double longest, double time_left);
 
@@ -22,6 +27,4 @@ namespace coalesce
   void
   check_time_step(const Sections::Time &time, double limit);
 
-  std::string
-  step_too_long(double step, double limit);
 } // namespace coalesce
