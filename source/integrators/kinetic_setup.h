@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "operators/distribution_data.h"
 
-// What the kinetic model of one species and that of a population share.
+// Parts of the kinetic model that do not depend on its state.
 namespace coalesce
 {
   /// Share a @p density among the velocities of @p f: by the typed profile if

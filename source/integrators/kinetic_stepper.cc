@@ -2,310 +2,331 @@
 
 #include "integrators/kinetic_setup.h"
 #include "integrators/step_length.h"
-#include "model/equilibria/linear_response.h"
 
 namespace coalesce
 {
-  KineticPopulation::KineticPopulation(const Settings       &settings,
-                                       const Discretization &mesh)
-    : PopulationStepper(settings, mesh)
-    , kinetic(settings.kinetic)
+  namespace
+  {
+    /// Make the parts of @p f add up to its density, which was the @p old one.
+    void
+    share_change(const DistributedVector &old, DistributionArrays &f)
+    {
+      const std::size_t n = old.locally_owned_size();
+      AlignedArray      kept(n);
+      AlignedArray      gained(n);
+      for (std::size_t i = 0; i < n; ++i)
+        {
+          const double before = old.local_element(i);
+          kept[i]   = f.density[i] < before ? f.density[i] / before : 1;
+          gained[i] = std::max(f.density[i] - before, 0.);
+        }
+      for (std::size_t node = 0; node < f.nodes.size(); ++node)
+        {
+          kernels::operate(kernels::Operation::multiply,
+                           f.parts[node],
+                           kept.data(),
+                           nullptr,
+                           n,
+                           f.parts[node]);
+          kernels::combine(1,
+                           f.parts[node],
+                           f.nodes.weights[node],
+                           gained.data(),
+                           n,
+                           f.parts[node]);
+        }
+    }
+  } // namespace
+
+  KineticStepper::KineticStepper(const System         &statement,
+                                 const Discretization &mesh,
+                                 const AdditionalData &given)
+    : SystemStepper(statement, mesh, given)
+    , kinetic(data.kinetic.value())
     , nodes(mesh.dimension, kinetic.velocities, kinetic.maximum_speed)
-    , distributions(species.size())
+    , scheme_name(
+        describe_kinetic(kinetic, mesh.dimension) + ", " +
+        name_fluxes(kinetic.transport, kinetic.velocity_discretization))
+    , collision(system, kinetic, nodes)
+    , stage(
+        make_unknowns(mesh,
+                      kinetic.splitting == Splitting::none ? system.size() : 0))
+    , next(make_unknowns(mesh, system.is_fused ? 0 : system.size()))
+    , now_f(make_distributions(trajectory.now))
+    , stage_f(make_distributions(stage))
+    , next_f(make_distributions(next))
   {
     if (kinetic.splitting == Splitting::none)
       unsplit = std::make_unique<UnsplitStages>(
         mesh, nodes, kinetic.relaxation_time, kinetic.transport);
     else
       streaming = make_streaming(mesh, nodes, kinetic.transport);
-    check_time_step(time_settings, step_limit());
+    make_controller(*this);
+  }
 
-    for (Distributions &f : distributions)
-      {
-        f.now  = std::make_unique<DistributionData>(mesh, nodes);
-        f.next = std::make_unique<DistributionData>(mesh, nodes);
-        if (unsplit)
-          f.stage = std::make_unique<DistributionData>(mesh, nodes);
-      }
+  KineticStepper::Distributions
+  KineticStepper::make_distributions(Unknowns &densities) const
+  {
+    Distributions f;
+    for (std::size_t k = 0; k < std::min(system.n_species, densities.size());
+         ++k)
+      f.push_back(
+        std::make_unique<DistributionData>(mesh, nodes, &densities[k]));
+    return f;
   }
 
   double
-  KineticPopulation::step_limit() const
+  KineticStepper::step_limit() const
   {
     return unsplit ? unsplit->step_limit() :
                      streaming->step_limit(StreamingScheme::Kind::whole_step);
   }
 
-  double
-  KineticPopulation::split_fraction(const double dt) const
+  void
+  KineticStepper::check_steps()
   {
-    const double whole =
-      relaxing_time(dt, kinetic.relaxation_time, mesh.dimension);
-    return relaxed_fraction(kinetic.splitting == Splitting::strang ? whole / 2 :
-                                                                     whole,
-                            kinetic.relaxation_time);
+    check_time_step(data.time, step_limit());
   }
 
   void
-  KineticPopulation::prepare_first_step()
+  KineticStepper::prepare_first_step()
   {
-    update_velocities(now, 0, false);
-    reactions.evaluate(now, 0);
-    for (std::size_t k = 0; k < species.size(); ++k)
+    system.update_velocities(trajectory.now, 0, mesh.all_cells);
+    system.sources.evaluate(trajectory.now, 0);
+    for (std::size_t k = 0; k < system.n_species; ++k)
       {
-        DistributionData &f = *distributions[k].now;
-        share_initial_density(kinetic, mesh, now[k].begin(), f);
-        set_target(k, f);
+        DistributionData &f = *now_f[k];
+        share_initial_density(kinetic, mesh, trajectory.now[k].begin(), f);
+        collision.set_target(k, f);
         if (kinetic.initial_distribution == InitialDistribution::equilibrium)
           f.arrays().begin_relaxation(1);
       }
   }
 
-  LocalEquilibrium &
-  KineticPopulation::equilibrium_for(const FaceVector &field)
+  void
+  KineticStepper::set_unknown(const std::size_t   index,
+                              const double *const values,
+                              const double        time)
   {
-    const double strongest =
-      mesh.dimension > 1 ? 1 : largest_magnitude(field.range(mesh.all_cells));
-    const int rung = static_cast<int>(
-      std::clamp(std::ceil(4 * std::log2(strongest)), -40., 1900.));
-    return equilibria
-      .try_emplace(rung,
-                   mesh,
-                   nodes,
-                   *kinetic.equilibrium,
-                   std::exp2(rung / 4.),
-                   VelocityDiscretization::volpert)
-      .first->second;
-  }
-
-  std::optional<StreamingScheme::Drift>
-  KineticPopulation::set_target(const std::size_t index, DistributionData &f)
-  {
-    Drift &drift = drifts[index];
-    if (!is_linear_response(*kinetic.equilibrium))
-      {
-        LocalEquilibrium &equilibrium = equilibrium_for(drift.carried());
-        equilibrium.set_target(drift.carried(),
-                               mesh.all_cells,
-                               f.relaxed_arrays());
-        return StreamingScheme::Drift{*equilibrium.law, drift.carried()};
-      }
-
-    set_linear_target(
-      mesh,
-      [&](const unsigned int axis, double *const values) {
-        drift.get_cell_velocities(axis, values);
-      },
-      f.relaxed_arrays());
-    if (drift.keeps_density_bounded())
-      return {};
-    return StreamingScheme::Drift{drift.carried_law(), drift.carried()};
+    is_shown_current = false;
+    if (index >= system.n_species)
+      return SystemStepper::set_unknown(index, values, time);
+    DistributionArrays     &f   = now_f[index]->relaxed_arrays();
+    const DistributedVector old = trajectory.now[index];
+    now_f[index]->support       = &mesh.all_cells;
+    SystemStepper::set_unknown(index, values, time);
+    share_change(old, f);
   }
 
   void
-  KineticPopulation::get_cell_values(const std::size_t  index,
-                                     const unsigned int axis,
-                                     double *const      field,
-                                     double *const      velocity)
+  KineticStepper::integrate_local_part(const double time, const double duration)
   {
-    PopulationStepper::get_cell_values(index, axis, field, velocity);
-    if (const FaceVector &u = drifts[index].carried();
-        !is_linear_response(*kinetic.equilibrium))
-      equilibrium_for(u).get_mean_velocity(u, axis, velocity);
-  }
-
-  void
-  KineticPopulation::react(const double time, const double duration)
-  {
-    if (reactions.empty())
+    if (system.sources.empty())
       return;
-    reactions.integrate(time, duration, next);
-
-    AlignedArray kept(mesh.n_local_cells);
-    AlignedArray gained(kept);
-    for (std::size_t k = 0; k < species.size(); ++k)
-      if (reactions.has(k))
-        {
-          DistributionArrays &f = distributions[k].next->relaxed_arrays();
-          for (std::size_t i = 0; i < kept.size(); ++i)
-            {
-              const double density = next[k].local_element(i);
-              kept[i]   = density < f.density[i] ? density / f.density[i] : 1;
-              gained[i] = std::max(density - f.density[i], 0.);
-              f.density[i] = density;
-            }
-          for (std::size_t node = 0; node < nodes.size(); ++node)
-            {
-              kernels::operate(kernels::Operation::multiply,
-                               f.parts[node],
-                               kept.data(),
-                               nullptr,
-                               kept.size(),
-                               f.parts[node]);
-              kernels::combine(1,
-                               f.parts[node],
-                               nodes.weights[node],
-                               gained.data(),
-                               kept.size(),
-                               f.parts[node]);
-            }
-        }
+    for (const auto &f : next_f)
+      f->relaxed_arrays();
+    predicted = next;
+    system.sources.integrate(time, duration, next);
+    for (std::size_t k = 0; k < system.n_species; ++k)
+      if (!system.keeps_mass(k))
+        share_change(predicted[k], next_f[k]->arrays());
   }
 
   void
-  KineticPopulation::begin_transport(const std::size_t index, const double dt)
+  KineticStepper::begin_transport(const std::size_t index,
+                                  const double      dt,
+                                  const double      duration)
   {
-    DistributionData &f     = *distributions[index].next;
-    const auto        drift = set_target(index, f);
+    DistributionData &f     = *result_f()[index];
+    const auto        drift = collision.set_target(index, f);
     if (unsplit)
-      unsplit->first_stage(
-        dt, drift ? &*drift : nullptr, f, *distributions[index].stage);
-    else
-      {
-        DistributionArrays &values = f.arrays();
-        values.begin_relaxation(split_fraction(dt));
-        streaming->apply({StreamingScheme::Kind::whole_step,
-                          dt,
-                          drift ? &*drift : nullptr,
-                          mesh.all_cells,
-                          values,
-                          values});
-        values.relaxation.is_pending = false;
-      }
-    stage[index].copy_locally_owned_data_from(
-      (unsplit ? *distributions[index].stage : f).density());
+      return unsplit->first_stage(
+        dt, drift ? &*drift : nullptr, f, *stage_f[index]);
+
+    DistributionArrays &values = f.arrays();
+    values.begin_relaxation(
+      relaxed_fraction(duration, kinetic.relaxation_time));
+    streaming->apply({StreamingScheme::Kind::whole_step,
+                      dt,
+                      drift ? &*drift : nullptr,
+                      *f.support,
+                      values,
+                      values});
+    values.relaxation.is_pending = false;
   }
 
   bool
-  KineticPopulation::predict_signals(const double time, const double dt)
+  KineticStepper::predict_signals(const double time, const double dt)
   {
-    if (now.size() == species.size())
+    if (system.size() == system.n_species)
       return true;
-    copy_signals(now, stage);
-    predicted = stage;
-    if (!reactions.empty())
-      reactions.integrate(time + dt / 2, dt / 2, predicted);
+    predicted = unsplit ? stage : next;
+    copy_unknowns(trajectory.now, predicted, system.n_species);
+    system.sources.integrate(time + dt / 2, dt / 2, predicted);
 
-    signals.begin_step(dt, now, last_dt, before);
-    if (!signals.solve(time + dt, predicted))
+    system.signals.begin_step(
+      dt, trajectory.now, trajectory.last_dt, trajectory.before);
+    if (!system.signals.solve(time + dt, predicted))
       return false;
-    copy_signals(predicted, stage);
-    copy_signals(predicted, next);
+    copy_unknowns(predicted, stage, system.n_species);
+    copy_unknowns(predicted, next, system.n_species);
     return true;
   }
 
-  void
-  KineticPopulation::end_transport(const double end, const double dt)
+  bool
+  KineticStepper::is_relaxation_deferred(const Distributions &f) const
   {
-    if (unsplit)
-      update_velocities(stage, end, false);
-    for (std::size_t k = 0; k < species.size(); ++k)
-      {
-        const Distributions &f = distributions[k];
-        if (unsplit)
-          {
-            const auto drift = set_target(k, *f.stage);
-            unsplit->second_stage(drift ? &*drift : nullptr, *f.stage, *f.next);
-          }
-        next[k].copy_locally_owned_data_from(f.next->density());
-      }
-    if (kinetic.splitting == Splitting::lie)
-      return;
+    return deferred_duration > 0 || f[0]->keep_owed < 1;
+  }
 
-    update_velocities(next, end, false);
-    for (std::size_t k = 0; k < species.size(); ++k)
+  void
+  KineticStepper::finish_relaxation(const Unknowns &state,
+                                    const double    time,
+                                    Distributions  &f)
+  {
+    system.update_velocities(state, time, mesh.all_cells);
+    for (std::size_t k = 0; k < system.n_species; ++k)
       {
-        DistributionData &f = *distributions[k].next;
-        set_target(k, f);
+        collision.set_target(k, *f[k]);
         if (unsplit)
-          UnsplitStages::finish(f);
+          UnsplitStages::finish(*f[k]);
         else
-          f.arrays().begin_relaxation(split_fraction(dt));
+          f[k]->arrays().begin_relaxation(
+            relaxed_fraction(deferred_duration, kinetic.relaxation_time));
       }
   }
 
   bool
-  KineticPopulation::try_step(const double time, const double dt)
+  KineticStepper::begin_step(double /*time*/,
+                             double /*time_left*/,
+                             bool /*continues*/)
   {
-    next = now;
-    for (std::size_t k = 0; k < species.size(); ++k)
-      {
-        distributions[k].next->copy_from(*distributions[k].now);
-        distributions[k].next->density().copy_locally_owned_data_from(now[k]);
-      }
-    react(time, dt / 2);
-    update_velocities(next, time, false);
-    for (std::size_t k = 0; k < species.size(); ++k)
-      begin_transport(k, dt);
-
-    if (!predict_signals(time, dt))
-      return false;
-    end_transport(time + dt, dt);
-    react(time + dt / 2, dt / 2);
-    return signals.solve(time + dt, next);
+    is_shown_current = false;
+    system.choose_cells(trajectory.now);
+    return true;
   }
 
   double
-  KineticPopulation::take_step(const double time, const double time_left)
+  KineticStepper::plan(const Step &wanted)
   {
-    double dt = time_settings.time_step > 0 ?
-                  fixed_step(time_settings, time_left) :
-                  even_step(time_settings.cfl_number * step_limit(), time_left);
-    for (; !try_step(time, dt); dt /= 2)
-      if (dt < 1e-9 * step_limit())
-        give_up(dt);
+    return (wanted.is_fixed ? 1 : data.time.cfl_number) * step_limit();
+  }
 
-    last_dt = dt;
-    before.swap(now);
-    now.swap(next);
-    for (Distributions &f : distributions)
-      f.now.swap(f.next);
-    return dt;
+  StepMethod::Attempt
+  KineticStepper::attempt(const Step &step)
+  {
+    const double dt  = step.length;
+    const double end = step.time + dt;
+    if (!system.is_fused)
+      {
+        deferred_duration = 0;
+        copy_unknowns(trajectory.now, next, system.n_species);
+        for (std::size_t k = 0; k < system.n_species; ++k)
+          next_f[k]->copy_from(*now_f[k]);
+      }
+    integrate_local_part(step.time, dt / 2);
+
+    const double whole =
+      relaxing_time(dt, kinetic.relaxation_time, mesh.dimension);
+    const double closing =
+      kinetic.splitting == Splitting::strang ? whole / 2 : 0;
+    system.update_velocities(result(), step.time, system.chosen_cells());
+    for (std::size_t k = 0; k < system.n_species; ++k)
+      begin_transport(k, dt, deferred_duration + (whole - closing));
+    if (!predict_signals(step.time, dt))
+      return {};
+
+    if (unsplit)
+      system.update_velocities(stage, end, system.chosen_cells());
+    for (std::size_t k = 0; k < stage_f.size(); ++k)
+      {
+        const auto drift = collision.set_target(k, *stage_f[k]);
+        unsplit->second_stage(drift ? &*drift : nullptr,
+                              *stage_f[k],
+                              *result_f()[k]);
+      }
+
+    deferred_duration = closing;
+    if ((!system.is_fused || dt == step.time_left) &&
+        is_relaxation_deferred(result_f()))
+      {
+        finish_relaxation(result(), end, result_f());
+        deferred_duration = 0;
+      }
+    integrate_local_part(step.time + dt / 2, dt / 2);
+    return {system.signals.solve(end, result()), 0};
+  }
+
+  void
+  KineticStepper::accept(const Step &step)
+  {
+    if (system.is_fused)
+      return;
+    copy_unknowns(trajectory.now, trajectory.before);
+    trajectory.now.swap(next);
+    trajectory.last_dt = step.length;
+    now_f.swap(next_f);
   }
 
   std::vector<NamedVector>
-  KineticPopulation::state()
+  KineticStepper::state()
   {
-    std::vector<NamedVector> vectors = PopulationStepper::state();
-    for (std::size_t k = 0; k < species.size(); ++k)
+    std::vector<NamedVector> vectors = SystemStepper::state();
+    for (std::size_t k = 0; k < system.n_species; ++k)
       for (std::size_t node = 0; node < nodes.size(); ++node)
-        vectors.push_back({species[k].name + ": part " + std::to_string(node),
-                           &distributions[k].now->part(node)});
+        vectors.push_back({record_prefix(k) + "part " + std::to_string(node),
+                           &now_f[k]->part(node)});
     return vectors;
   }
 
   void
-  KineticPopulation::carry_over(Archive &archive)
+  KineticStepper::serialize_steps(Archive &archive)
   {
-    PopulationStepper::carry_over(archive);
+    if (!system.is_fused)
+      archive.number("last step", trajectory.last_dt);
+    else if (unsplit)
+      archive.number("keep owed", now_f[0]->keep_owed);
+    else
+      archive.number("relaxation owed", deferred_duration);
+    is_shown_current = is_shown_current && !archive.is_loading();
+  }
 
-    // Each part has been limited by itself.
-    for (std::size_t k = 0; k < species.size() && archive.is_loading(); ++k)
+  void
+  KineticStepper::carry_over(Archive &archive)
+  {
+    SystemStepper::carry_over(archive);
+
+    // Each part has been limited by itself, so the densities are summed anew.
+    for (std::size_t k = 0; k < system.n_species && archive.is_loading(); ++k)
       {
-        distributions[k].now->density_is_outdated();
-        now[k].copy_locally_owned_data_from(distributions[k].now->density());
+        now_f[k]->density_is_outdated();
+        now_f[k]->density();
       }
   }
 
   DistributionData *
-  KineticPopulation::distribution()
+  KineticStepper::distribution()
   {
-    if (species.size() == 1)
-      return distributions[0].now.get();
-    if (!sum)
-      sum = std::make_unique<DistributionData>(mesh, nodes);
-    sum->copy_from(*distributions[0].now);
-    for (std::size_t k = 1; k < species.size(); ++k)
-      for (std::size_t node = 0; node < nodes.size(); ++node)
-        sum->part(node) += distributions[k].now->part(node);
-    sum->density_is_outdated();
-    return sum.get();
-  }
+    const bool is_deferred = system.is_fused && is_relaxation_deferred(now_f);
+    if (system.n_species == 1 && !is_deferred)
+      return now_f[0].get();
+    if (shown.empty())
+      shown.push_back(std::make_unique<DistributionData>(mesh, nodes));
+    if (std::exchange(is_shown_current, true))
+      return shown[0].get();
 
-  std::string
-  KineticPopulation::method() const
-  {
-    return describe_kinetic(kinetic, mesh.dimension) + ", " +
-           describe_method(kinetic.transport);
+    // Relaxing f itself would let the rounding of a run depend on who watches
+    // it.
+    DistributionData &sum = *shown[0];
+    sum.copy_from(*now_f[0]);
+    if (is_deferred)
+      with_kinetic_errors([&] { finish_relaxation(trajectory.now, 0, shown); });
+    for (std::size_t k = 1; k < system.n_species; ++k)
+      {
+        for (std::size_t node = 0; node < nodes.size(); ++node)
+          sum.part(node) += now_f[k]->part(node);
+        sum.density_is_outdated();
+      }
+    return &sum;
   }
 } // namespace coalesce

@@ -1,18 +1,34 @@
 #pragma once
 
 #include "integrators/system_stepper.h"
-#include "operators/local_equilibrium.h"
 #include "operators/unsplit_stages.h"
+#include "system/collision.h"
 
 namespace coalesce
 {
-  /// The kinetic model of a population. The reactions are split off in Strang's
-  /// way. The signals are solved for twice: for a prediction of the densities,
-  /// to give the velocities at the end of the step, and then for the result.
-  class KineticPopulation final : public PopulationStepper
+  /// The kinetic model d_t f + v . grad f = (rho E - f)/eps of each species.
+  ///
+  /// The local part of the system is split off in Strang's way. The signals are
+  /// solved for twice: for a prediction of the densities, to give the
+  /// velocities at the end of the step, and then for the result.
+  ///
+  /// A fused system is stepped in place. A relaxation keeps its density and its
+  /// field, so the one that closes a step is deferred and joins the one that
+  /// opens the next.
+  class KineticStepper final : public SystemStepper, private StepMethod
   {
   public:
-    KineticPopulation(const Settings &settings, const Discretization &mesh);
+    KineticStepper(const System         &statement,
+                   const Discretization &mesh,
+                   const AdditionalData &data);
+
+    void
+    check_steps() override;
+
+    /// What a species gains is shared evenly among its velocities, and what it
+    /// loses is taken from each in proportion.
+    void
+    set_unknown(std::size_t index, const double *values, double time) override;
 
     std::vector<NamedVector>
     state() override;
@@ -30,98 +46,129 @@ namespace coalesce
       return &nodes;
     }
 
+    const FunctionTable *
+    velocity_law() override
+    {
+      return system.is_fused ? collision.tabulated(0)->law.get() : nullptr;
+    }
+
     std::string
-    method() const override;
+    method() const override
+    {
+      return scheme_name + system.describe_methods();
+    }
 
     double
     n_unknowns() const override
     {
-      return mesh.n_cells * (species.size() * (nodes.count - 1) + now.size());
+      return mesh.n_cells *
+             (system.n_species * (nodes.count - 1) + system.size());
     }
 
   private:
-    /// The distribution of one species at the start of a step, and as it
-    /// proceeds.
-    struct Distributions
-    {
-      std::unique_ptr<DistributionData> now;
-      std::unique_ptr<DistributionData> next;
-
-      /// Only without splitting.
-      std::unique_ptr<DistributionData> stage;
-    };
+    /// One for each species. Their densities are vectors of the Unknowns of the
+    /// same name.
+    using Distributions = std::vector<std::unique_ptr<DistributionData>>;
 
     void
     prepare_first_step() override;
 
-    double
-    take_step(double time, double time_left) override;
+    void
+    serialize_steps(Archive &archive) override;
 
     void
-    serialize_steps(Archive &archive) override
+    get_velocity(const std::size_t  index,
+                 const unsigned int axis,
+                 double *const      values) override
     {
-      archive.number("last step", last_dt);
+      collision.get_mean_velocity(index, axis, values);
     }
 
+    bool
+    begin_step(double time, double time_left, bool continues) override;
+
+    double
+    plan(const Step &wanted) override;
+
+    Attempt
+    attempt(const Step &step) override;
+
     void
-    get_cell_values(std::size_t  index,
-                    unsigned int axis,
-                    double      *field,
-                    double      *velocity) override;
+    accept(const Step &step) override;
+
+    void
+    blame() const override
+    {
+      system.context.blame_largest();
+    }
 
     double
     step_limit() const;
 
-    /// The fraction of f that one relaxation of a split step replaces.
-    double
-    split_fraction(double dt) const;
+    Distributions
+    make_distributions(Unknowns &densities) const;
 
-    /// Set `next`. Returns false if the signals need a shorter step.
-    bool
-    try_step(double time, double dt);
+    /// The state that a step works on.
+    Unknowns &
+    result()
+    {
+      return system.is_fused ? trajectory.now : next;
+    }
 
-    /// Let the species of `next` react. What a species gains is shared evenly
-    /// among its velocities, and what it loses is taken from each in
-    /// proportion.
+    Distributions &
+    result_f()
+    {
+      return system.is_fused ? now_f : next_f;
+    }
+
+    /// Advance the result by the local part of the system.
     void
-    react(double time, double duration);
+    integrate_local_part(double time, double duration);
 
-    /// Move the species with this @p index by a first stage, or by a whole
-    /// split step, and set its density in `stage`.
+    /// Move the species with this @p index by a first stage. With splitting,
+    /// relax it for this @p duration and move it by a whole step.
     void
-    begin_transport(std::size_t index, double dt);
+    begin_transport(std::size_t index, double dt, double duration);
 
-    /// Set the signals of `stage` and `next`; returns as try_step() does.
+    /// Set the signals of `stage` and `next`. Returns false if they need a
+    /// shorter step.
     bool
     predict_signals(double time, double dt);
 
-    /// Complete the transport and the relaxation of all species, at the time @p
-    /// end.
+    /// Whether the closing relaxation of the last step has yet to be done.
+    bool
+    is_relaxation_deferred(const Distributions &f) const;
+
+    /// Do that relaxation in all cells of @p f, whose densities are those of
+    /// the @p state.
     void
-    end_transport(double end, double dt);
+    finish_relaxation(const Unknowns &state, double time, Distributions &f);
 
-    /// Set the target of @p f from the last velocities of the species with this
-    /// @p index. Returns what tells its Dirac masses, if it can have any.
-    std::optional<StreamingScheme::Drift>
-    set_target(std::size_t index, DistributionData &f);
-
-    /// For an equilibrium other than the linear response. As with LawTables,
-    /// which tables serve depends on the present @p field alone.
-    LocalEquilibrium &
-    equilibrium_for(const FaceVector &field);
-
-    const Sections::Kinetic         kinetic;
-    const VelocityNodes             nodes;
-    std::vector<Distributions>      distributions;
-    std::map<int, LocalEquilibrium> equilibria;
+    const Sections::Kinetic &kinetic;
+    const VelocityNodes      nodes;
+    const std::string        scheme_name;
+    Collision                collision;
 
     /// One of the two.
     std::unique_ptr<StreamingScheme> streaming;
     std::unique_ptr<UnsplitStages>   unsplit;
 
+    /// Each is empty unless it is needed. The stage is for steps without
+    /// splitting.
+    Unknowns      stage;
+    Unknowns      next;
+    Distributions now_f;
+    Distributions stage_f;
+    Distributions next_f;
+
     /// The densities as they will be after the step, to first order.
-    Unknowns                          predicted;
-    double                            last_dt = 0;
-    std::unique_ptr<DistributionData> sum;
+    Unknowns predicted;
+
+    /// For Strang's splitting, the duration of the deferred relaxation.
+    double deferred_duration = 0;
+
+    /// The result of distribution(), if that is no part of the state.
+    Distributions shown;
+    bool          is_shown_current = false;
   };
 } // namespace coalesce

@@ -1,10 +1,12 @@
 #include "integrators/system_stepper.h"
 
-#include "base/prefixed_archive.h"
+#include "integrators/cell_drift.h"
+#include "integrators/combinations.h"
 #include "integrators/kinetic_setup.h"
+#include "integrators/kinetic_stepper.h"
+#include "integrators/macroscopic_stepper.h"
 #include "kernels/processor.h"
 
-#include <set>
 
 namespace coalesce
 {
@@ -26,98 +28,163 @@ namespace coalesce
           throw TermError(error.parameter(), error.reason());
         }
     }
+
+    FiniteVolumeSystem::AdditionalData
+    system_data(const SystemStepper::AdditionalData &data)
+    {
+      Sections::Macroscopic fluxes = data.macroscopic;
+      if (fluxes.scheme == Scheme::high_order)
+        fluxes.scheme = Scheme::second_order;
+      return {fluxes, data.kinetic.has_value(), data.allows_fused_path};
+    }
   } // namespace
 
-  PopulationStepper::PopulationStepper(const Settings       &settings,
-                                       const Discretization &mesh)
-    : PopulationTerms(settings, mesh, warnings)
-    , before(context.unknowns.size())
+  SystemStepper::SystemStepper(const System         &statement,
+                               const Discretization &mesh,
+                               const AdditionalData &data)
+    : system(statement, mesh, system_data(data), warnings)
+    , trajectory{make_unknowns(mesh, system.size()),
+                 make_unknowns(mesh, system.is_fused ? 0 : system.size())}
+    , mesh(mesh)
+    , data(data)
+  {}
+
+  void
+  SystemStepper::make_controller(StepMethod &method)
   {
-    for (DistributedVector &vector : before)
-      initialize_vector(mesh, vector);
-    now = stage = next = before;
+    controller.emplace(data.time, method, warnings).depends_on_time =
+      system.context.has_time();
   }
 
   void
-  PopulationStepper::start(const std::vector<std::vector<double>> &densities)
+  SystemStepper::start(const std::vector<std::vector<double>> &values)
   {
     const kernels::FlushSubnormals flush;
-    for (std::size_t k = 0; k < species.size(); ++k)
-      std::copy(densities[k].begin(), densities[k].end(), now[k].begin());
+    Unknowns                      &now = trajectory.now;
+    Assert(values.size() >= system.n_species && values.size() <= now.size(),
+           dealii::ExcDimensionMismatch(values.size(), now.size()));
+    for (std::size_t k = 0; k < values.size(); ++k)
+      {
+        AssertDimension(values[k].size(), mesh.n_local_cells);
+        std::copy(values[k].begin(), values[k].end(), now[k].begin());
+      }
+    system.set_mass(mesh.integral(now[0].begin()));
     before_the_run([&] {
-      signals.initialize(now);
+      system.signals.set_initial_values(now);
+      system.signals.require_elliptic(0, now);
       prepare_first_step();
     });
-    before = now;
+    copy_unknowns(now, trajectory.before);
+  }
+
+  void
+  SystemStepper::set_unknown(const std::size_t   index,
+                             const double *const values,
+                             const double        time)
+  {
+    AssertIndexRange(index, system.size());
+    Unknowns      &now = trajectory.now;
+    const Unknowns old = now;
+    std::copy_n(values, mesh.n_local_cells, now[index].begin());
+    try
+      {
+        system.signals.require_elliptic(time, now);
+      }
+    catch (const std::runtime_error &)
+      {
+        copy_unknowns(old, now);
+        throw;
+      }
+
+    // The last state moves along, so that the last step still tells the rates.
+    for (std::size_t k = 0; k < trajectory.before.size(); ++k)
+      trajectory.before[k].add(1, now[k], -1, old[k]);
+    system.set_mass(mesh.integral(now[0].begin()));
+    controller->interrupt();
+    total.clear();
+  }
+
+  void
+  SystemStepper::warn_if_stalled(const double time)
+  {
+    // The mean of so many steps is compared with this share of the time that is
+    // left.
+    constexpr unsigned int window      = 2000;
+    constexpr double       least_share = 1e-7;
+    if (++stall.n_steps % window != 0 || stall.is_reported)
+      return;
+    const double mean_step = (time - std::exchange(stall.time, time)) / window;
+    if (data.time.time_step > 0 ||
+        mean_step > least_share * (data.time.end_time - time))
+      return;
+
+    stall.is_reported = true;
+    warnings.push_back("at t = " + rounded(time) +
+                       " the steps have shrunk to " + rounded(mean_step, 2) +
+                       ", so the run may never end");
+    try
+      {
+        system.context.blame_largest();
+      }
+    catch (const TermError &error)
+      {
+        warnings.back() += "; " + std::string(error.what());
+      }
   }
 
   double
-  PopulationStepper::advance(const double time, const double time_left)
+  SystemStepper::advance(const double time, const double time_left)
   {
-    is_total_known = false;
-    return during_the_run([&] { return take_step(time, time_left); });
+    Assert(time_left > 0,
+           dealii::ExcMessage("There is no time left for a step."));
+    total.clear();
+    if (!system.is_fused)
+      warn_if_stalled(time);
+    return during_the_run([&] { return controller->advance(time, time_left); });
   }
-
-  void
-  PopulationStepper::give_up(const double dt) const
-  {
-    context.blame_largest_term();
-    throw RunError("the time step has shrunk to " + rounded(dt) +
-                   ", or a value is no longer finite");
-  }
-
-  void
-  PopulationStepper::replace_unknowns(
-    const std::vector<DistributedVector> &unknowns,
-    const double                          dt)
-  {
-    is_total_known = false;
-    before         = dt > 0 ? now : unknowns;
-    now            = unknowns;
-  }
-
-
 
   std::vector<NamedVector>
-  PopulationStepper::state()
+  SystemStepper::state()
   {
+    if (system.is_fused)
+      return {{"density", &trajectory.now[0]}};
     std::vector<NamedVector> vectors;
-    for (std::size_t k = 0; k < now.size(); ++k)
+    for (std::size_t k = 0; k < system.size(); ++k)
       {
-        vectors.push_back({context.unknowns[k] + ": now", &now[k]});
-        vectors.push_back({context.unknowns[k] + ": before", &before[k]});
+        vectors.push_back({record_prefix(k) + "now", &trajectory.now[k]});
+        vectors.push_back({record_prefix(k) + "before", &trajectory.before[k]});
       }
     return vectors;
   }
 
   void
-  PopulationStepper::serialize(Archive &archive)
+  SystemStepper::serialize(Archive &archive)
   {
-    is_total_known = false;
+    total.clear();
     serialize_steps(archive);
-    for (std::size_t k = 0; k < species.size(); ++k)
-      {
-        PrefixedArchive own_records(archive, species[k].name + ": ");
-        drifts[k].field.serialize(own_records);
-      }
-    signals.serialize(archive);
+    system.serialize(archive);
+    controller->serialize_preferred(archive);
   }
 
   void
-  PopulationStepper::carry_over(Archive &archive)
+  SystemStepper::carry_over(Archive &archive)
   {
-    is_total_known = false;
+    total.clear();
     for (const auto &[name, vector] : state())
       archive.cell_array(name, vector->begin(), mesh.n_local_cells);
     serialize_steps(archive);
+    if (system.size() == system.n_species)
+      return;
 
     // A signal keeps its value where cells at a curved wall change their
     // volume, and not its integral.
     std::vector<double> dilution(mesh.n_local_cells, 1);
     archive.cell_values("dilution", dilution);
-    for (std::size_t k = species.size(); k < now.size() && archive.is_loading();
+    for (std::size_t k = system.n_species;
+         k < system.size() && archive.is_loading();
          ++k)
-      for (DistributedVector *const signal : {&now[k], &before[k]})
+      for (DistributedVector *const signal :
+           {&trajectory.now[k], &trajectory.before[k]})
         std::transform(signal->begin(),
                        signal->end(),
                        dilution.begin(),
@@ -126,53 +193,48 @@ namespace coalesce
   }
 
   const double *
-  PopulationStepper::density()
+  SystemStepper::density()
   {
-    if (species.size() == 1)
-      return now[0].begin();
-    if (!std::exchange(is_total_known, true))
-      {
-        total.assign(now[0].begin(), now[0].end());
-        for (std::size_t k = 1; k < species.size(); ++k)
-          kernels::combine(
-            1, total.data(), 1, now[k].begin(), total.size(), total.data());
-      }
-    return total.data();
+    return total_density(trajectory.now, system.n_species, total);
   }
 
   CellDrift
-  PopulationStepper::cell_drift(const double time)
+  SystemStepper::cell_drift(const double time)
   {
     return during_the_run([&] {
-      update_velocities(now, time, false);
-      return mean_drift(
-        mesh, species.size(), *this, [this](const auto... arguments) {
-          get_cell_values(arguments...);
-        });
+      return mean_drift(system,
+                        trajectory.now,
+                        density(),
+                        time,
+                        [this](const auto... arguments) {
+                          get_velocity(arguments...);
+                        });
     });
   }
 
-  double
-  PopulationStepper::energy(const double time)
+  std::string
+  SystemStepper::name_fluxes(const Scheme                 scheme,
+                             const VelocityDiscretization discretization)
   {
-    double sum = 0;
-    for (std::size_t k = 0; k < species.size(); ++k)
-      sum += drifts[k].field.energy(k, now, time);
-    return sum;
+    std::string name = scheme == Scheme::second_order ? "second order" :
+                       scheme == Scheme::upwind       ? "upwind" :
+                                                        "Lax-Friedrichs";
+    if (discretization == VelocityDiscretization::volpert)
+      return name;
+    warnings.emplace_back(
+      "the pointwise velocity is the paper's counter-example: it does not "
+      "converge once Dirac masses form; choose volpert for results");
+    return name + " with the pointwise velocity";
   }
 
-  std::string
-  PopulationStepper::describe_method(const Scheme scheme) const
+  std::unique_ptr<SystemStepper>
+  make_system_stepper(const System                        &system,
+                      const Discretization                &mesh,
+                      const SystemStepper::AdditionalData &data)
   {
-    std::set<std::string> methods;
-    for (const Drift &drift : drifts)
-      for (const std::string &words : drift.field.methods())
-        methods.insert(words);
-    return std::string(scheme == Scheme::upwind ? "upwind" : "second order") +
-           (gradients.empty() ? "" : ", signals by BDF2") +
-           (methods.empty() ?
-              "" :
-              "; fields by " +
-                join({methods.begin(), methods.end()}, " and by "));
+    refuse_combinations(system, data, mesh.dimension, mesh.is_uniform());
+    if (data.kinetic)
+      return std::make_unique<KineticStepper>(system, mesh, data);
+    return std::make_unique<MacroscopicStepper>(system, mesh, data);
   }
 } // namespace coalesce

@@ -1,26 +1,55 @@
 #pragma once
 
+#include "integrators/step_controller.h"
 #include "integrators/time_stepper.h"
+#include "integrators/trajectory.h"
 #include "system/finite_volume_system.h"
 
 namespace coalesce
 {
-  /// Species and signals with their terms, as the macroscopic and the kinetic
-  /// model share them. All unknowns are zero until start() or a checkpoint sets
-  /// them. A step that fails leaves the state as it was.
-  class PopulationStepper : public TimeStepper, protected PopulationTerms
+  /// The state of a System on a mesh, as the macroscopic and the kinetic model
+  /// share it. All unknowns are zero until start() or an archive sets them. A
+  /// step that fails leaves the state as it was.
+  class SystemStepper : public TimeStepper
   {
   public:
-    /// Begin with one of the @p densities for each species.
+    struct AdditionalData
+    {
+      Sections::Time        time        = {};
+      Sections::Macroscopic macroscopic = {};
+
+      /// If set, the model is kinetic.
+      std::optional<Sections::Kinetic> kinetic = {};
+
+      /// See FiniteVolumeSystem::is_fused.
+      bool allows_fused_path = true;
+
+      /// Whether steps of high order or implicit ones are asked for.
+      bool
+      has_preferred_method() const
+      {
+        return !kinetic && (macroscopic.scheme == Scheme::high_order ||
+                            time.integrator == Integrator::implicit_steps);
+      }
+    };
+
+    /// Begin at time zero with the cell @p values of the first unknowns.
+    /// Signals that have an initial value get that.
     void
-    start(const std::vector<std::vector<double>> &densities);
+    start(const std::vector<std::vector<double>> &values);
+
+    /// After start(), throw an InputError if the steps cannot be taken as they
+    /// are set.
+    virtual void
+    check_steps() = 0;
+
+    /// Replace the unknown with this @p index between two steps. Elliptic
+    /// signals follow at once.
+    virtual void
+    set_unknown(std::size_t index, const double *values, double time);
 
     double
     advance(double time, double time_left) override;
-
-    void
-    replace_unknowns(const std::vector<DistributedVector> &unknowns,
-                     double                                dt) override;
 
     std::vector<NamedVector>
     state() override;
@@ -37,66 +66,102 @@ namespace coalesce
     const double *
     unknown(const std::size_t index) override
     {
-      return now[index].begin();
+      return trajectory.now[index].begin();
     }
 
     CellDrift
     cell_drift(double time) override;
 
     double
-    energy(double time) override;
+    energy(const double time) override
+    {
+      return system.energy(trajectory.now, time);
+    }
 
     double
     n_unknowns() const override
     {
-      return mesh.n_cells * now.size();
+      return mesh.n_cells * system.size();
     }
 
-  protected:
-    PopulationStepper(const Settings &settings, const Discretization &mesh);
+    bool
+    has_kept_preferred_method() const override
+    {
+      return controller->has_kept_preferred();
+    }
 
-    /// Called by start(), once `now` is set.
+    std::string
+    summary() const override
+    {
+      return controller->summary();
+    }
+
+    FiniteVolumeSystem system;
+    Trajectory         trajectory;
+
+  protected:
+    SystemStepper(const System         &statement,
+                  const Discretization &mesh,
+                  const AdditionalData &data);
+
+    /// A derived class must call this, with a @p method that lasts.
+    void
+    make_controller(StepMethod &method);
+
+    /// Called by start(), once the unknowns are set.
     virtual void
     prepare_first_step() = 0;
-
-    /// As advance().
-    virtual double
-    take_step(double time, double time_left) = 0;
 
     /// What the next step needs to know of the last, on whichever mesh.
     virtual void
     serialize_steps(Archive &archive) = 0;
 
-    /// Those of one species, for cell_drift().
+    /// That of one species in the cells, after an update of the velocities.
     virtual void
-    get_cell_values(const std::size_t  index,
-                    const unsigned int axis,
-                    double *const      field,
-                    double *const      velocity)
+    get_velocity(const std::size_t  index,
+                 const unsigned int axis,
+                 double *const      values)
     {
-      drifts[index].get_cell_values(axis, field, velocity);
+      system.velocities[index].get_cell_velocities(axis, values);
     }
 
-
-
-    [[noreturn]] void
-    give_up(double dt) const;
-
-    /// The transport's @p scheme, the signals' and the fields', in words.
+    /// What the names of an unknown's records start with.
     std::string
-    describe_method(Scheme scheme) const;
+    record_prefix(const std::size_t index) const
+    {
+      return system.is_fused ? "" : system.equation(index).name + ": ";
+    }
 
+    /// The name of the fluxes, with a warning if they are the counter-example.
+    std::string
+    name_fluxes(Scheme scheme, VelocityDiscretization discretization);
 
-
-    /// At the start of the last step and of this one; the first stage, and the
-    /// result.
-    Unknowns before;
-    Unknowns now;
-    Unknowns stage;
-    Unknowns next;
+    const Discretization         &mesh;
+    const AdditionalData          data;
+    std::optional<StepController> controller;
 
   private:
+    /// A singular term can hold the steps just above what the controller
+    /// accepts.
+    void
+    warn_if_stalled(double time);
+
+    /// Of all species; empty until it is asked for.
     std::vector<double> total;
-    bool                is_total_known = false;
+
+    /// For warn_if_stalled().
+    struct
+    {
+      std::uint64_t n_steps     = 0;
+      double        time        = -HUGE_VAL;
+      bool          is_reported = false;
+    } stall;
   };
+
+  /// The stepper of the model that the @p data choose. Throws an InputError for
+  /// what does not work together.
+  std::unique_ptr<SystemStepper>
+  make_system_stepper(const System                        &system,
+                      const Discretization                &mesh,
+                      const SystemStepper::AdditionalData &data);
 } // namespace coalesce

@@ -3,7 +3,7 @@
 #include <coalesce/base/solution.h>
 
 #include "discretization/triangulated.h"
-#include <coalesce/model/settings.h>
+
 
 namespace coalesce
 {
@@ -35,13 +35,6 @@ namespace coalesce
     virtual double
     advance(double time, double time_left) = 0;
 
-    /// In the macroscopic model: take the species and signals to which another
-    /// method has come in a step of length @p dt.
-    virtual void
-    replace_unknowns(const std::vector<DistributedVector> & /*unknowns*/,
-                     double /*dt*/)
-    {}
-
     /// The unknowns that live on the cells. Their names are part of the
     /// checkpoint format.
     virtual std::vector<NamedVector>
@@ -53,7 +46,7 @@ namespace coalesce
     serialize(Archive &archive) = 0;
 
     /// Save, or load into a stepper for another mesh, what must survive a
-    /// change of the mesh besides the density.
+    /// change of the mesh.
     virtual void
     carry_over(Archive & /*archive*/)
     {}
@@ -62,7 +55,7 @@ namespace coalesce
     virtual const double *
     density() = 0;
 
-    /// Those of the species or signal with this index among unknowns_of().
+    /// Those of the species or signal with this index in the system.
     virtual const double *
     unknown(std::size_t /*index*/)
     {
@@ -98,9 +91,10 @@ namespace coalesce
       return nullptr;
     }
 
-    /// The velocity of the macroscopic limit; null for a population.
+    /// The velocity of the macroscopic limit; null unless that is a(u) of one
+    /// species.
     virtual const FunctionTable *
-    velocity_law() const
+    velocity_law()
     {
       return nullptr;
     }
@@ -108,6 +102,14 @@ namespace coalesce
     /// The scheme and the method for the field, in words.
     virtual std::string
     method() const = 0;
+
+    /// Whether high order or implicit steps were asked for, and have taken all
+    /// steps.
+    virtual bool
+    has_kept_preferred_method() const
+    {
+      return false;
+    }
 
     /// Whole lines for the end of a run.
     virtual std::string
@@ -124,18 +126,4 @@ namespace coalesce
     std::vector<std::string> warnings;
   };
 
-  CellDrift
-  drift_in(const FaceVector     &field,
-           const FunctionTable  &law,
-           const Discretization &mesh);
-
-  /// The means over the species of a @p stepper, by their shares of each cell's
-  /// mass. @p get_values(species, axis, field, velocity) sets those of one.
-  CellDrift
-  mean_drift(
-    const Discretization &mesh,
-    std::size_t           n_species,
-    TimeStepper          &stepper,
-    const std::function<void(std::size_t, unsigned int, double *, double *)>
-      &get_values);
 } // namespace coalesce

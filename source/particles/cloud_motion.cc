@@ -1,7 +1,6 @@
 #include "particles/cloud_motion.h"
 
 #include "model/cell_averages.h"
-#include "model/species.h"
 
 #include <numeric>
 
@@ -10,30 +9,31 @@ namespace coalesce
   using namespace dealii;
 
   template <int dim>
-  CloudMotion<dim>::CloudMotion(const Settings       &settings,
-                                const Discretization &mesh,
-                                const Cloud<dim>     &cloud)
+  CloudMotion<dim>::CloudMotion(const Equation::Drift           &drift,
+                                std::shared_ptr<const Potential> interaction,
+                                const double                     tolerance,
+                                const Discretization            &mesh,
+                                const Cloud<dim>                &cloud)
     : mass(std::accumulate(cloud.masses.begin(), cloud.masses.end(), 0.))
     // The error of the cut is a quarter of the spacing, and need not be
     // undercut by far.
     , step_tolerance(
-        std::max({settings.particles.tolerance / 100,
+        std::max({tolerance / 100,
                   1e-3 * mass * cloud.spacing,
                   1e-14 * mass * longest_length(mesh.bounding_box)}))
-    , law(settings.velocity_law, "Velocity law", dim)
+    , law(drift.law, drift.parameter, dim)
     , mesh(mesh)
     , longest_reach(std::max(4 * cloud.spacing, 1000 * step_tolerance / mass))
     , shortest_reach(std::max(cloud.spacing / 32, 10 * step_tolerance / mass))
-    , potential(settings.potential)
+    , potential(std::move(interaction))
     , kernel(*potential,
              shortest_reach / 16,
              1.01 * std::sqrt(dim) * longest_length(mesh.bounding_box))
     , sums{kernel, {}, 1e-300, mesh.communicator}
   {
     std::copy_n(mesh.bounding_box.begin(), dim, sums.box.begin());
-    if (is_present(settings.external_potential))
-      external_potential.emplace(settings.external_potential,
-                                 "External potential");
+    if (is_present(drift.potential.formula))
+      external_potential.emplace(drift.potential.formula, "External potential");
 
     // The slope that is typical between the particles.
     double spread = 0;

@@ -5,7 +5,7 @@
 #include "particles/cloud.h"
 #include "summation/point_sums.h"
 #include "system/law_tables.h"
-#include <coalesce/model/settings.h>
+#include <coalesce/terms/term.h>
 
 namespace coalesce
 {
@@ -18,10 +18,13 @@ namespace coalesce
     using Points  = std::vector<dealii::Point<dim>>;
     using Vectors = std::vector<dealii::Tensor<1, dim>>;
 
-    /// For the @p cloud at time zero.
-    CloudMotion(const Settings       &settings,
-                const Discretization &mesh,
-                const Cloud<dim>     &cloud);
+    /// For the @p cloud at time zero. The @p drift has the kernel @p
+    /// interaction.
+    CloudMotion(const Equation::Drift           &drift,
+                std::shared_ptr<const Potential> interaction,
+                double                           tolerance,
+                const Discretization            &mesh,
+                const Cloud<dim>                &cloud);
 
     /// Nothing moves into a wall.
     Vectors

@@ -1,177 +1,82 @@
 #include "particles/cloud_stepper.h"
 
-#include <coalesce/operators/interaction.h>
-
-#include "integrators/step_length.h"
-#include "operators/field_data.h"
 #include "particles/cloud_motion.h"
 
+#include <boost/numeric/odeint/algebra/range_algebra.hpp>
+#include <boost/numeric/odeint/stepper/explicit_error_generic_rk.hpp>
+
+#include <boost/fusion/include/make_vector.hpp>
 #include <numeric>
 
 namespace coalesce
 {
   namespace
   {
-    /// Bogacki and Shampine's method of third order, between the joinings.
-    /// Every rank has all particles.
+    /// The embedded pair of Bogacki and Shampine, of the orders 3 and 2. Its
+    /// last stage is at the result.
+    template <typename State>
+    auto
+    bogacki_shampine()
+    {
+      using boost::array;
+      return boost::numeric::odeint::explicit_error_generic_rk<
+        4,
+        3,
+        3,
+        2,
+        State,
+        double,
+        State,
+        double,
+        boost::numeric::odeint::range_algebra>(
+        boost::fusion::make_vector(array<double, 1>{1. / 2},
+                                   array<double, 2>{0, 3. / 4},
+                                   array<double, 3>{2. / 9, 1. / 3, 4. / 9}),
+        {2. / 9, 1. / 3, 4. / 9, 0},
+        {-5. / 72, 1. / 12, 1. / 9, -1. / 8},
+        {0, 1. / 2, 3. / 4, 1});
+    }
+
+    /// Particles are joined at the start of a step, and then moved. Every rank
+    /// has all of them.
     template <int dim>
-    class CloudStepper final : public TimeStepper
+    class CloudStepper final : public ParticleModel
     {
     public:
       using Points  = typename CloudMotion<dim>::Points;
       using Vectors = typename CloudMotion<dim>::Vectors;
 
-      CloudStepper(const Settings              &settings,
-                   const FiniteVolumeMesh<dim> &given_mesh,
+      CloudStepper(const System                &system,
+                   const Discretization        &mesh,
+                   const AdditionalData        &data,
+                   const Sections::InitialData &initial,
                    const std::string_view       table)
-        : own_mesh(given_mesh)
-        , mesh(own_mesh.discretization())
-        , time_settings(settings.time)
-        , cloud(settings.initial_density,
-                table,
-                box(),
-                settings.particles.count,
-                warnings)
-        , motion(settings, mesh, cloud)
-        , mesh_interaction(own_mesh,
-                           *settings.potential,
-                           settings.external_potential)
-        , mesh_field(own_mesh)
-        , shown_law(motion.law.up_to(mesh_interaction.field_bound(motion.mass)))
+        : ParticleModel(system, mesh, data.time)
+        , cloud(initial, table, box(), data.particles.count, warnings)
+        , trial(cloud)
+        , motion(system.equations()[0].drifts[0],
+                 kernel_of(system),
+                 data.particles.tolerance,
+                 mesh,
+                 cloud)
       {
-        check_time_step(time_settings, HUGE_VAL);
-        initialize_vector(mesh, binned);
+        // Sums by multipoles depend on the ranks in their last digits.
+        rule.safety             = 0.85;
+        rule.greatest_factor    = 3;
+        rule.rungs_per_doubling = 8;
+
         motion.join(cloud, 0);
         double speed = 0;
         rates        = motion.velocities(cloud.points, cloud.masses);
         for (std::size_t i = 0; i < rates.size(); ++i)
           speed += cloud.masses[i] / motion.mass * rates[i].norm();
-        next_step = first_step =
-          std::min(1e-3 * longest_length(mesh.bounding_box) / speed, 1e100);
-      }
-
-      double
-      advance(const double time, const double time_left) override
-      {
-        // Steps of 3% of the time place the events in the summary that well.
-        const double longest  = std::max(first_step, 0.03 * time);
-        const bool   is_fixed = time_settings.time_step > 0;
-        if (rates.empty())
-          rates = motion.velocities(cloud.points, cloud.masses);
-        while (true)
-          {
-            if (!is_fixed)
-              require_progress(next_step * 1e3, time_left);
-            const double dt =
-              is_fixed ? fixed_step(time_settings, time_left) :
-                         even_step(std::min(next_step, longest), time_left);
-            Cloud<dim> trial = cloud;
-            Vectors    trial_rates =
-              motion.join(trial, dt) ?
-                   motion.velocities(trial.points, trial.masses) :
-                   rates;
-            const double excess =
-              step(dt, trial, trial_rates) / motion.step_tolerance;
-            next_step = std::exp2(
-              std::floor(
-                8 *
-                std::log2(dt * std::clamp(0.85 / std::cbrt(excess), 0.2, 3.))) /
-              8);
-            if (is_fixed || excess <= 1)
-              {
-                cloud = std::move(trial);
-                rates = std::move(trial_rates);
-                forget_views();
-                return dt;
-              }
-          }
-      }
-
-      std::vector<NamedVector>
-      state() override
-      {
-        return {};
-      }
-
-      void
-      serialize(Archive &archive) override
-      {
-        std::vector<double> numbers;
-        for (const dealii::Point<dim> &point : cloud.points)
-          for (int d = 0; d < dim; ++d)
-            numbers.push_back(point[d]);
-        archive.numbers("positions", numbers);
-        archive.numbers("masses", cloud.masses);
-        archive.number("next step", next_step);
-        if (!archive.is_loading())
-          return;
-        if (numbers.empty() || numbers.size() != dim * cloud.masses.size())
-          throw RunError("the checkpoint's particles are malformed");
-        cloud.points.resize(cloud.masses.size());
-        for (std::size_t k = 0; k < numbers.size(); ++k)
-          cloud.points[k / dim][k % dim] = numbers[k];
-        rates.clear();
-        forget_views();
-      }
-
-      const double *
-      density() override
-      {
-        if (!std::exchange(is_binned, true))
-          {
-            binned = 0;
-            for (std::size_t i = 0; i < cloud.points.size(); ++i)
-              mesh.deposit({to_position(cloud.points[i]), cloud.masses[i]},
-                           binned.begin());
-          }
-        return binned.begin();
-      }
-
-      CellDrift
-      cell_drift(double /*time*/) override
-      {
-        density();
-        mesh_interaction.apply(binned, mesh_field);
-        return drift_in(*mesh_field.data()->values, shown_law, mesh);
+        start(motion.mass, 1e-3 * longest_length(mesh.bounding_box) / speed);
       }
 
       double
       energy(double /*time*/) override
       {
         return motion.energy(cloud);
-      }
-
-      const Clusters *
-      particles() override
-      {
-        if (!shown.masses.empty())
-          return &shown;
-        std::vector<std::size_t> order(cloud.points.size());
-        std::iota(order.begin(), order.end(), 0);
-        std::stable_sort(order.begin(),
-                         order.end(),
-                         [&](const std::size_t a, const std::size_t b) {
-                           return cloud.points[a][0] < cloud.points[b][0];
-                         });
-        for (const std::size_t i : order)
-          {
-            shown.masses.push_back(cloud.masses[i]);
-            for (int d = 0; d < dim; ++d)
-              (d == 0 ? shown.positions :
-               d == 1 ? shown.y :
-                        shown.z)
-                .push_back(cloud.points[i][d]);
-          }
-
-        // A few pieces that have merely come close are no Dirac mass.
-        shown.grain = 8 * cloud.grain;
-        return &shown;
-      }
-
-      const FunctionTable *
-      velocity_law() const override
-      {
-        return &shown_law;
       }
 
       std::string
@@ -196,86 +101,114 @@ namespace coalesce
         return axes;
       }
 
-      /// Move the @p particles, which have the velocities @p first, and renew
-      /// those. Returns the estimated error in W1.
-      double
-      step(const double dt, Cloud<dim> &particles, Vectors &first)
+      Attempt
+      attempt(const Step &step) override
       {
-        const auto moved = [&](const auto &velocity) {
-          Points points = particles.points;
-          for (std::size_t i = 0; i < points.size(); ++i)
-            {
-              points[i] += dt * velocity(i);
+        if (rates.empty())
+          rates = motion.velocities(cloud.points, cloud.masses);
+        trial = cloud;
+        const Vectors first_rates =
+          motion.join(trial, step.length) ?
+            motion.velocities(trial.points, trial.masses) :
+            rates;
+
+        // The last stage leaves the result in `trial`, and its velocities in
+        // `trial_rates`.
+        const auto find_rates =
+          [&](const Vectors &positions, Vectors &velocities, double /*time*/) {
+            for (std::size_t i = 0; i < positions.size(); ++i)
               for (int d = 0; d < dim; ++d)
-                points[i][d] = std::clamp(points[i][d],
-                                          mesh.bounding_box[d].lower,
-                                          mesh.bounding_box[d].upper);
-            }
-          return points;
-        };
-        const Vectors second = motion.velocities(
-          moved([&](const std::size_t i) { return first[i] / 2; }),
-          particles.masses);
-        const Vectors third = motion.velocities(moved([&](const std::size_t i) {
-                                                  return 0.75 * second[i];
-                                                }),
-                                                particles.masses);
-        particles.points    = moved([&](const std::size_t i) {
-          return (2 * first[i] + 3 * second[i] + 4 * third[i]) / 9;
-        });
-        Vectors last = motion.velocities(particles.points, particles.masses);
+                trial.points[i][d] = std::clamp(positions[i][d],
+                                                mesh.bounding_box[d].lower,
+                                                mesh.bounding_box[d].upper);
+            velocities = trial_rates =
+              motion.velocities(trial.points, trial.masses);
+          };
+        Vectors positions(trial.points.begin(), trial.points.end());
+        Vectors errors(positions.size());
+        bogacki_shampine<Vectors>().do_step(
+          find_rates, positions, first_rates, 0., step.length, errors);
 
         double error = 0;
-        for (std::size_t i = 0; i < last.size(); ++i)
-          error +=
-            particles.masses[i] * dt / 72 *
-            (-5 * first[i] + 6 * second[i] + 8 * third[i] - 9 * last[i]).norm();
-        first.swap(last);
-        return error;
+        for (std::size_t i = 0; i < errors.size() && !step.is_fixed; ++i)
+          error += trial.masses[i] * errors[i].norm();
+        return {true, error / motion.step_tolerance};
       }
 
       void
-      forget_views()
+      accept(const Step & /*step*/) override
       {
-        is_binned = false;
-        shown     = {};
+        std::swap(cloud, trial);
+        rates.swap(trial_rates);
       }
 
-      const FiniteVolumeMesh<dim> own_mesh;
-      const Discretization       &mesh;
-      const Sections::Time        time_settings;
-      Cloud<dim>                  cloud;
-      CloudMotion<dim>            motion;
+      Clusters
+      make_view() const override
+      {
+        Clusters                 shown;
+        std::vector<std::size_t> order(cloud.points.size());
+        std::iota(order.begin(), order.end(), 0);
+        std::stable_sort(order.begin(),
+                         order.end(),
+                         [&](const std::size_t a, const std::size_t b) {
+                           return cloud.points[a][0] < cloud.points[b][0];
+                         });
+        for (const std::size_t i : order)
+          {
+            shown.masses.push_back(cloud.masses[i]);
+            for (int d = 0; d < dim; ++d)
+              (d == 0 ? shown.positions :
+               d == 1 ? shown.y :
+                        shown.z)
+                .push_back(cloud.points[i][d]);
+          }
 
-      /// The present velocities; empty after loading.
+        // A few pieces that have merely come close are no Dirac mass.
+        shown.grain = 8 * cloud.grain;
+        return shown;
+      }
+
+      void
+      serialize_particles(Archive &archive) override
+      {
+        std::vector<double> numbers;
+        for (const dealii::Point<dim> &point : cloud.points)
+          for (int d = 0; d < dim; ++d)
+            numbers.push_back(point[d]);
+        archive.numbers("positions", numbers);
+        archive.numbers("masses", cloud.masses);
+
+        if (!archive.is_loading())
+          return;
+        if (numbers.empty() || numbers.size() != dim * cloud.masses.size())
+          throw RunError("the checkpoint's particles are malformed");
+        cloud.points.resize(cloud.masses.size());
+        for (std::size_t k = 0; k < numbers.size(); ++k)
+          cloud.points[k / dim][k % dim] = numbers[k];
+        rates.clear();
+      }
+
+      Cloud<dim>       cloud;
+      Cloud<dim>       trial;
+      CloudMotion<dim> motion;
+
+      /// The velocities of each; empty after loading.
       Vectors rates;
-
-      double first_step = 0;
-      double next_step  = 0;
-
-      /// For the columns of the `solution` tables.
-      InteractionOperator<dim> mesh_interaction;
-      FaceField<dim>           mesh_field;
-      const FunctionTable     &shown_law;
-
-      /// Views of the particles, made when asked for.
-      Clusters          shown;
-      DistributedVector binned;
-      bool              is_binned = false;
+      Vectors trial_rates;
     };
   } // namespace
 
   std::unique_ptr<TimeStepper>
-  make_cloud_stepper(const Settings                              &settings,
-                     const std::shared_ptr<const Discretization> &mesh,
-                     const std::string_view                       initial_table)
+  make_cloud_stepper(const System                        &system,
+                     const Discretization                &mesh,
+                     const ParticleModel::AdditionalData &data,
+                     const Sections::InitialData         &initial,
+                     const std::string_view               initial_table)
   {
-    if (mesh->dimension == 2)
-      return std::make_unique<CloudStepper<2>>(settings,
-                                               FiniteVolumeMesh<2>(mesh),
-                                               initial_table);
-    return std::make_unique<CloudStepper<3>>(settings,
-                                             FiniteVolumeMesh<3>(mesh),
-                                             initial_table);
+    if (mesh.dimension == 2)
+      return std::make_unique<CloudStepper<2>>(
+        system, mesh, data, initial, initial_table);
+    return std::make_unique<CloudStepper<3>>(
+      system, mesh, data, initial, initial_table);
   }
 } // namespace coalesce

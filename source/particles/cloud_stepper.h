@@ -1,12 +1,14 @@
 #pragma once
 
-#include "integrators/time_stepper.h"
+#include "particles/particle_model.h"
 
 namespace coalesce
 {
-  /// The particle model of one species in the plane or in space, on a box.
+  /// The particle model of one species in 2D or 3D, on a box.
   std::unique_ptr<TimeStepper>
-  make_cloud_stepper(const Settings                              &settings,
-                     const std::shared_ptr<const Discretization> &mesh,
-                     std::string_view initial_table);
+  make_cloud_stepper(const System                        &system,
+                     const Discretization                &mesh,
+                     const ParticleModel::AdditionalData &data,
+                     const Sections::InitialData         &initial,
+                     std::string_view                     initial_table);
 } // namespace coalesce

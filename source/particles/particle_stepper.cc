@@ -1,14 +1,10 @@
 #include "particles/particle_stepper.h"
 
-#include <coalesce/operators/interaction.h>
 
 #include "kernels/means.h"
-#include "operators/field_data.h"
 #include "particles/particle_field.h"
 
 
-#include "integrators/step_length.h"
-#include "particles/initial_particles.h"
 #include "particles/isotonic.h"
 #include "particles/join_clusters.h"
 #include "particles/stabilized_step.h"
@@ -24,49 +20,40 @@ namespace coalesce
     using Positions = std::vector<double>;
 
     ParticleScales
-    measure_scales(const Settings         &settings,
+    measure_scales(const double            tolerance,
                    const Axis             &domain,
                    const InitialParticles &initial)
     {
       const std::vector<double> x = initial.cut(1000, false).positions;
-      return {domain,
-              x.front(),
-              x.back(),
-              settings.particles.tolerance / initial.mass()};
+      return {domain, x.front(), x.back(), tolerance / initial.mass()};
     }
 
-    class ParticleStepper : public TimeStepper
+    class ParticleStepper final : public ParticleModel
     {
     public:
-      ParticleStepper(const Settings            &settings,
-                      const FiniteVolumeMesh<1> &mesh,
-                      const InitialParticles    &initial)
-        : mesh(mesh)
-        , time_settings(settings.time)
+      ParticleStepper(const System           &system,
+                      const Discretization   &mesh,
+                      const AdditionalData   &data,
+                      const InitialParticles &initial)
+        : ParticleModel(system, mesh, data.time)
         , mass(initial.mass())
-        , scales(measure_scales(settings,
-                                mesh.discretization().bounding_box[0],
+        , scales(measure_scales(data.particles.tolerance,
+                                mesh.bounding_box[0],
                                 initial))
-        , particle_field(*settings.potential,
-                         settings.external_potential,
+        , drift(on_mesh.equation(0).drifts[0])
+        , particle_field(*kernel_of(system),
+                         drift.potential.formula,
                          scales,
                          mass)
-        , mesh_interaction(mesh,
-                           *settings.potential,
-                           settings.external_potential)
-        , mesh_field(mesh)
-        , law(tabulate(*settings.velocity_law,
-                       std::max(particle_field.bound(),
-                                mesh_interaction.field_bound(mass))))
+        , law(tabulate(*drift.law, particle_field.bound()))
         , sticky(
             particle_field.jump() == 0 ||
             (particle_field.jump() > 0 ? law.never_falls() : law.never_rises()))
-        , clusters(initial.cut(settings.particles.count, !sticky))
-        , projection(mesh.discretization().bounding_box[0].lower,
-                     mesh.discretization().bounding_box[0].upper)
+        , clusters(initial.cut(data.particles.count, !sticky))
+        , projection(mesh.bounding_box[0].lower, mesh.bounding_box[0].upper)
         // A run has about a hundred steps, whose errors add up.
         , step_tolerance(std::max(
-            settings.particles.tolerance / 100,
+            data.particles.tolerance / 100,
             1e-15 * mass *
               std::max({-scales.lower, scales.upper, scales.travel()})))
       {
@@ -83,108 +70,22 @@ namespace coalesce
                 !(law_for(bound).largest(-bound, bound) < 0.01 * largest))
               break;
             largest =
-              finer_laws
-                .emplace_back(bound, tabulate(*settings.velocity_law, bound))
+              finer_laws.emplace_back(bound, tabulate(*drift.law, bound))
                 .second.largest();
           }
 
         const double speed = law_for(at_start).largest(-at_start, at_start);
-        next_step          = first_step =
-          0.002 * scales.travel() /
-          (speed > 0 ? std::min(law.largest(), 1e3 * speed) : law.largest());
-
-        check_time_step(time_settings, std::numeric_limits<double>::infinity());
-        accept(clusters.positions);
-      }
-
-      double
-      advance(const double time, const double time_left) override
-      {
-        // Steps of 3% of the time place the events in the summary that well.
-        const double longest  = std::max(first_step, 0.03 * time);
-        const bool   is_fixed = time_settings.time_step > 0;
-        if (particle_field.is_singular() && !is_fixed && n_steps++ % 16 == 0)
-          stiffness = spectral_radius(projected_rates(),
-                                      clusters.positions,
-                                      1e-9 * scales.travel());
-        while (true)
-          {
-            if (!is_fixed)
-              require_progress(next_step, time_left);
-            const double dt =
-              is_fixed ? fixed_step(time_settings, time_left) :
-                         even_step(std::min(next_step, longest), time_left);
-            const double error = try_step(dt);
-            if (!std::isfinite(error))
-              throw RunError("a value is no longer finite");
-            // Collisions make the error of third order in dt, not of fifth.
-            next_step =
-              dt * std::clamp(0.8 * std::cbrt(step_tolerance / error), 0.2, 4.);
-            if (is_fixed || error <= step_tolerance)
-              {
-                accept(trial);
-                return dt;
-              }
-          }
-      }
-
-      std::vector<NamedVector>
-      state() override
-      {
-        return {};
-      }
-
-      const double *
-      density() override
-      {
-        return binned_density().begin();
-      }
-
-      CellDrift
-      cell_drift(double /*time*/) override
-      {
-        mesh_interaction.apply(binned_density(), mesh_field);
-        return drift_in(*mesh_field.data()->values, law, mesh.discretization());
+        start(mass,
+              0.002 * scales.travel() /
+                (speed > 0 ? std::min(law.largest(), 1e3 * speed) :
+                             law.largest()));
+        move_to(clusters.positions);
       }
 
       double
       energy(double /*time*/) override
       {
         return particle_field.energy(clusters.positions, clusters.masses, mass);
-      }
-
-      const Clusters *
-      particles() override
-      {
-        if (!sticky && joined.positions.empty())
-          {
-            joined = clusters;
-            join_clusters(joined);
-          }
-        return sticky ? &clusters : &joined;
-      }
-
-      void
-      serialize(Archive &archive) override
-      {
-        archive.numbers("positions", clusters.positions);
-        archive.numbers("masses", clusters.masses);
-        archive.number("next step", next_step);
-        if (archive.holds("stiffness"))
-          {
-            archive.number("stiffness", stiffness);
-            archive.number("stiff steps", n_steps);
-          }
-        if (clusters.positions.empty() ||
-            clusters.positions.size() != clusters.masses.size())
-          throw RunError("the checkpoint's particles are malformed");
-        forget_views();
-      }
-
-      const FunctionTable *
-      velocity_law() const override
-      {
-        return &law;
       }
 
       std::string
@@ -202,22 +103,65 @@ namespace coalesce
         return clusters.positions.size();
       }
 
-    private:
-      const DistributedVector &
-      binned_density()
+      /// No copy is needed of clusters that are joined already.
+      const Clusters *
+      particles() override
       {
-        if (!is_binned)
+        return sticky ? &clusters : ParticleModel::particles();
+      }
+
+    private:
+      bool
+      begin_step(double /*time*/,
+                 double /*time_left*/,
+                 bool /*continues*/) override
+      {
+        // The spectral radius changes slowly, and costs some steps.
+        constexpr unsigned int steps_per_estimate = 16;
+        if (particle_field.is_singular() && n_steps++ % steps_per_estimate == 0)
+          stiffness = spectral_radius(projected_rates(),
+                                      clusters.positions,
+                                      1e-9 * scales.travel());
+        return true;
+      }
+
+      /// Collisions make the error of third order in the step, not of fifth.
+      Attempt
+      attempt(const Step &step) override
+      {
+        const double error = try_step(step.length);
+        return {std::isfinite(error),
+                step.is_fixed ? 0 : error / step_tolerance};
+      }
+
+      void
+      accept(const Step & /*step*/) override
+      {
+        move_to(trial);
+      }
+
+      Clusters
+      make_view() const override
+      {
+        Clusters joined = clusters;
+        if (!sticky)
+          join_clusters(joined);
+        return joined;
+      }
+
+      void
+      serialize_particles(Archive &archive) override
+      {
+        archive.numbers("positions", clusters.positions);
+        archive.numbers("masses", clusters.masses);
+        if (archive.holds("stiffness"))
           {
-            if (binned.size() == 0)
-              initialize_vector(mesh.discretization(), binned);
-            binned              = 0;
-            const Clusters &all = *particles();
-            for (std::size_t k = 0; k < all.positions.size(); ++k)
-              mesh.discretization().deposit({{all.positions[k]}, all.masses[k]},
-                                            binned.begin());
-            is_binned = true;
+            archive.number("stiffness", stiffness);
+            archive.number("stiff steps", n_steps);
           }
-        return binned;
+        if (clusters.positions.empty() ||
+            clusters.positions.size() != clusters.masses.size())
+          throw RunError("the checkpoint's particles are malformed");
       }
 
       /// Set the field on both sides of each particle, and return the
@@ -287,9 +231,9 @@ namespace coalesce
 
         // Cash and Karp's method is stable up to 3.7, and has six stages.
         const Rates rates = projected_rates();
-        rival.resize(x.size());
+        embedded.resize(x.size());
         if (dt * stiffness > 2)
-          stabilized_step(rates, x, dt, stiffness, trial, rival);
+          stabilized_step(rates, x, dt, stiffness, trial, embedded);
         else
           stepper.do_step([&](const Positions &positions,
                               Positions       &result,
@@ -298,17 +242,17 @@ namespace coalesce
                           0.,
                           trial,
                           dt,
-                          rival);
+                          embedded);
 
         kernels::combine(
-          1, trial.data(), -1, rival.data(), x.size(), rival.data());
+          1, trial.data(), -1, embedded.data(), x.size(), embedded.data());
         projection.apply(trial, clusters.masses, trial);
-        projection.apply(rival, clusters.masses, rival);
+        projection.apply(embedded, clusters.masses, embedded);
         double error = 0;
         double move  = 0;
         for (std::size_t k = 0; k < x.size(); ++k)
           {
-            error += clusters.masses[k] * std::abs(trial[k] - rival[k]);
+            error += clusters.masses[k] * std::abs(trial[k] - embedded[k]);
             move = std::max(move, std::abs(trial[k] - x[k]));
           }
         // A stiff system forgets its errors, so they do not add up.
@@ -321,31 +265,18 @@ namespace coalesce
       }
 
       void
-      accept(const Positions &positions)
+      move_to(const Positions &positions)
       {
         projection.apply(positions, clusters.masses, clusters.positions);
         if (sticky)
           join_clusters(clusters);
         particle_field.warn_of_roughness(clusters.positions, warnings);
-        forget_views();
       }
 
-      void
-      forget_views()
-      {
-        is_binned = false;
-        joined.positions.clear();
-      }
-
-      const FiniteVolumeMesh<1> mesh;
-      Sections::Time            time_settings;
-      double                    mass;
-      ParticleScales            scales;
-      ParticleField             particle_field;
-
-      /// For the columns of the `solution` tables.
-      InteractionOperator<1> mesh_interaction;
-      FaceField<1>           mesh_field;
+      double                 mass;
+      ParticleScales         scales;
+      const Equation::Drift &drift;
+      ParticleField          particle_field;
       FunctionTable          law;
 
       /// The law on ever smaller ranges, each with its bound.
@@ -358,8 +289,7 @@ namespace coalesce
       Clusters           clusters;
       IsotonicProjection projection;
       double             step_tolerance;
-      double             first_step = 0;
-      double             next_step  = 0;
+
 
       /// For a singular kernel: the spectral radius, and the steps by which it
       /// is renewed.
@@ -376,34 +306,19 @@ namespace coalesce
         boost::numeric::odeint::always_resizer>
                           stepper;
       Positions           trial;
-      Positions           rival;
+      Positions           embedded;
       Positions           stage;
       std::vector<double> left_field;
       std::vector<double> right_field;
-
-      /// Views of the particles, made when asked for.
-      Clusters          joined;
-      DistributedVector binned;
-      bool              is_binned = false;
     };
   } // namespace
 
   std::unique_ptr<TimeStepper>
-  make_particle_stepper(const Settings            &settings,
-                        const FiniteVolumeMesh<1> &mesh,
-                        const std::string_view     initial_table)
+  make_particle_stepper(const System                        &system,
+                        const Discretization                &mesh,
+                        const ParticleModel::AdditionalData &data,
+                        const InitialParticles              &initial)
   {
-    std::vector<std::string> warnings;
-    auto                     stepper = std::make_unique<ParticleStepper>(
-      settings,
-      mesh,
-      InitialParticles(settings.initial_density,
-                       initial_table,
-                       mesh.discretization().bounding_box[0],
-                       warnings));
-    stepper->warnings.insert(stepper->warnings.begin(),
-                             warnings.begin(),
-                             warnings.end());
-    return stepper;
+    return std::make_unique<ParticleStepper>(system, mesh, data, initial);
   }
 } // namespace coalesce

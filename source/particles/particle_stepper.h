@@ -1,8 +1,7 @@
 #pragma once
 
-#include <coalesce/operators/mesh.h>
-
-#include "integrators/time_stepper.h"
+#include "particles/initial_particles.h"
+#include "particles/particle_model.h"
 
 namespace coalesce
 {
@@ -11,7 +10,8 @@ namespace coalesce
   /// projected on the ordered sequences. By telescoping, a cluster then moves
   /// with the mean across its whole jump, and collisions need no events.
   std::unique_ptr<TimeStepper>
-  make_particle_stepper(const Settings            &settings,
-                        const FiniteVolumeMesh<1> &mesh,
-                        std::string_view           initial_table);
+  make_particle_stepper(const System                        &system,
+                        const Discretization                &mesh,
+                        const ParticleModel::AdditionalData &data,
+                        const InitialParticles              &initial);
 } // namespace coalesce

@@ -4,38 +4,38 @@
 
 namespace coalesce
 {
-  SpeciesForces::SpeciesForces(const std::vector<Species> &species,
-                               const std::vector<double>  &total_masses,
-                               const ParticleScales       &scales)
-    : jumps(species.size(), std::vector<double>(species.size()))
-    , bounds(species.size())
+  SpeciesForces::SpeciesForces(const System              &system,
+                               const std::vector<double> &total_masses,
+                               const ParticleScales      &scales)
+    : jumps(system.n_species(), std::vector<double>(system.n_species()))
+    , bounds(system.n_species())
     , total_masses(total_masses)
-    , external_forces(species.size())
+    , external_forces(system.n_species())
   {
-    for (unsigned int i = 0; i < species.size(); ++i)
+    for (unsigned int i = 0; i < system.n_species(); ++i)
       {
-        for (unsigned int j = 0; j < species.size(); ++j)
-          if (const auto entry = species[i].interactions.find(species[j].name);
-              entry != species[i].interactions.end())
-            {
-              with_path("Potential",
-                        species[i].interaction_path(entry->first),
-                        [&] {
-                          pairs.emplace_back(
-                            i, j, *entry->second, scales, total_masses[j]);
-                        });
-              jumps[i][j] = pairs.back().field.jump();
-              bounds[i] += pairs.back().field.bound();
-            }
-        if (is_present(species[i].external_potential))
-          with_path(
-            "External potential", species[i].path + "External potential", [&] {
-              const ExternalForce &force =
-                external_forces[i].emplace(species[i].external_potential,
-                                           scales);
-              bounds[i] += force.strongest;
-              longest_move = std::min(longest_move, force.narrowest_peak);
+        const Equation::Drift &drift = system.equations()[i].drifts[0];
+        for (const Equation::Convolution &convolution : drift.convolutions)
+          {
+            const std::size_t j = system.index_of(convolution.source);
+            with_path("Potential", convolution.parameter, [&] {
+              pairs.emplace_back(
+                i, j, *convolution.kernel, scales, total_masses[j]);
             });
+            jumps[i][j] = pairs.back().field.jump();
+            bounds[i] += pairs.back().field.bound();
+          }
+        if (drift.potential.value != 0.)
+          with_path("External potential/Function expression",
+                    drift.potential.parameter,
+                    [&] {
+                      const ExternalForce &force =
+                        external_forces[i].emplace(drift.potential.formula,
+                                                   scales);
+                      bounds[i] += force.strongest;
+                      longest_move =
+                        std::min(longest_move, force.narrowest_peak);
+                    });
       }
   }
 

@@ -1,6 +1,8 @@
 #pragma once
 
-#include "model/species.h"
+#include <coalesce/system/system.h>
+
+
 #include "particles/collisions.h"
 #include "particles/particle_field.h"
 
@@ -15,9 +17,9 @@ namespace coalesce
     using Arrays = Collisions::Arrays;
 
     /// The species have the @p total_masses.
-    SpeciesForces(const std::vector<Species> &species,
-                  const std::vector<double>  &total_masses,
-                  const ParticleScales       &scales);
+    SpeciesForces(const System              &system,
+                  const std::vector<double> &total_masses,
+                  const ParticleScales      &scales);
 
     /// The field at each particle, less the parts that jump at particles.
     Arrays

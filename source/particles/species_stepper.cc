@@ -1,9 +1,7 @@
 #include "particles/species_stepper.h"
 
-#include "integrators/step_length.h"
 #include "particles/join_clusters.h"
 #include "particles/species_forces.h"
-#include "system/drift_field.h"
 #include "system/law_tables.h"
 
 #include <numeric>
@@ -24,7 +22,7 @@ namespace coalesce
     }
 
     ParticleScales
-    common_scales(const Settings                      &settings,
+    common_scales(const double                         tolerance,
                   const Axis                          &domain,
                   const std::vector<InitialParticles> &initial)
     {
@@ -37,36 +35,34 @@ namespace coalesce
           scales.upper                = std::max(scales.upper, x.back());
           mass += species.mass();
         }
-      scales.displacement = settings.particles.tolerance / mass;
+      scales.displacement = tolerance / mass;
       return scales;
     }
 
-    class SpeciesStepper final : public TimeStepper
+    class SpeciesStepper final : public ParticleModel
     {
     public:
       using Arrays = Collisions::Arrays;
 
-      SpeciesStepper(const Settings                      &settings,
+      SpeciesStepper(const System                        &system,
                      const Discretization                &mesh,
+                     const AdditionalData                &data,
                      const std::vector<InitialParticles> &initial)
-        : mesh(mesh)
-        , time_settings(settings.time)
-        , species(all_species(settings))
+        : ParticleModel(system, mesh, data.time)
+        , species(system.names())
         , total_masses(masses_of(initial))
-        , scales(common_scales(settings, mesh.bounding_box[0], initial))
-        , forces(species, total_masses, scales)
-        , context{mesh, unknowns_of(settings), species.size()}
-        , drift_scheme(mesh.make_drift())
-        , binned(species.size())
+        , scales(common_scales(data.particles.tolerance,
+                               mesh.bounding_box[0],
+                               initial))
+        , forces(system, total_masses, scales)
       {
+        rule.order   = 2;
         double speed = 0;
         for (std::size_t i = 0; i < species.size(); ++i)
           {
-            const FunctionTable &law =
-              laws
-                .emplace_back(species[i].velocity_law,
-                              species[i].path + "Velocity law",
-                              1)
+            const Equation::Drift &drift = system.equations()[i].drifts[0];
+            const FunctionTable   &law =
+              laws.emplace_back(drift.law, drift.parameter, 1)
                 .up_to(forces.bounds[i]);
             speed =
               std::max(speed, law.largest(-forces.bounds[i], forces.bounds[i]));
@@ -75,123 +71,19 @@ namespace coalesce
               jump == 0 || (jump > 0 ? law.never_falls() : law.never_rises()));
 
             Clusters pieces =
-              initial[i].cut(settings.particles.count, !is_sticky.back());
+              initial[i].cut(data.particles.count, !is_sticky.back());
             grain = std::max(grain, pieces.grain);
             positions.push_back(std::move(pieces.positions));
             masses.push_back(std::move(pieces.masses));
-            mesh_fields.emplace_back(
-              species[i], context, *drift_scheme, warnings);
           }
-        next_step = first_step =
-          std::min(0.002 * scales.travel() / speed, 1e100);
-        check_time_step(time_settings, HUGE_VAL);
-        accept(positions);
-      }
-
-      double
-      advance(const double time, const double time_left) override
-      {
-        // Steps of 3% of the time place the events in the summary that well.
-        const double longest = std::max(first_step, 0.03 * time);
-        const Arrays fields  = forces.smooth_fields(positions, masses);
-        for (bool is_fixed = time_settings.time_step > 0;; is_fixed = false)
-          {
-            require_progress(next_step, time_left);
-            const double dt =
-              is_fixed ? fixed_step(time_settings, time_left) :
-                         even_step(std::min(next_step, longest), time_left);
-            Arrays       result;
-            const double excess = try_step(dt, fields, result);
-            if (std::isnan(excess))
-              throw RunError("a value is no longer finite");
-            next_step = dt * std::clamp(0.8 / std::sqrt(excess), 0.2, 4.);
-            if (is_fixed ? std::isfinite(excess) : excess <= 1)
-              {
-                accept(result);
-                return dt;
-              }
-          }
-      }
-
-      std::vector<NamedVector>
-      state() override
-      {
-        return {};
-      }
-
-      void
-      serialize(Archive &archive) override
-      {
-        for (std::size_t i = 0; i < species.size(); ++i)
-          {
-            archive.numbers(species[i].name + ": positions", positions[i]);
-            archive.numbers(species[i].name + ": masses", masses[i]);
-            if (positions[i].empty() || positions[i].size() != masses[i].size())
-              throw RunError("the checkpoint's particles are malformed");
-          }
-        archive.number("next step", next_step);
-        forget_views();
-      }
-
-      const double *
-      density() override
-      {
-        bin();
-        return total.data();
-      }
-
-      const double *
-      unknown(const std::size_t index) override
-      {
-        bin();
-        return binned[index].begin();
-      }
-
-      CellDrift
-      cell_drift(const double time) override
-      {
-        bin();
-        return mean_drift(mesh,
-                          species.size(),
-                          *this,
-                          [&](const std::size_t  i,
-                              const unsigned int axis,
-                              double *const      field,
-                              double *const      velocity) {
-                            const FaceVector &u =
-                              mesh_fields[i].compute(binned, time);
-                            u.cell_means(axis, field);
-                            u.volpert_means(laws[i].up_to(largest_magnitude(
-                                              u.range(mesh.all_cells))),
-                                            axis,
-                                            velocity);
-                          });
+        start(total_masses[0], 0.002 * scales.travel() / speed);
+        join_and_warn();
       }
 
       double
       energy(double /*time*/) override
       {
         return forces.energy(positions, masses);
-      }
-
-      const Clusters *
-      particles() override
-      {
-        if (!all.positions.empty())
-          return &all;
-
-        Arrays x = positions;
-        Arrays m = masses;
-        for (std::size_t i = 0; i < species.size(); ++i)
-          join(x[i], m[i]);
-        all.grain = grain;
-        for (const auto &[i, k] : merged_order(x))
-          {
-            all.positions.push_back(x[i][k]);
-            all.masses.push_back(m[i][k]);
-            all.species.push_back(i);
-          }
-        return &all;
       }
 
       std::string
@@ -214,6 +106,59 @@ namespace coalesce
       }
 
     private:
+      bool
+      begin_step(double /*time*/,
+                 double /*time_left*/,
+                 bool /*continues*/) override
+      {
+        first_fields = forces.smooth_fields(positions, masses);
+        return true;
+      }
+
+      Attempt
+      attempt(const Step &step) override
+      {
+        const double error = try_step(step.length, first_fields, trial);
+        return {std::isfinite(error), step.is_fixed ? 0 : error};
+      }
+
+      void
+      accept(const Step & /*step*/) override
+      {
+        positions.swap(trial);
+        join_and_warn();
+      }
+
+      Clusters
+      make_view() const override
+      {
+        Clusters all;
+        Arrays   x = positions;
+        Arrays   m = masses;
+        for (std::size_t i = 0; i < species.size(); ++i)
+          join(x[i], m[i]);
+        all.grain = grain;
+        for (const auto &[i, k] : merged_order(x))
+          {
+            all.positions.push_back(x[i][k]);
+            all.masses.push_back(m[i][k]);
+            all.species.push_back(i);
+          }
+        return all;
+      }
+
+      void
+      serialize_particles(Archive &archive) override
+      {
+        for (std::size_t i = 0; i < species.size(); ++i)
+          {
+            archive.numbers(species[i] + ": positions", positions[i]);
+            archive.numbers(species[i] + ": masses", masses[i]);
+            if (positions[i].empty() || positions[i].size() != masses[i].size())
+              throw RunError("the checkpoint's particles are malformed");
+          }
+      }
+
       static void
       join(std::vector<double> &x, std::vector<double> &m)
       {
@@ -253,11 +198,12 @@ namespace coalesce
       try_step(const double dt, const Arrays &fields, Arrays &result)
       {
         Arrays middle;
-        Arrays rival;
+        Arrays two_steps;
+        result.clear();
         if (!move(positions, fields, dt / 2, middle))
           return HUGE_VAL;
         const Arrays middle_fields = forces.smooth_fields(middle, masses);
-        if (!move(middle, middle_fields, dt / 2, rival) ||
+        if (!move(middle, middle_fields, dt / 2, two_steps) ||
             !move(positions, middle_fields, dt, result))
           return HUGE_VAL;
 
@@ -267,7 +213,7 @@ namespace coalesce
           for (std::size_t k = 0; k < masses[i].size(); ++k)
             {
               error += masses[i][k] / total_masses[i] *
-                       std::abs(result[i][k] - rival[i][k]);
+                       std::abs(result[i][k] - two_steps[i][k]);
               longest_move = std::max(longest_move,
                                       std::abs(result[i][k] - positions[i][k]));
             }
@@ -278,51 +224,19 @@ namespace coalesce
       }
 
       void
-      accept(Arrays result)
+      join_and_warn()
       {
-        positions = std::move(result);
         for (std::size_t i = 0; i < species.size(); ++i)
           if (is_sticky[i])
             join(positions[i], masses[i]);
         forces.warn_of_roughness(positions, warnings);
-        forget_views();
       }
 
-      void
-      forget_views()
-      {
-        all = {};
-        total.clear();
-      }
-
-      void
-      bin()
-      {
-        if (!total.empty())
-          return;
-        total.resize(mesh.n_local_cells);
-        for (std::size_t i = 0; i < species.size(); ++i)
-          {
-            initialize_vector(mesh, binned[i]);
-            for (std::size_t k = 0; k < masses[i].size(); ++k)
-              mesh.deposit({{positions[i][k]}, masses[i][k]},
-                           binned[i].begin());
-            kernels::combine(1,
-                             total.data(),
-                             1,
-                             binned[i].begin(),
-                             total.size(),
-                             total.data());
-          }
-      }
-
-      const Discretization      &mesh;
-      const Sections::Time       time_settings;
-      const std::vector<Species> species;
-      const std::vector<double>  total_masses;
-      const ParticleScales       scales;
-      SpeciesForces              forces;
-      std::deque<LawTables>      laws;
+      const std::vector<std::string> species;
+      const std::vector<double>      total_masses;
+      const ParticleScales           scales;
+      SpeciesForces                  forces;
+      std::deque<LawTables>          laws;
 
       /// For each species, whether its clusters can never break up, and so are
       /// kept as single particles.
@@ -330,26 +244,19 @@ namespace coalesce
       double            grain = 0;
       Arrays            positions;
       Arrays            masses;
-      double            first_step = 0;
-      double            next_step  = 0;
 
-      /// For the columns of the `solution` tables.
-      CoefficientContext                 context;
-      const std::unique_ptr<DriftScheme> drift_scheme;
-      std::deque<SpeciesField>           mesh_fields;
-
-      /// Views of the particles, made when asked for.
-      Clusters            all;
-      Unknowns            binned;
-      std::vector<double> total;
+      /// Of the present step: the smooth fields at its start, and its result.
+      Arrays first_fields;
+      Arrays trial;
     };
   } // namespace
 
   std::unique_ptr<TimeStepper>
-  make_species_stepper(const Settings                      &settings,
+  make_species_stepper(const System                        &system,
                        const Discretization                &mesh,
+                       const ParticleModel::AdditionalData &data,
                        const std::vector<InitialParticles> &initial)
   {
-    return std::make_unique<SpeciesStepper>(settings, mesh, initial);
+    return std::make_unique<SpeciesStepper>(system, mesh, data, initial);
   }
 } // namespace coalesce

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "integrators/time_stepper.h"
 #include "particles/initial_particles.h"
+#include "particles/particle_model.h"
 
 namespace coalesce
 {
@@ -9,7 +9,8 @@ namespace coalesce
   /// of each. The smooth parts of their fields are taken at the middle of a
   /// step, and Collisions sees to the rest.
   std::unique_ptr<TimeStepper>
-  make_species_stepper(const Settings                      &settings,
+  make_species_stepper(const System                        &system,
                        const Discretization                &mesh,
+                       const ParticleModel::AdditionalData &data,
                        const std::vector<InitialParticles> &initial);
 } // namespace coalesce

@@ -1,7 +1,7 @@
 #include "simulator/balanced_stepper.h"
 
-#include "integrators/step_controller.h"
 #include "simulator/models.h"
+#include "system/checks.h"
 
 
 
@@ -18,22 +18,28 @@ namespace coalesce
 
   bool
   BalancedStepper::is_of_use(const Settings       &settings,
+                             const System         &system,
                              const Discretization &mesh)
   {
+    const Equation &equation     = system.equations()[0];
+    const auto     &convolutions = equation.drifts[0].convolutions;
+
     return mesh.communicator.size() > 1 && mesh.dimension == 1 &&
            mesh.is_uniform() &&
            mesh.n_cells >= 4 * fewest_cells * mesh.communicator.size() &&
-           !is_population(settings) && !has_long_steps(settings) &&
-           settings.diffusion.coefficient == 0 &&
-           (settings.potential->exponential_sum() ||
-            is_none(*settings.potential));
+           settings.model != Model::particles &&
+           is_single_aggregation(system) && !has_preferred_method(settings) &&
+           equation.diffusion.coefficient == 0 &&
+           (convolutions.empty() || convolutions[0].kernel->exponential_sum());
   }
 
   BalancedStepper::BalancedStepper(Settings                     settings,
+                                   System                       system,
                                    const Discretization        &mesh,
                                    std::unique_ptr<TimeStepper> stepper,
                                    const double                 mass)
     : settings(std::move(settings))
+    , system(std::move(system))
     , mesh(mesh)
     , mass(mass)
     , original(std::move(stepper))
@@ -52,8 +58,8 @@ namespace coalesce
     const std::size_t   n_ranks = mesh.communicator.size();
     const std::size_t   first   = cuts[mesh.communicator.rank()];
     std::vector<double> ends;
-    for (const Interval &cells : dynamic_cast<const MeshStepper<1> &>(working())
-                                   .visited_cells()
+    for (const Interval &cells : dynamic_cast<const SystemStepper &>(working())
+                                   .system.chosen_cells()
                                    .intervals())
       ends.insert(ends.end(),
                   {static_cast<double>(first + cells.begin),
@@ -114,14 +120,13 @@ namespace coalesce
   {
     const std::shared_ptr<const Discretization> new_mesh =
       mesh.shared_anew(new_cuts);
-    std::vector<double> values(new_mesh->n_local_cells);
-    mesh.communicator.redistribute(
-      working().density(), cuts, new_cuts, values.data());
-    std::unique_ptr<TimeStepper> successor =
-      continue_on(new_mesh, settings, values, mass);
+    std::unique_ptr<SystemStepper> successor =
+      make_system_stepper(system, *new_mesh, stepper_data(settings));
+    successor->system.set_mass(mass);
     copy_state(*successor, new_cuts, records);
-    twin = std::move(successor);
-    cuts = new_cuts;
+    twin      = std::move(successor);
+    twin_mesh = new_mesh;
+    cuts      = new_cuts;
   }
 
   double
@@ -141,7 +146,9 @@ namespace coalesce
         }
     is_original_current = !twin;
     shown_density.clear();
+    working().warnings.swap(warnings);
     const double dt = working().advance(time, time_left);
+    working().warnings.swap(warnings);
 
     // A user's code may ask for the density on one rank alone.
     if (!settings.output.observers.empty() ||

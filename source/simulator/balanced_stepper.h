@@ -1,6 +1,8 @@
 #pragma once
 
-#include "integrators/mesh_stepper.h"
+#include "integrators/system_stepper.h"
+#include <coalesce/model/settings.h>
+
 #include "simulator/memory_archive.h"
 
 namespace coalesce
@@ -15,10 +17,13 @@ namespace coalesce
     /// Whether a run skips empty cells in all its work, and has ranks to share
     /// the others.
     static bool
-    is_of_use(const Settings &settings, const Discretization &mesh);
+    is_of_use(const Settings       &settings,
+              const System         &system,
+              const Discretization &mesh);
 
-    /// For a MeshStepper at time zero, whose density has this @p mass.
+    /// For a fused SystemStepper at time zero, whose density has this @p mass.
     BalancedStepper(Settings                     settings,
+                    System                       system,
                     const Discretization        &mesh,
                     std::unique_ptr<TimeStepper> stepper,
                     double                       mass);
@@ -63,7 +68,7 @@ namespace coalesce
     }
 
     const FunctionTable *
-    velocity_law() const override
+    velocity_law() override
     {
       return original->velocity_law();
     }
@@ -112,6 +117,7 @@ namespace coalesce
                MemoryArchive &records);
 
     const Settings        settings;
+    const System          system;
     const Discretization &mesh;
     const double          mass;
 
@@ -119,8 +125,9 @@ namespace coalesce
     Cuts                               original_cuts;
     bool                               is_original_current = true;
 
-    std::unique_ptr<TimeStepper> twin;
-    Cuts                         cuts;
+    std::shared_ptr<const Discretization> twin_mesh;
+    std::unique_ptr<TimeStepper>          twin;
+    Cuts                                  cuts;
 
     /// The twin's density on the original's cells; empty until it is asked for.
     std::vector<double> shown_density;

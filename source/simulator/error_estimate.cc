@@ -128,9 +128,8 @@ namespace coalesce
   ErrorEstimate::n_of_high_order() const
   {
     const auto has_stayed = [](const Simulator &run) {
-      return run.handover &&
-             run.settings.macroscopic.scheme == Scheme::high_order &&
-             !run.handover->has_handed_over();
+      return run.settings.macroscopic.scheme == Scheme::high_order &&
+             run.stepper->has_kept_preferred_method();
     };
     std::size_t count = 0;
     while (count <= companions.size() &&

@@ -11,6 +11,17 @@ namespace coalesce
 {
   namespace
   {
+    /// Whether a species starts from nothing, and waits for its source.
+    bool
+    starts_empty(const Sections::InitialData &data, const Equation &equation)
+    {
+      return (data.expression.empty() ||
+              Coefficient(data.expression).value == 0.) &&
+             data.dirac_masses.empty() && data.file.empty() &&
+             data.sources.empty() && data.total_mass == 0 &&
+             equation.source.value != 0.;
+    }
+
     /// The numbers depend on the seed, the species' name and the cell's number
     /// alone.
     void
@@ -88,6 +99,7 @@ namespace coalesce
                     const InitialTables      &tables,
                     std::vector<std::string> &warnings)
   {
+    const System                     system = make_system(settings);
     std::vector<std::vector<double>> densities;
     for_each_initial_density(
       settings,
@@ -95,7 +107,8 @@ namespace coalesce
       [&](const Species &species, const std::string_view table) {
         std::vector<double> &density =
           densities.emplace_back(mesh.n_local_cells);
-        if (starts_empty(species, settings))
+        if (starts_empty(species.initial_density,
+                         system.equations()[densities.size() - 1]))
           return;
         mesh.project(species.initial_density, table, density.data(), warnings);
         if (species.initial_density.noise > 0)

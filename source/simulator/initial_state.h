@@ -1,7 +1,7 @@
 #pragma once
 
 #include "discretization/discretization.h"
-#include "model/species.h"
+#include "input/species.h"
 
 namespace coalesce
 {

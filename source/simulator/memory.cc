@@ -1,10 +1,11 @@
 #include "simulator/memory.h"
 
 #include "base/memory.h"
-#include "integrators/step_controller.h"
+#include "input/species.h"
 #include "model/equilibria/linear_response.h"
-#include "model/species.h"
 #include "output/vtu_piece.h"
+#include "simulator/models.h"
+#include "system/checks.h"
 
 namespace coalesce
 {
@@ -16,7 +17,7 @@ namespace coalesce
     {
       const std::size_t for_one =
         1 + (settings.kinetic.splitting == Splitting::none ? 1 : 0) +
-        (is_population(settings) ? 1 : 0);
+        (!is_single_aggregation(make_system(settings)) ? 1 : 0);
       return for_one * all_species(settings).size() *
              (is_linear_response(*settings.kinetic.equilibrium) ? 1 : 2);
     }
@@ -43,11 +44,13 @@ namespace coalesce
       cells * (mesh.is_uniform() ? 150 + (has_solver ? 100 : 0) :
                                    general_bytes_per_cell(mesh.dimension)) +
       for_vtu +
-      (has_long_steps(settings) ? cells * unknowns_of(settings).size() * 600 :
-                                  0) +
-      (is_population(settings) ? cells * unknowns_of(settings).size() *
-                                   (mesh.is_uniform() ? 300 : 600) :
-                                 0);
+      (has_preferred_method(settings) ?
+         cells * unknowns_of(settings).size() * 600 :
+         0) +
+      (!is_single_aggregation(make_system(settings)) ?
+         cells * unknowns_of(settings).size() *
+           (mesh.is_uniform() ? 300 : 600) :
+         0);
     const double for_model =
       settings.model == Model::kinetic ?
         cells * settings.kinetic.velocities * 8 * n_distributions(settings) :

@@ -12,19 +12,15 @@ namespace coalesce
 
   /// The model of @p settings at time zero.
   std::unique_ptr<TimeStepper>
-  make_time_stepper(const Settings                              &settings,
-                    const std::shared_ptr<const Discretization> &mesh,
-                    const InitialTables                         &tables = {});
+  make_time_stepper(const Settings       &settings,
+                    const Discretization &mesh,
+                    const InitialTables  &tables = {});
 
-  /// That of a population on a mesh, with all unknowns zero.
-  std::unique_ptr<PopulationStepper>
-  make_population(const Settings &settings, const Discretization &mesh);
+  /// For the macroscopic or the kinetic model.
+  SystemStepper::AdditionalData
+  stepper_data(const Settings &settings);
 
-  /// That of a single species with this @p density, after its
-  /// mesh has changed. Its bounds are for the @p mass with which it began.
-  std::unique_ptr<TimeStepper>
-  continue_on(const std::shared_ptr<const Discretization> &mesh,
-              const Settings                              &settings,
-              const std::vector<double>                   &density,
-              double                                       mass);
+  /// Whether the model has steps of high order or implicit ones.
+  bool
+  has_preferred_method(const Settings &settings);
 } // namespace coalesce

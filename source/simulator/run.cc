@@ -7,8 +7,8 @@
 #include "base/reductions.h"
 #include "base/text.h"
 #include "input/settings_text.h"
-#include "output/header.h"
 #include "output/schedule.h"
+#include "simulator/header.h"
 #include "simulator/memory.h"
 
 #include <boost/crc.hpp>
@@ -171,14 +171,12 @@ namespace coalesce
     const double mass = simulator.mass();
     std::string  header;
     communicator.on_root([&] {
-      header =
-        run_header(settings,
-                   *simulator.mesh,
-                   mass,
-                   simulator.stepper->velocity_law(),
-                   simulator.handover ?
-                     simulator.handover->method(simulator.stepper->method()) :
-                     simulator.stepper->method());
+      header = run_header(settings,
+                          *simulator.mesh,
+                          mass,
+                          simulator.stepper->velocity_law(),
+
+                          simulator.stepper->method());
     });
     return header;
   }
@@ -380,7 +378,7 @@ namespace coalesce
                      "with --resume\n" :
                      "") +
                   simulator.stepper->summary() +
-                  (simulator.handover ? simulator.handover->summary() : "") +
+
                   simulator.postprocessors->summary() + errors);
     else
       console.note("stopped at t = " + rounded(clock.time()) +

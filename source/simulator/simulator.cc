@@ -4,13 +4,13 @@
 
 #include "base/errors.h"
 #include "input/settings_text.h"
-#include "integrators/system_stepper.h"
 #include "output/console.h"
 #include "output/schedule.h"
 #include "simulator/balanced_stepper.h"
 #include "simulator/memory.h"
 #include "simulator/memory_archive.h"
 #include "simulator/models.h"
+#include "system/checks.h"
 
 namespace coalesce
 {
@@ -21,7 +21,7 @@ namespace coalesce
     steps_between_searches(const Settings &settings)
     {
       return settings.model == Model::particles ? 0 :
-             has_long_steps(settings)           ? 4 :
+             has_preferred_method(settings)     ? 4 :
              settings.dimension == 1            ? 256 :
                                                   8;
     }
@@ -37,6 +37,7 @@ namespace coalesce
   {
     const Stopwatch stopwatch;
     validate(settings);
+    system       = make_system(settings);
     output_times = snapshot_times(settings.time.end_time, settings.output);
 
     make_grid();
@@ -60,18 +61,18 @@ namespace coalesce
     std::vector<std::string>         repeated_warnings;
     std::vector<std::vector<double>> guides =
       initial_densities(settings, *mesh, initial_tables, repeated_warnings);
-    const CoefficientContext context = {*mesh,
-                                        unknowns_of(settings),
-                                        guides.size()};
-    Unknowns                 densities(guides.size());
+
+    Unknowns densities(guides.size());
     std::transform(guides.begin(),
                    guides.end(),
                    densities.begin(),
                    [&](const std::vector<double> &values) {
                      return as_vector(*mesh, values);
                    });
-    for (const Settings::Signal &signal : settings.signals)
-      guides.push_back(initial_values(signal, context, densities));
+    for (const Equation &equation : system.equations())
+      if (equation.initial_value)
+        guides.push_back(
+          initial_values(*equation.initial_value, system, *mesh, densities));
     return guides;
   }
 
@@ -103,16 +104,13 @@ namespace coalesce
   Simulator::setup_system()
   {
     require_memory(settings, *mesh, false);
-    stepper =
-      make_time_stepper(without_long_steps(settings), mesh, initial_tables);
-    if (has_long_steps(settings))
-      handover.emplace(settings, *mesh, *stepper);
+    stepper = make_time_stepper(settings, *mesh, initial_tables);
     if (settings.time.steady_tolerance > 0)
       steadiness.emplace(settings, *mesh);
     initial_mass = mass();
-    if (BalancedStepper::is_of_use(settings, *mesh))
+    if (BalancedStepper::is_of_use(settings, system, *mesh))
       stepper = std::make_unique<BalancedStepper>(
-        settings, *mesh, std::move(stepper), initial_mass);
+        settings, system, *mesh, std::move(stepper), initial_mass);
   }
 
   void
@@ -121,7 +119,7 @@ namespace coalesce
     // Making a mesh takes as long as some twenty steps.
     if (mesh->adaptive() == nullptr || clock.step() % 4 != 3)
       return;
-    std::vector<const double *> guides(unknowns_of(settings).size());
+    std::vector<const double *> guides(system.equations().size());
     for (std::size_t k = 0; k < guides.size(); ++k)
       guides[k] = stepper->unknown(k);
     const auto changes =
@@ -130,8 +128,6 @@ namespace coalesce
       return;
 
     MemoryArchive state;
-    state.arrays = {
-      {stepper->density(), stepper->density() + mesh->n_local_cells}};
     stepper->carry_over(state);
     postprocessors->serialize(state);
     communicator.together([&] {
@@ -146,7 +142,7 @@ namespace coalesce
     try
       {
         mesh->adaptive()->change_levels(*changes, state.arrays);
-        continue_with(has_population(), state.arrays[0]);
+        renew_stepper(!has_population()).system.set_mass(initial_mass);
       }
     catch (const InputError &error)
       {
@@ -160,19 +156,23 @@ namespace coalesce
   bool
   Simulator::has_population() const
   {
-    return dynamic_cast<const PopulationStepper *>(stepper.get()) != nullptr;
+    const auto *const on_mesh =
+      dynamic_cast<const SystemStepper *>(stepper.get());
+    return on_mesh != nullptr && !on_mesh->system.is_fused;
   }
 
-  void
-  Simulator::continue_with(const bool                 is_population,
-                           const std::vector<double> &density)
+  SystemStepper &
+  Simulator::renew_stepper(const bool allows_fused_path)
   {
-    std::vector<std::string> warnings = std::move(stepper->warnings);
-    const Settings           plain    = without_long_steps(settings);
-    stepper           = is_population ? make_population(plain, *mesh) :
-                                        continue_on(mesh, plain, density, initial_mass);
-    stepper->warnings = std::move(warnings);
+    SystemStepper::AdditionalData data = stepper_data(settings);
+    data.allows_fused_path             = allows_fused_path;
+    std::unique_ptr<SystemStepper> successor =
+      make_system_stepper(system, *mesh, data);
+    SystemStepper &result = *successor;
+    successor->warnings   = std::move(stepper->warnings);
+    stepper               = std::move(successor);
     snapshot->show(*stepper);
+    return result;
   }
 
   void
@@ -182,7 +182,8 @@ namespace coalesce
     monitor.emplace(*mesh).check(*snapshot, stepper->warnings);
 
     Aggregates::AdditionalData aggregates = {{},
-                                             is_population(settings),
+                                             !settings.species.empty() ||
+                                               !is_single_aggregation(system),
                                              steps_between_searches(settings)};
     for (const Settings::Species &species : settings.species)
       aggregates.species_names.push_back(species.name);
@@ -202,8 +203,8 @@ namespace coalesce
           steadiness->remember(*stepper);
         const double time_left = clock.time_until(target);
         const double dt =
-          handover ? handover->advance(*stepper, clock.time(), time_left) :
-                     stepper->advance(clock.time(), time_left);
+
+          stepper->advance(clock.time(), time_left);
         clock.advance(dt, target);
         is_steady =
           steadiness && steadiness->is_reached(*stepper, clock.time(), dt);
@@ -265,10 +266,11 @@ namespace coalesce
       return;
     if (mesh->adaptive() != nullptr)
       mesh->adaptive()->restore(levels);
-    const std::vector<std::vector<double>> guides = initial_guides();
-    continue_with(was_population, guides[0]);
-    if (was_population)
-      dynamic_cast<PopulationStepper &>(*stepper).start(guides);
+    std::vector<std::string> repeated_warnings;
+    SystemStepper           &successor = renew_stepper(!was_population);
+    successor.start(
+      initial_densities(settings, *mesh, initial_tables, repeated_warnings));
+    successor.system.set_mass(initial_mass);
     postprocessors->initialize(*snapshot);
   }
 
@@ -292,8 +294,7 @@ namespace coalesce
     for (const auto &[name, vector] : stepper->state())
       archive.cell_array(name, vector->begin(), vector->locally_owned_size());
     stepper->serialize(archive);
-    if (handover)
-      handover->serialize(archive);
+
     monitor->serialize(archive);
     postprocessors->serialize(archive);
     if (archive.is_loading())

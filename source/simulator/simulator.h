@@ -1,6 +1,6 @@
 #pragma once
 
-#include "integrators/step_controller.h"
+#include "integrators/system_stepper.h"
 #include "postprocess/postprocessors.h"
 #include "simulator/initial_state.h"
 #include "simulator/monitor.h"
@@ -38,8 +38,9 @@ namespace coalesce
     read_mesh(Archive &archive) const;
 
     /// Before a state is loaded, go to the mesh with those @p levels. A run
-    /// that @p was_population stays one, even if a term that failed has been
-    /// taken out.
+    /// that @p was_population, and so was not fused, stays so even if a term
+    /// that
+    /// failed has been taken out.
     void
     prepare_for_loading(const std::vector<double> &levels, bool was_population);
 
@@ -56,6 +57,7 @@ namespace coalesce
     }
 
     Settings            settings;
+    System              system;
     const Communicator  communicator;
     PluginGuard         guard;
     const Solution     &solution;
@@ -65,9 +67,6 @@ namespace coalesce
     std::shared_ptr<Discretization> mesh;
     std::unique_ptr<TimeStepper>    stepper;
     Clock                           clock;
-
-    /// Takes the steps, if they are to be implicit or of high order.
-    std::optional<Handover> handover;
 
     /// Whether the last step has met `Time/Steady tolerance`.
     bool is_steady = false;
@@ -95,10 +94,11 @@ namespace coalesce
     void
     refine_mesh();
 
-    /// Make the stepper anew for the present mesh: for a population that is yet
-    /// to be loaded, or else for this @p density.
-    void
-    continue_with(bool is_population, const std::vector<double> &density);
+    /// Replace the stepper by one for the present mesh, whose state is yet to
+    /// be loaded.
+    SystemStepper &
+    renew_stepper(bool allows_fused_path);
+
     void
     setup_postprocessing();
 

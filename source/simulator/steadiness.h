@@ -1,7 +1,7 @@
 #pragma once
 
+#include "input/species.h"
 #include "integrators/time_stepper.h"
-#include "model/species.h"
 
 namespace coalesce
 {

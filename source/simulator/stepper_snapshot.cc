@@ -1,6 +1,6 @@
 #include "simulator/stepper_snapshot.h"
 
-#include "model/species.h"
+#include "input/species.h"
 #include "operators/distribution_data.h"
 
 namespace coalesce

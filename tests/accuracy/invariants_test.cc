@@ -1,5 +1,5 @@
 #include "accuracy/problems.h"
-#include "integrators/mesh_stepper.h"
+#include "integrators/system_stepper.h"
 #include "operators/distribution_data.h"
 #include "simulator/models.h"
 
@@ -153,7 +153,7 @@ TEST(Invariants, HoldForEveryVelocityOfTheKineticModel)
       const auto     mesh        = make_discretization(settings.mesh,
                                             settings.dimension,
                                             Communicator(MPI_COMM_SELF));
-      const auto     stepper     = make_time_stepper(settings, mesh);
+      const auto     stepper     = make_time_stepper(settings, *mesh);
       const double   mass        = mesh->integral(stepper->density());
       double         lowest      = 0;
       double         worst_drift = 0;
@@ -239,16 +239,15 @@ TEST(Invariants, SkippingEmptyCellsChangesNothing)
                                                 settings.dimension,
                                                 Communicator(MPI_COMM_SELF));
           const auto result                = [&](const bool skip) {
-            const auto stepper      = make_time_stepper(settings, mesh);
-            auto      &mesh_stepper = dynamic_cast<MeshStepper<1> &>(*stepper);
+            const auto stepper = make_time_stepper(settings, *mesh);
+            auto      &system  = dynamic_cast<SystemStepper &>(*stepper).system;
             if (!skip)
-              mesh_stepper.visit_every_cell();
+              system.visit_every_cell();
             double visited = 0;
             for (int step = 0; step < 3000; ++step)
               {
                 stepper->advance(0, 1);
-                for (const Interval &cells :
-                     mesh_stepper.visited_cells().intervals())
+                for (const Interval &cells : system.chosen_cells().intervals())
                   visited += cells.size() / (3000. * 3000);
               }
             EXPECT_NEAR(visited, skip ? 0.3 : 1, skip ? 0.25 : 1e-9);
@@ -288,7 +287,7 @@ TEST(TimeLoop, NeitherAllocatesNorCallsTheModel)
           const auto mesh    = make_discretization(settings.mesh,
                                                 settings.dimension,
                                                 Communicator(MPI_COMM_SELF));
-          const auto stepper = make_time_stepper(settings, mesh);
+          const auto stepper = make_time_stepper(settings, *mesh);
 
           const std::pair before(n_allocations, law->calls);
           for (int step = 0; step < 300; ++step)

@@ -78,7 +78,7 @@ namespace
     const auto   mesh    = make_discretization(settings.mesh,
                                           settings.dimension,
                                           Communicator(MPI_COMM_SELF));
-    const auto   stepper = make_time_stepper(settings, mesh);
+    const auto   stepper = make_time_stepper(settings, *mesh);
     const double mass    = mesh->integral(stepper->density());
     for (int step = 0; step < n_steps; ++step)
       {

@@ -4,8 +4,7 @@
 
 #include "accuracy/problems.h"
 #include "base/text.h"
-#include "integrators/mesh_stepper.h"
-#include "model/species.h"
+#include "integrators/system_stepper.h"
 #include "simulator/models.h"
 #include "summation/layer_convolution.h"
 #include "yardsticks.h"
@@ -90,12 +89,13 @@ namespace
                                             settings.dimension,
                                             Communicator(MPI_COMM_SELF));
       const std::shared_ptr<TimeStepper> stepper =
-        make_time_stepper(settings, mesh);
-      if (auto *const single = dynamic_cast<MeshStepper<dim> *>(stepper.get()))
-        single->visit_every_cell();
+        make_time_stepper(settings, *mesh);
+      FiniteVolumeSystem &system =
+        dynamic_cast<SystemStepper &>(*stepper).system;
+      system.visit_every_cell();
 
       // A population's first steps are short, and each is examined.
-      for (int step = 0; step < 64 && is_population(settings); ++step)
+      for (int step = 0; step < 64 && !system.is_fused; ++step)
         stepper->advance(0, 1e3);
       return
         [both = std::pair(mesh, stepper)] { both.second->advance(0, 1e3); };
@@ -353,13 +353,12 @@ namespace
   seconds_to_collapse(const bool skips_empty_cells)
   {
     const Settings settings = chemotaxis(three_bumps, 64000);
-    const auto     stepper =
-      make_time_stepper(settings,
-                        make_discretization(settings.mesh,
-                                            settings.dimension,
-                                            Communicator(MPI_COMM_SELF)));
+    const auto     mesh     = make_discretization(settings.mesh,
+                                          settings.dimension,
+                                          Communicator(MPI_COMM_SELF));
+    const auto     stepper  = make_time_stepper(settings, *mesh);
     if (!skips_empty_cells)
-      dynamic_cast<MeshStepper<1> &>(*stepper).visit_every_cell();
+      dynamic_cast<SystemStepper &>(*stepper).system.visit_every_cell();
     const auto seconds_between = [&](double time, const double end) {
       const double start = MPI_Wtime();
       while (time < end)
