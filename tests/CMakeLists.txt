@@ -64,7 +64,7 @@ foreach(source IN LISTS test_sources)
 endforeach()
 coalesce_add_test(unit/on-3-ranks
   ${COALESCE_MPIEXEC} -np 3 $<TARGET_FILE:coalesce-tests>
-  --gtest_filter=*Operators.*:Ranks.*:DealII.*:Postprocessors.*:AnyMesh.*:Signals.*)
+  --gtest_filter=*Operators.*:Ranks.*:DealII.*:Postprocessors.*:AnyMesh.*:Signals.*:Systems.*:Linearization.*)
 
 file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.py)
 foreach(script IN LISTS scripts)
