@@ -206,6 +206,24 @@ class Package(unittest.TestCase):
         self.assertAlmostEqual(rows[2][3], 158.2, delta=3)
         self.assertAlmostEqual(rows[3][3], 1100, delta=70)
 
+    def test_step_8(self):
+        rows = numbers_after("speed", self.run_step("step-8"))
+        assert_allclose([row[1] for row in rows], 1, atol=1e-11)
+
+        # A disturbance N(y) cos(pi x) of the state at rest grows as the linearized equations say:
+        # d_t N = N'' - pi^2 N - 2 N' - w n', (d_yy - pi^2)^2 w = -600 pi^2 N.
+        cells, wave = 400, math.pi ** 2 * np.eye(400)
+        y = (np.arange(cells) + 0.5) / cells
+        difference = cells * np.diff(np.eye(cells), axis=0)
+        mean = np.abs(difference) / (2 * cells)
+        swimming = -difference.T @ (difference - 2 * mean)
+        with_walls = -difference.T @ difference - wave
+        with_walls[[0, -1], [0, -1]] -= 2 * cells ** 2
+        flow = -600 * np.linalg.solve(with_walls @ with_walls, wave)
+        slope = 4 * np.exp(2 * y) / math.expm1(2)
+        rate = np.linalg.eigvals(swimming - wave - slope[:, None] * flow).real.max()
+        self.assertAlmostEqual(math.log(rows[2][3] / rows[1][3]) / 0.2, rate, delta=0.05 * rate)
+
     def test_step_6(self):
         self.build(self.prefix / "share/doc/coalesce/doc/steps/step-6")
         command = self.program, "step-6.prm", "--set", "Plugins=build/libstep-6.so"
