@@ -131,55 +131,18 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace coalesce::kernels
 {
+  COALESCE_EXPORT_KERNEL(combine);
+  COALESCE_EXPORT_KERNEL(differences);
+  COALESCE_EXPORT_KERNEL(compensated_sum);
+  COALESCE_EXPORT_KERNEL(multiply_complex);
+
+  // A pointer could not have the default argument.
   HWY_EXPORT(extrema);
-
-  HWY_EXPORT(combine);
-  HWY_EXPORT(differences);
-  HWY_EXPORT(multiply_complex);
-  HWY_EXPORT(compensated_sum);
-
-  double
-  compensated_sum(const double *const x,
-                  const double *const y,
-                  const std::size_t   n)
-  {
-    return HWY_DYNAMIC_DISPATCH(compensated_sum)(x, y, n);
-  }
 
   Extrema
   extrema(const double *const x, const std::size_t n, const Extrema known)
   {
     return HWY_DYNAMIC_DISPATCH(extrema)(x, n, known);
-  }
-
-
-
-  void
-  combine(const double        alpha,
-          const double *const x,
-          const double        beta,
-          const double *const y,
-          const std::size_t   n,
-          double *const       result)
-  {
-    HWY_DYNAMIC_DISPATCH(combine)(alpha, x, beta, y, n, result);
-  }
-
-  void
-  differences(const double *const x,
-              const double *const y,
-              const double        factor,
-              const double *const addend,
-              const std::size_t   n,
-              double *const       result)
-  {
-    HWY_DYNAMIC_DISPATCH(differences)(x, y, factor, addend, n, result);
-  }
-
-  void
-  multiply_complex(const double *const y, const std::size_t n, double *const x)
-  {
-    HWY_DYNAMIC_DISPATCH(multiply_complex)(y, n, x);
   }
 } // namespace coalesce::kernels
 #endif

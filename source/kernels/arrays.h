@@ -19,30 +19,30 @@ namespace coalesce::kernels
 
 
   /// result[i] = alpha x[i] + beta y[i]. The result may be x or y.
-  void
-  combine(double        alpha,
-          const double *x,
-          double        beta,
-          const double *y,
-          std::size_t   n,
-          double       *result);
+  extern void (*const combine)(double        alpha,
+                               const double *x,
+                               double        beta,
+                               const double *y,
+                               std::size_t   n,
+                               double       *result);
 
   /// result[i] = (x[i] - y[i]) factor, plus addend[i] unless that is null. The
   /// result may be the addend.
-  void
-  differences(const double *x,
-              const double *y,
-              double        factor,
-              const double *addend,
-              std::size_t   n,
-              double       *result);
+  extern void (*const differences)(const double *x,
+                                   const double *y,
+                                   double        factor,
+                                   const double *addend,
+                                   std::size_t   n,
+                                   double       *result);
 
   /// The sum of x[i] y[i], or of x[i] if @p y is null. The additions are
   /// compensated, so their error does not grow with @p n.
-  double
-  compensated_sum(const double *x, const double *y, std::size_t n);
+  extern double (*const compensated_sum)(const double *x,
+                                         const double *y,
+                                         std::size_t   n);
 
   /// x[i] *= y[i] for @p n complex numbers, each a real and an imaginary part.
-  void
-  multiply_complex(const double *y, std::size_t n, double *x);
+  extern void (*const multiply_complex)(const double *y,
+                                        std::size_t   n,
+                                        double       *x);
 } // namespace coalesce::kernels

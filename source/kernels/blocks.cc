@@ -152,20 +152,11 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace coalesce::kernels
 {
-  HWY_EXPORT(operate);
-  HWY_EXPORT(checked_extrema);
-  HWY_EXPORT(distance);
+  COALESCE_EXPORT_KERNEL(operate);
+  COALESCE_EXPORT_KERNEL(distance);
 
-  void
-  operate(const Operation     operation,
-          const double *const a,
-          const double *const b,
-          const double *const c,
-          const std::size_t   n,
-          double *const       result)
-  {
-    HWY_DYNAMIC_DISPATCH(operate)(operation, a, b, c, n, result);
-  }
+  // A pointer could not have the default argument.
+  HWY_EXPORT(checked_extrema);
 
   Extrema
   checked_extrema(const double *const x,
@@ -173,12 +164,6 @@ namespace coalesce::kernels
                   const Extrema       known)
   {
     return HWY_DYNAMIC_DISPATCH(checked_extrema)(x, n, known);
-  }
-
-  double
-  distance(const double *const x, const double *const y, const std::size_t n)
-  {
-    return HWY_DYNAMIC_DISPATCH(distance)(x, y, n);
   }
 } // namespace coalesce::kernels
 #endif

@@ -30,19 +30,19 @@ namespace coalesce::kernels
 
   /// result[i] = operation(a[i], b[i], c[i]). Arrays that it does not need may
   /// be null.
-  void
-  operate(Operation     operation,
-          const double *a,
-          const double *b,
-          const double *c,
-          std::size_t   n,
-          double       *result);
+  extern void (*const operate)(Operation     operation,
+                               const double *a,
+                               const double *b,
+                               const double *c,
+                               std::size_t   n,
+                               double       *result);
 
   /// As extrema(), but the range is infinite if a value is not finite.
   Extrema
   checked_extrema(const double *x, std::size_t n, Extrema known = {});
 
   /// The sum of |x[i] - y[i]|.
-  double
-  distance(const double *x, const double *y, std::size_t n);
+  extern double (*const distance)(const double *x,
+                                  const double *y,
+                                  std::size_t   n);
 } // namespace coalesce::kernels

@@ -166,46 +166,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace coalesce::kernels
 {
-  HWY_EXPORT(add_laplacian);
-  HWY_EXPORT(chebyshev_update);
-  HWY_EXPORT(power);
-  HWY_EXPORT(magnitude);
-
-  double
-  add_laplacian(const Row          &row,
-                const double *const addend,
-                double *const       result)
-  {
-    return HWY_DYNAMIC_DISPATCH(add_laplacian)(row, addend, result);
-  }
-
-  void
-  chebyshev_update(const Row          &row,
-                   const double *const c,
-                   const double *const inverse_diagonal,
-                   const double *const b,
-                   const double        omega,
-                   double *const       other)
-  {
-    HWY_DYNAMIC_DISPATCH(chebyshev_update)
-    (row, c, inverse_diagonal, b, omega, other);
-  }
-
-  void
-  power(const double *const x,
-        const double        exponent,
-        const double        factor,
-        const double        offset,
-        const std::size_t   n,
-        double *const       result)
-  {
-    HWY_DYNAMIC_DISPATCH(power)(x, exponent, factor, offset, n, result);
-  }
-
-  double
-  magnitude(const double *const x, const std::size_t n)
-  {
-    return HWY_DYNAMIC_DISPATCH(magnitude)(x, n);
-  }
+  COALESCE_EXPORT_KERNEL(add_laplacian);
+  COALESCE_EXPORT_KERNEL(chebyshev_update);
+  COALESCE_EXPORT_KERNEL(power);
+  COALESCE_EXPORT_KERNEL(magnitude);
 } // namespace coalesce::kernels
 #endif

@@ -26,31 +26,29 @@ namespace coalesce::kernels
 
   /// result = addend + Laplace values. The result may be the addend. Returns
   /// its lowest entry.
-  double
-  add_laplacian(const Row &row, const double *addend, double *result);
+  extern double (*const add_laplacian)(const Row    &row,
+                                       const double *addend,
+                                       double       *result);
 
   /// One of Chebyshev's iterations for (c - Laplace) x = b, with the values of
   /// @p row for x: other += omega (x + inverse_diagonal (b - c x + Laplace x) -
   /// other).
-  void
-  chebyshev_update(const Row    &row,
-                   const double *c,
-                   const double *inverse_diagonal,
-                   const double *b,
-                   double        omega,
-                   double       *other);
+  extern void (*const chebyshev_update)(const Row    &row,
+                                        const double *c,
+                                        const double *inverse_diagonal,
+                                        const double *b,
+                                        double        omega,
+                                        double       *other);
 
   /// result[i] = factor x[i]^exponent + offset, for an x and an exponent that
   /// are not negative.
-  void
-  power(const double *x,
-        double        exponent,
-        double        factor,
-        double        offset,
-        std::size_t   n,
-        double       *result);
+  extern void (*const power)(const double *x,
+                             double        exponent,
+                             double        factor,
+                             double        offset,
+                             std::size_t   n,
+                             double       *result);
 
   /// The sum of |x[i]|.
-  double
-  magnitude(const double *x, std::size_t n);
+  extern double (*const magnitude)(const double *x, std::size_t n);
 } // namespace coalesce::kernels

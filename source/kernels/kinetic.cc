@@ -300,121 +300,14 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace coalesce::kernels
 {
-  HWY_EXPORT(weigh_bias);
-  HWY_EXPORT(relax);
-  HWY_EXPORT(limited_increments);
-  HWY_EXPORT(blend_increments);
-  HWY_EXPORT(stream);
-  HWY_EXPORT(mix_stages);
-  HWY_EXPORT(limited_sending);
-  HWY_EXPORT(blend_sending);
-  HWY_EXPORT(advect);
-
-  void
-  weigh_bias(const double *const density,
-             const double        scale,
-             const std::size_t   n,
-             double *const       bias)
-  {
-    HWY_DYNAMIC_DISPATCH(weigh_bias)(density, scale, n, bias);
-  }
-
-  void
-  relax(const double *const f,
-        const Target       &target,
-        const double        keep,
-        const double        gain,
-        const std::size_t   n,
-        double *const       relaxed)
-  {
-    HWY_DYNAMIC_DISPATCH(relax)(f, target, keep, gain, n, relaxed);
-  }
-
-  bool
-  mix_stages(const Target     &first,
-             const Target     &second,
-             const Mixing     &mixing,
-             const std::size_t n,
-             double *const     f,
-             double *const     stage,
-             double *const     safe_f,
-             double *const     safe_stage)
-  {
-    return HWY_DYNAMIC_DISPATCH(
-      mix_stages)(first, second, mixing, n, f, stage, safe_f, safe_stage);
-  }
-
-  void
-  limited_sending(const double *const  values,
-                  const std::ptrdiff_t step,
-                  const Sending       &sending,
-                  const std::size_t    n,
-                  double *const        sent)
-  {
-    HWY_DYNAMIC_DISPATCH(limited_sending)(values, step, sending, n, sent);
-  }
-
-  void
-  blend_sending(const double *const  weight,
-                const double *const  values,
-                const std::ptrdiff_t step,
-                const double         steepness,
-                const Sending       &sending,
-                const std::size_t    n,
-                double *const        sent)
-  {
-    HWY_DYNAMIC_DISPATCH(blend_sending)
-    (weight, values, step, steepness, sending, n, sent);
-  }
-
-  void
-  advect(const double *const  sent,
-         const std::ptrdiff_t step,
-         const double *const  first,
-         const double *const  second,
-         const std::size_t    n,
-         double *const        result,
-         double *const        total)
-  {
-    HWY_DYNAMIC_DISPATCH(advect)(sent, step, first, second, n, result, total);
-  }
-
-  void
-  limited_increments(const double *const  relaxed,
-                     const std::ptrdiff_t step,
-                     const double         courant,
-                     const std::size_t    n,
-                     double *const        increments)
-  {
-    HWY_DYNAMIC_DISPATCH(limited_increments)
-    (relaxed, step, courant, n, increments);
-  }
-
-  void
-  blend_increments(const double *const  weight,
-                   const double *const  relaxed,
-                   const std::ptrdiff_t step,
-                   const double         steepness,
-                   const std::size_t    n,
-                   double *const        increments)
-  {
-    HWY_DYNAMIC_DISPATCH(blend_increments)
-    (weight, relaxed, step, steepness, n, increments);
-  }
-
-  void
-  stream(const double *const  relaxed,
-         const double *const  increments,
-         const Motion        &motion,
-         const std::ptrdiff_t step,
-         const std::size_t    n,
-         double *const        f,
-         const double *const  partial,
-         double *const        total,
-         const double *const  upcoming)
-  {
-    HWY_DYNAMIC_DISPATCH(stream)
-    (relaxed, increments, motion, step, n, f, partial, total, upcoming);
-  }
+  COALESCE_EXPORT_KERNEL(weigh_bias);
+  COALESCE_EXPORT_KERNEL(relax);
+  COALESCE_EXPORT_KERNEL(mix_stages);
+  COALESCE_EXPORT_KERNEL(limited_increments);
+  COALESCE_EXPORT_KERNEL(blend_increments);
+  COALESCE_EXPORT_KERNEL(stream);
+  COALESCE_EXPORT_KERNEL(limited_sending);
+  COALESCE_EXPORT_KERNEL(blend_sending);
+  COALESCE_EXPORT_KERNEL(advect);
 } // namespace coalesce::kernels
 #endif

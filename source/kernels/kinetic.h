@@ -7,8 +7,10 @@ namespace coalesce::kernels
 {
   /// bias[i] = density[i] clamp(scale bias[i], -1, 1), in place. The clamp
   /// removes only the rounding of a speed that is at its limit.
-  void
-  weigh_bias(const double *density, double scale, std::size_t n, double *bias);
+  extern void (*const weigh_bias)(const double *density,
+                                  double        scale,
+                                  std::size_t   n,
+                                  double       *bias);
 
   /// What one velocity relaxes to, but for a factor: base[i] plus direction
   /// times bias[i] for each axis. On the line the second bias is null.
@@ -20,13 +22,12 @@ namespace coalesce::kernels
   };
 
   /// relaxed[i] = keep f[i] + gain target[i]. It may be done in place.
-  void
-  relax(const double *f,
-        const Target &target,
-        double        keep,
-        double        gain,
-        std::size_t   n,
-        double       *relaxed);
+  extern void (*const relax)(const double *f,
+                             const Target &target,
+                             double        keep,
+                             double        gain,
+                             std::size_t   n,
+                             double       *relaxed);
 
   /// The coefficients of mix_stages().
   struct Mixing
@@ -46,15 +47,14 @@ namespace coalesce::kernels
   ///     safe_f = P,                     f <- P + beta G + gamma (D + G).
   /// Both targets have as many biases. Returns whether a new value is negative,
   /// which the safe ones never are.
-  bool
-  mix_stages(const Target &first,
-             const Target &second,
-             const Mixing &mixing,
-             std::size_t   n,
-             double       *f,
-             double       *stage,
-             double       *safe_f,
-             double       *safe_stage);
+  extern bool (*const mix_stages)(const Target &first,
+                                  const Target &second,
+                                  const Mixing &mixing,
+                                  std::size_t   n,
+                                  double       *f,
+                                  double       *stage,
+                                  double       *safe_f,
+                                  double       *safe_stage);
 
   /// How one velocity moves in a step.
   struct Motion
@@ -69,37 +69,34 @@ namespace coalesce::kernels
   /// The limited increments of @p relaxed, which reaches two entries past each
   /// end, towards i + step. Unlimited, they make a step with this @p courant
   /// number exact for a parabola.
-  void
-  limited_increments(const double  *relaxed,
-                     std::ptrdiff_t step,
-                     double         courant,
-                     std::size_t    n,
-                     double        *increments);
+  extern void (*const limited_increments)(const double  *relaxed,
+                                          std::ptrdiff_t step,
+                                          double         courant,
+                                          std::size_t    n,
+                                          double        *increments);
 
   /// Replace the share weight[i] of each increment by the telescoping one of
   /// that @p steepness.
-  void
-  blend_increments(const double  *weight,
-                   const double  *relaxed,
-                   std::ptrdiff_t step,
-                   double         steepness,
-                   std::size_t    n,
-                   double        *increments);
+  extern void (*const blend_increments)(const double  *weight,
+                                        const double  *relaxed,
+                                        std::ptrdiff_t step,
+                                        double         steepness,
+                                        std::size_t    n,
+                                        double        *increments);
 
   /// Move @p relaxed towards i + step, into f; and set total[i] = partial[i] +
   /// f[i]. With @p increments the step is of second order, and nothing moves
   /// backward. Both are read one entry past each end. The lines of @p upcoming
   /// are fetched meanwhile, as f is too large for the cache.
-  void
-  stream(const double  *relaxed,
-         const double  *increments,
-         const Motion  &motion,
-         std::ptrdiff_t step,
-         std::size_t    n,
-         double        *f,
-         const double  *partial,
-         double        *total,
-         const double  *upcoming);
+  extern void (*const stream)(const double  *relaxed,
+                              const double  *increments,
+                              const Motion  &motion,
+                              std::ptrdiff_t step,
+                              std::size_t    n,
+                              double        *f,
+                              const double  *partial,
+                              double        *total,
+                              const double  *upcoming);
 
   /// A cell sends on courant (value + reach increment).
   struct Sending
@@ -111,32 +108,29 @@ namespace coalesce::kernels
   };
 
   /// What is sent with the increments of limited_increments().
-  void
-  limited_sending(const double  *values,
-                  std::ptrdiff_t step,
-                  const Sending &sending,
-                  std::size_t    n,
-                  double        *sent);
+  extern void (*const limited_sending)(const double  *values,
+                                       std::ptrdiff_t step,
+                                       const Sending &sending,
+                                       std::size_t    n,
+                                       double        *sent);
 
   /// Replace the share weight[i] of that as blend_increments() does.
-  void
-  blend_sending(const double  *weight,
-                const double  *values,
-                std::ptrdiff_t step,
-                double         steepness,
-                const Sending &sending,
-                std::size_t    n,
-                double        *sent);
+  extern void (*const blend_sending)(const double  *weight,
+                                     const double  *values,
+                                     std::ptrdiff_t step,
+                                     double         steepness,
+                                     const Sending &sending,
+                                     std::size_t    n,
+                                     double        *sent);
 
   /// result[i] = (first[i] + second[i])/2 - sent[i] + sent[i - step]. The
   /// result may be first or second. It is added to @p total, unless that is
   /// null.
-  void
-  advect(const double  *sent,
-         std::ptrdiff_t step,
-         const double  *first,
-         const double  *second,
-         std::size_t    n,
-         double        *result,
-         double        *total);
+  extern void (*const advect)(const double  *sent,
+                              std::ptrdiff_t step,
+                              const double  *first,
+                              const double  *second,
+                              std::size_t    n,
+                              double        *result,
+                              double        *total);
 } // namespace coalesce::kernels

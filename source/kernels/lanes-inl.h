@@ -11,6 +11,16 @@
 
 #  include <cstddef>
 
+/// Defines the kernel @p name, which its header declares as a constant pointer
+/// to a function. That function calls the version of the same name for the
+/// best instruction set. It takes its parameters from the pointer's type, so
+/// they need not be listed again. The pointer is set at compile time.
+#  define COALESCE_EXPORT_KERNEL(name)                 \
+    HWY_EXPORT(name);                                  \
+    decltype(name) name = [](auto... arguments) {      \
+      return HWY_DYNAMIC_DISPATCH(name)(arguments...); \
+    }
+
 HWY_BEFORE_NAMESPACE();
 namespace coalesce::kernels::HWY_NAMESPACE
 {

@@ -194,42 +194,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace coalesce::kernels
 {
-  HWY_EXPORT(means);
-  HWY_EXPORT(values);
-  HWY_EXPORT(split_fluxes);
-
-  void
-  means(const PiecewisePolynomial &g,
-        const double *const        p,
-        const double *const        q,
-        const std::size_t          n,
-        double *const              result)
-  {
-    HWY_DYNAMIC_DISPATCH(means)(g, p, q, n, result);
-  }
-
-  void
-  values(const PiecewisePolynomial &g,
-         const double *const        u,
-         const double               factor,
-         const std::size_t          n,
-         double *const              result)
-  {
-    HWY_DYNAMIC_DISPATCH(values)(g, u, factor, n, result);
-  }
-
-  void
-  split_fluxes(const PiecewisePolynomial &g,
-               const double *const        p,
-               const double *const        q,
-               const double *const        density,
-               const double               lambda,
-               const std::size_t          n,
-               double *const              rightward,
-               double *const              leftward)
-  {
-    HWY_DYNAMIC_DISPATCH(split_fluxes)
-    (g, p, q, density, lambda, n, rightward, leftward);
-  }
+  COALESCE_EXPORT_KERNEL(means);
+  COALESCE_EXPORT_KERNEL(values);
+  COALESCE_EXPORT_KERNEL(split_fluxes);
 } // namespace coalesce::kernels
 #endif

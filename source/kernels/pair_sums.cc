@@ -94,26 +94,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace coalesce::kernels
 {
-  HWY_EXPORT(add_product);
-  HWY_EXPORT(newtonian_field);
-
-  void
-  add_product(const double *const matrix,
-              const std::size_t   n_rows,
-              const std::size_t   n_columns,
-              const double *const x,
-              double *const       y)
-  {
-    HWY_DYNAMIC_DISPATCH(add_product)(matrix, n_rows, n_columns, x, y);
-  }
-
-  void
-  newtonian_field(const int           dimension,
-                  const Sources      &sources,
-                  const double *const target,
-                  double *const       field)
-  {
-    HWY_DYNAMIC_DISPATCH(newtonian_field)(dimension, sources, target, field);
-  }
+  COALESCE_EXPORT_KERNEL(add_product);
+  COALESCE_EXPORT_KERNEL(newtonian_field);
 } // namespace coalesce::kernels
 #endif

@@ -7,12 +7,11 @@
 namespace coalesce::kernels
 {
   /// y += A x, with A stored column by column.
-  void
-  add_product(const double *matrix,
-              std::size_t   n_rows,
-              std::size_t   n_columns,
-              const double *x,
-              double       *y);
+  extern void (*const add_product)(const double *matrix,
+                                   std::size_t   n_rows,
+                                   std::size_t   n_columns,
+                                   const double *x,
+                                   double       *y);
 
   /// Point masses, with an array for each coordinate.
   struct Sources
@@ -27,9 +26,8 @@ namespace coalesce::kernels
 
   /// Set @p field to the sum of m (x - y)/|x - y|^dimension at the @p target x,
   /// over the masses m at y != x. The dimension is 2 or 3.
-  void
-  newtonian_field(int            dimension,
-                  const Sources &sources,
-                  const double  *target,
-                  double        *field);
+  extern void (*const newtonian_field)(int            dimension,
+                                       const Sources &sources,
+                                       const double  *target,
+                                       double        *field);
 } // namespace coalesce::kernels

@@ -67,12 +67,6 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace coalesce::kernels
 {
-  HWY_EXPORT(find_peak);
-
-  std::size_t
-  find_peak(const double *const x, const PeakShape &shape, const std::size_t n)
-  {
-    return HWY_DYNAMIC_DISPATCH(find_peak)(x, shape, n);
-  }
+  COALESCE_EXPORT_KERNEL(find_peak);
 } // namespace coalesce::kernels
 #endif

@@ -22,6 +22,7 @@ namespace coalesce::kernels
   };
 
   /// The first such entry of @p x below @p n, or else @p n.
-  std::size_t
-  find_peak(const double *x, const PeakShape &shape, std::size_t n);
+  extern std::size_t (*const find_peak)(const double    *x,
+                                        const PeakShape &shape,
+                                        std::size_t      n);
 } // namespace coalesce::kernels

@@ -8,12 +8,12 @@
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/scans.cc"
 #include <hwy/foreach_target.h>
-#include <hwy/highway.h>
+
+#include "kernels/lanes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace coalesce::kernels::HWY_NAMESPACE
 {
-  namespace hn = hwy::HWY_NAMESPACE;
   using Tag    = hn::CappedTag<double, 8>;
   using Vector = hn::Vec<Tag>;
 
@@ -206,39 +206,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace coalesce::kernels
 {
-  HWY_EXPORT(scan_forward);
-  HWY_EXPORT(scan_backward);
-  HWY_EXPORT(scan_totals);
-
-  double
-  scan_forward(const double *const x,
-               const std::size_t   n,
-               const double        rate,
-               const double        weight,
-               const double        carry,
-               const Write         write,
-               double *const       result)
-  {
-    return HWY_DYNAMIC_DISPATCH(
-      scan_forward)(x, n, rate, weight, carry, write, result);
-  }
-
-  double
-  scan_backward(const double *const x,
-                const std::size_t   n,
-                const double        rate,
-                const double        weight,
-                const double        carry,
-                double *const       result)
-  {
-    return HWY_DYNAMIC_DISPATCH(
-      scan_backward)(x, n, rate, weight, carry, result);
-  }
-
-  ScanTotals
-  scan_totals(const double *const x, const std::size_t n, const double rate)
-  {
-    return HWY_DYNAMIC_DISPATCH(scan_totals)(x, n, rate);
-  }
+  COALESCE_EXPORT_KERNEL(scan_forward);
+  COALESCE_EXPORT_KERNEL(scan_backward);
+  COALESCE_EXPORT_KERNEL(scan_totals);
 } // namespace coalesce::kernels
 #endif

@@ -14,23 +14,21 @@ namespace coalesce::kernels
 
   /// s = exp(-rate) s + weight x[i] for i = 0 ... n - 1, starting from
   /// @p carry. Each s goes to result[i]; the last is returned.
-  double
-  scan_forward(const double *x,
-               std::size_t   n,
-               double        rate,
-               double        weight,
-               double        carry,
-               Write         write,
-               double       *result);
+  extern double (*const scan_forward)(const double *x,
+                                      std::size_t   n,
+                                      double        rate,
+                                      double        weight,
+                                      double        carry,
+                                      Write         write,
+                                      double       *result);
 
   /// The same for i = n - 1 ... 0, always adding to the result.
-  double
-  scan_backward(const double *x,
-                std::size_t   n,
-                double        rate,
-                double        weight,
-                double        carry,
-                double       *result);
+  extern double (*const scan_backward)(const double *x,
+                                       std::size_t   n,
+                                       double        rate,
+                                       double        weight,
+                                       double        carry,
+                                       double       *result);
 
   /// What the two scans return for weight one and no carry, at a fraction of
   /// their cost.
@@ -40,6 +38,7 @@ namespace coalesce::kernels
     double backward;
   };
 
-  ScanTotals
-  scan_totals(const double *x, std::size_t n, double rate);
+  extern ScanTotals (*const scan_totals)(const double *x,
+                                         std::size_t   n,
+                                         double        rate);
 } // namespace coalesce::kernels

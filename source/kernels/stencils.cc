@@ -59,26 +59,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace coalesce::kernels
 {
-  HWY_EXPORT(apply_stencil);
-  HWY_EXPORT(multiply_add);
-
-  void
-  apply_stencil(const Stencil      &stencil,
-                const double *const addend,
-                const std::size_t   n,
-                double *const       result)
-  {
-    HWY_DYNAMIC_DISPATCH(apply_stencil)(stencil, addend, n, result);
-  }
-
-  void
-  multiply_add(const double *const x,
-               const double *const y,
-               const double *const addend,
-               const std::size_t   n,
-               double *const       result)
-  {
-    HWY_DYNAMIC_DISPATCH(multiply_add)(x, y, addend, n, result);
-  }
+  COALESCE_EXPORT_KERNEL(apply_stencil);
+  COALESCE_EXPORT_KERNEL(multiply_add);
 } // namespace coalesce::kernels
 #endif

@@ -15,17 +15,15 @@ namespace coalesce::kernels
 
   /// result[i] = sum_k weights[k] entries[k][i], plus addend[i] unless that is
   /// null.
-  void
-  apply_stencil(const Stencil &stencil,
-                const double  *addend,
-                std::size_t    n,
-                double        *result);
+  extern void (*const apply_stencil)(const Stencil &stencil,
+                                     const double  *addend,
+                                     std::size_t    n,
+                                     double        *result);
 
   /// result[i] = addend[i] + x[i] y[i]. The result may be any of them.
-  void
-  multiply_add(const double *x,
-               const double *y,
-               const double *addend,
-               std::size_t   n,
-               double       *result);
+  extern void (*const multiply_add)(const double *x,
+                                    const double *y,
+                                    const double *addend,
+                                    std::size_t   n,
+                                    double       *result);
 } // namespace coalesce::kernels

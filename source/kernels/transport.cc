@@ -207,67 +207,10 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace coalesce::kernels
 {
-  HWY_EXPORT(upwind_fluxes);
-  HWY_EXPORT(blend_fluxes);
-  HWY_EXPORT(lax_friedrichs_fluxes);
-  HWY_EXPORT(apply_fluxes);
-  HWY_EXPORT(multiply_from_one_side);
-
-  void
-  upwind_fluxes(const double *const speeds,
-                const double *const density,
-                const Upwinding    &how,
-                const std::size_t   n,
-                double *const       flux)
-  {
-    HWY_DYNAMIC_DISPATCH(upwind_fluxes)(speeds, density, how, n, flux);
-  }
-
-  void
-  blend_fluxes(const double *const  weight,
-               const double *const  rightward,
-               const double *const  leftward,
-               const std::ptrdiff_t stride,
-               const double         steepness,
-               const std::size_t    n,
-               double *const        flux)
-  {
-    HWY_DYNAMIC_DISPATCH(blend_fluxes)
-    (weight, rightward, leftward, stride, steepness, n, flux);
-  }
-
-  void
-  lax_friedrichs_fluxes(const double *const b,
-                        const double *const density,
-                        const double        c,
-                        const double        lambda,
-                        const std::size_t   n,
-                        double *const       flux)
-  {
-    HWY_DYNAMIC_DISPATCH(lax_friedrichs_fluxes)(b, density, c, lambda, n, flux);
-  }
-
-  void
-  apply_fluxes(const double *const  first,
-               const double *const  second,
-               const double *const  flux,
-               const std::ptrdiff_t stride,
-               const std::size_t    n,
-               double *const        result)
-  {
-    HWY_DYNAMIC_DISPATCH(apply_fluxes)(first, second, flux, stride, n, result);
-  }
-
-  void
-  multiply_from_one_side(const double *const  cells,
-                         const double *const  direction,
-                         const double         sign,
-                         const std::ptrdiff_t stride,
-                         const std::size_t    n,
-                         double *const        faces)
-  {
-    HWY_DYNAMIC_DISPATCH(multiply_from_one_side)
-    (cells, direction, sign, stride, n, faces);
-  }
+  COALESCE_EXPORT_KERNEL(upwind_fluxes);
+  COALESCE_EXPORT_KERNEL(blend_fluxes);
+  COALESCE_EXPORT_KERNEL(lax_friedrichs_fluxes);
+  COALESCE_EXPORT_KERNEL(apply_fluxes);
+  COALESCE_EXPORT_KERNEL(multiply_from_one_side);
 } // namespace coalesce::kernels
 #endif

@@ -37,54 +37,49 @@ namespace coalesce::kernels
   /// flux[i] = the Courant number times the density on the face. @p speeds is
   /// read one face beyond each end, and @p density three cells beyond each
   /// face.
-  void
-  upwind_fluxes(const double    *speeds,
-                const double    *density,
-                const Upwinding &how,
-                std::size_t      n,
-                double          *flux);
+  extern void (*const upwind_fluxes)(const double    *speeds,
+                                     const double    *density,
+                                     const Upwinding &how,
+                                     std::size_t      n,
+                                     double          *flux);
 
   /// Replace the share weight[i] of what cell i sends in @p flux by
   /// @p rightward[i] and @p leftward[i], with the telescoping increments of
   /// that @p steepness. Those two are read two cells beyond each face.
-  void
-  blend_fluxes(const double  *weight,
-               const double  *rightward,
-               const double  *leftward,
-               std::ptrdiff_t stride,
-               double         steepness,
-               std::size_t    n,
-               double        *flux);
+  extern void (*const blend_fluxes)(const double  *weight,
+                                    const double  *rightward,
+                                    const double  *leftward,
+                                    std::ptrdiff_t stride,
+                                    double         steepness,
+                                    std::size_t    n,
+                                    double        *flux);
 
   /// flux[i] = lambda (b[i] (density[i] + density[i + 1]) - c (density[i + 1] -
   /// density[i]))/2, for velocities |b| <= c.
-  void
-  lax_friedrichs_fluxes(const double *b,
-                        const double *density,
-                        double        c,
-                        double        lambda,
-                        std::size_t   n,
-                        double       *flux);
+  extern void (*const lax_friedrichs_fluxes)(const double *b,
+                                             const double *density,
+                                             double        c,
+                                             double        lambda,
+                                             std::size_t   n,
+                                             double       *flux);
 
   /// result[i] = (first[i] + second[i])/2 - flux[i] + flux[i - stride]. The
   /// result may be one of the first two arrays.
-  void
-  apply_fluxes(const double  *first,
-               const double  *second,
-               const double  *flux,
-               std::ptrdiff_t stride,
-               std::size_t    n,
-               double        *result);
+  extern void (*const apply_fluxes)(const double  *first,
+                                    const double  *second,
+                                    const double  *flux,
+                                    std::ptrdiff_t stride,
+                                    std::size_t    n,
+                                    double        *result);
 
   /// faces[i] *= the value that one of the face's two @p cells has on it, by
   /// its monotonised central slope: the lower cell if @p sign direction[i] is
   /// positive, and otherwise the upper. @p cells is read two cells beyond each
   /// face.
-  void
-  multiply_from_one_side(const double  *cells,
-                         const double  *direction,
-                         double         sign,
-                         std::ptrdiff_t stride,
-                         std::size_t    n,
-                         double        *faces);
+  extern void (*const multiply_from_one_side)(const double  *cells,
+                                              const double  *direction,
+                                              double         sign,
+                                              std::ptrdiff_t stride,
+                                              std::size_t    n,
+                                              double        *faces);
 } // namespace coalesce::kernels

@@ -93,18 +93,6 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace coalesce::kernels
 {
-  HWY_EXPORT(solve_tridiagonal);
-
-  void
-  solve_tridiagonal(const double *const inverse_pivots,
-                    const std::size_t   stride,
-                    const std::size_t   n,
-                    const double        factor,
-                    const double *const b,
-                    double *const       x)
-  {
-    HWY_DYNAMIC_DISPATCH(solve_tridiagonal)
-    (inverse_pivots, stride, n, factor, b, x);
-  }
+  COALESCE_EXPORT_KERNEL(solve_tridiagonal);
 } // namespace coalesce::kernels
 #endif
