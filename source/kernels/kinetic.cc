@@ -269,31 +269,6 @@ namespace coalesce::kernels::HWY_NAMESPACE
         sent + i);
     });
   }
-
-  void
-  advect(const double *const  sent,
-         const std::ptrdiff_t step,
-         const double *const  first,
-         const double *const  second,
-         const std::size_t    n,
-         double *const        result,
-         double *const        total)
-  {
-    const auto moved = [=](const auto d, const std::size_t i) HWY_ATTR {
-      const auto sum =
-        hn::Add(hn::LoadU(d, first + i), hn::LoadU(d, second + i));
-      const auto value =
-        hn::Add(hn::MulSub(sum, hn::Set(d, 0.5), hn::LoadU(d, sent + i)),
-                hn::LoadU(d, sent + i - step));
-      hn::StoreU(value, d, result + i);
-      return value;
-    };
-    if (total == nullptr)
-      return for_all_lanes(n, moved);
-    for_all_lanes(n, [=](const auto d, const std::size_t i) HWY_ATTR {
-      hn::StoreU(hn::Add(hn::LoadU(d, total + i), moved(d, i)), d, total + i);
-    });
-  }
 } // namespace coalesce::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -308,6 +283,5 @@ namespace coalesce::kernels
   COALESCE_EXPORT_KERNEL(stream);
   COALESCE_EXPORT_KERNEL(limited_sending);
   COALESCE_EXPORT_KERNEL(blend_sending);
-  COALESCE_EXPORT_KERNEL(advect);
 } // namespace coalesce::kernels
 #endif

@@ -122,15 +122,4 @@ namespace coalesce::kernels
                                      const Sending &sending,
                                      std::size_t    n,
                                      double        *sent);
-
-  /// result[i] = (first[i] + second[i])/2 - sent[i] + sent[i - step]. The
-  /// result may be first or second. It is added to @p total, unless that is
-  /// null.
-  extern void (*const advect)(const double  *sent,
-                              std::ptrdiff_t step,
-                              const double  *first,
-                              const double  *second,
-                              std::size_t    n,
-                              double        *result,
-                              double        *total);
 } // namespace coalesce::kernels

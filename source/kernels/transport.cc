@@ -158,16 +158,22 @@ namespace coalesce::kernels::HWY_NAMESPACE
                const double *const  flux,
                const std::ptrdiff_t stride,
                const std::size_t    n,
-               double *const        result)
+               double *const        result,
+               double *const        total)
   {
-    for_all_lanes(n, [=](const auto d, const std::size_t i) HWY_ATTR {
+    const auto moved = [=](const auto d, const std::size_t i) HWY_ATTR {
       const auto sum =
         hn::Add(hn::LoadU(d, first + i), hn::LoadU(d, second + i));
-      hn::StoreU(
+      const auto value =
         hn::Add(hn::MulSub(sum, hn::Set(d, 0.5), hn::LoadU(d, flux + i)),
-                hn::LoadU(d, flux + i - stride)),
-        d,
-        result + i);
+                hn::LoadU(d, flux + i - stride));
+      hn::StoreU(value, d, result + i);
+      return value;
+    };
+    if (total == nullptr)
+      return for_all_lanes(n, moved);
+    for_all_lanes(n, [=](const auto d, const std::size_t i) HWY_ATTR {
+      hn::StoreU(hn::Add(hn::LoadU(d, total + i), moved(d, i)), d, total + i);
     });
   }
 

@@ -64,13 +64,15 @@ namespace coalesce::kernels
                                              double       *flux);
 
   /// result[i] = (first[i] + second[i])/2 - flux[i] + flux[i - stride]. The
-  /// result may be one of the first two arrays.
+  /// result may be one of the first two arrays. It is added to @p total,
+  /// unless that is null.
   extern void (*const apply_fluxes)(const double  *first,
                                     const double  *second,
                                     const double  *flux,
                                     std::ptrdiff_t stride,
                                     std::size_t    n,
-                                    double        *result);
+                                    double        *result,
+                                    double        *total);
 
   /// faces[i] *= the value that one of the face's two @p cells has on it, by
   /// its monotonised central slope: the lower cell if @p sign direction[i] is

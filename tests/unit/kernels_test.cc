@@ -248,7 +248,7 @@ TEST(Kernels, BlendedAndLaxFriedrichsFluxes)
           kernels::blend_fluxes(
             &weight[4], &p[4], &q[4], stride, is_steep ? 1 : 0.5, n, &flux[4]);
           kernels::apply_fluxes(
-            p.data(), q.data(), &flux[4], stride, n, result.data());
+            p.data(), q.data(), &flux[4], stride, n, result.data(), nullptr);
           for (std::size_t i = 0, k = 4; i < n; ++i, ++k)
             {
               const std::size_t l = k + stride;
@@ -575,13 +575,13 @@ TEST(Kernels, MixStagesAndAdvect)
 
     Array result(n);
     Array total = old_f;
-    kernels::advect(sent.data(),
-                    -1,
-                    old_f.data(),
-                    old_stage.data(),
-                    n,
-                    result.data(),
-                    total.data());
+    kernels::apply_fluxes(old_f.data(),
+                          old_stage.data(),
+                          sent.data(),
+                          -1,
+                          n,
+                          result.data(),
+                          total.data());
     for (std::size_t i = 0; i < n; ++i)
       {
         EXPECT_NEAR(sent[i],

@@ -2,6 +2,7 @@
 
 #include "discretization/uniform/line_support.h"
 #include "discretization/uniform/sending.h"
+#include "kernels/transport.h"
 
 #include <algorithm>
 #include <cmath>
@@ -198,13 +199,13 @@ namespace coalesce
               cells,
               values,
               sent);
-    kernels::advect(sent,
-                    direction(node),
-                    values,
-                    is_first ? values : part,
-                    cells.size(),
-                    part,
-                    density);
+    kernels::apply_fluxes(values,
+                          is_first ? values : part,
+                          sent,
+                          direction(node),
+                          cells.size(),
+                          part,
+                          density);
   }
 
 

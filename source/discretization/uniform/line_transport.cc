@@ -104,7 +104,8 @@ namespace coalesce
                               fluxes,
                               stride,
                               block.size,
-                              update.result + first);
+                              update.result + first,
+                              nullptr);
         std::copy_n(last_layer, stride, fluxes - stride);
       }
     std::copy_n(fluxes - stride, stride, last_flux.begin());

@@ -2,6 +2,7 @@
 
 #include "discretization/uniform/face_values.h"
 #include "discretization/uniform/sending.h"
+#include "kernels/transport.h"
 
 namespace coalesce
 {
@@ -171,7 +172,7 @@ namespace coalesce
             outflows[node]           = sent[step > 0 ? nx - 1 : 0];
             sent[step > 0 ? -1 : nx] = 0;
           }
-        kernels::advect(sent, step, values, addend, nx, part, nullptr);
+        kernels::apply_fluxes(values, addend, sent, step, nx, part, nullptr);
       }
 
     for (int side = 0; side < 2; ++side)
@@ -257,13 +258,13 @@ namespace coalesce
                   cells,
                   values + first,
                   sent);
-        kernels::advect(sent,
-                        step,
-                        part,
-                        part,
-                        cells.size(),
-                        part,
-                        move.result.density + first);
+        kernels::apply_fluxes(part,
+                              part,
+                              sent,
+                              step,
+                              cells.size(),
+                              part,
+                              move.result.density + first);
       }
   }
 } // namespace coalesce
