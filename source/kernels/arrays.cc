@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/arrays.cc"
@@ -12,13 +13,16 @@
 HWY_BEFORE_NAMESPACE();
 namespace coalesce::kernels::HWY_NAMESPACE
 {
-  Extrema
-  extrema(const double *const x, const std::size_t n, Extrema known)
+  template <bool check>
+  HWY_INLINE Extrema
+  find_extrema(const double *const x, const std::size_t n, Extrema known)
   {
+    // x - x is zero for a finite x, and otherwise NaN.
     const hn::ScalableTag<double> d;
     const std::size_t             lanes   = hn::Lanes(d);
     auto                          lowest  = hn::Set(d, known.lowest);
     auto                          highest = hn::Set(d, known.highest);
+    auto                          faults  = hn::Zero(d);
     std::size_t                   i       = 0;
     for (; i + 2 * lanes <= n; i += 2 * lanes)
       {
@@ -26,15 +30,33 @@ namespace coalesce::kernels::HWY_NAMESPACE
         const auto b = hn::LoadU(d, x + i + lanes);
         lowest       = hn::Min(lowest, hn::Min(a, b));
         highest      = hn::Max(highest, hn::Max(a, b));
+        if constexpr (check)
+          faults = hn::Or(faults, hn::Or(hn::Sub(a, a), hn::Sub(b, b)));
       }
-    known = {hn::GetLane(hn::MinOfLanes(d, lowest)),
-             hn::GetLane(hn::MaxOfLanes(d, highest))};
+    known          = {hn::GetLane(hn::MinOfLanes(d, lowest)),
+                      hn::GetLane(hn::MaxOfLanes(d, highest))};
+    bool is_finite = hn::AllTrue(d, hn::Eq(faults, hn::Zero(d)));
     for (; i < n; ++i)
-      known = {std::min(known.lowest, x[i]), std::max(known.highest, x[i])};
-    return known;
+      {
+        known = {std::min(known.lowest, x[i]), std::max(known.highest, x[i])};
+        is_finite = is_finite && std::isfinite(x[i]);
+      }
+    return !check || is_finite ? known : Extrema{-HUGE_VAL, HUGE_VAL};
   }
 
+  Extrema
+  extrema(const double *const x, const std::size_t n, const Extrema known)
+  {
+    return find_extrema<false>(x, n, known);
+  }
 
+  Extrema
+  checked_extrema(const double *const x,
+                  const std::size_t   n,
+                  const Extrema       known)
+  {
+    return find_extrema<true>(x, n, known);
+  }
 
   void
   combine(const double        alpha,
@@ -138,11 +160,20 @@ namespace coalesce::kernels
 
   // A pointer could not have the default argument.
   HWY_EXPORT(extrema);
+  HWY_EXPORT(checked_extrema);
 
   Extrema
   extrema(const double *const x, const std::size_t n, const Extrema known)
   {
     return HWY_DYNAMIC_DISPATCH(extrema)(x, n, known);
+  }
+
+  Extrema
+  checked_extrema(const double *const x,
+                  const std::size_t   n,
+                  const Extrema       known)
+  {
+    return HWY_DYNAMIC_DISPATCH(checked_extrema)(x, n, known);
   }
 } // namespace coalesce::kernels
 #endif

@@ -16,7 +16,9 @@ namespace coalesce::kernels
   Extrema
   extrema(const double *x, std::size_t n, Extrema known = {});
 
-
+  /// As extrema(), but the range is infinite if a value is not finite.
+  Extrema
+  checked_extrema(const double *x, std::size_t n, Extrema known = {});
 
   /// result[i] = alpha x[i] + beta y[i]. The result may be x or y.
   extern void (*const combine)(double        alpha,

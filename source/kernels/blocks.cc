@@ -1,6 +1,5 @@
 #include "kernels/blocks.h"
 
-#include <algorithm>
 #include <cmath>
 
 #undef HWY_TARGET_INCLUDE
@@ -102,35 +101,6 @@ namespace coalesce::kernels::HWY_NAMESPACE
     });
   }
 
-  Extrema
-  checked_extrema(const double *const x, const std::size_t n, Extrema known)
-  {
-    // x - x is zero for a finite x, and otherwise NaN.
-    const hn::ScalableTag<double> d;
-    const std::size_t             lanes   = hn::Lanes(d);
-    auto                          lowest  = hn::Set(d, known.lowest);
-    auto                          highest = hn::Set(d, known.highest);
-    auto                          faults  = hn::Zero(d);
-    std::size_t                   i       = 0;
-    for (; i + 2 * lanes <= n; i += 2 * lanes)
-      {
-        const auto a = hn::LoadU(d, x + i);
-        const auto b = hn::LoadU(d, x + i + lanes);
-        lowest       = hn::Min(lowest, hn::Min(a, b));
-        highest      = hn::Max(highest, hn::Max(a, b));
-        faults       = hn::Or(faults, hn::Or(hn::Sub(a, a), hn::Sub(b, b)));
-      }
-    known          = {hn::GetLane(hn::MinOfLanes(d, lowest)),
-                      hn::GetLane(hn::MaxOfLanes(d, highest))};
-    bool is_finite = hn::AllTrue(d, hn::Eq(faults, hn::Zero(d)));
-    for (; i < n; ++i)
-      {
-        known = {std::min(known.lowest, x[i]), std::max(known.highest, x[i])};
-        is_finite = is_finite && std::isfinite(x[i]);
-      }
-    return is_finite ? known : Extrema{-HUGE_VAL, HUGE_VAL};
-  }
-
   double
   distance(const double *const x, const double *const y, const std::size_t n)
   {
@@ -154,16 +124,5 @@ namespace coalesce::kernels
 {
   COALESCE_EXPORT_KERNEL(operate);
   COALESCE_EXPORT_KERNEL(distance);
-
-  // A pointer could not have the default argument.
-  HWY_EXPORT(checked_extrema);
-
-  Extrema
-  checked_extrema(const double *const x,
-                  const std::size_t   n,
-                  const Extrema       known)
-  {
-    return HWY_DYNAMIC_DISPATCH(checked_extrema)(x, n, known);
-  }
 } // namespace coalesce::kernels
 #endif

@@ -37,10 +37,6 @@ namespace coalesce::kernels
                                std::size_t   n,
                                double       *result);
 
-  /// As extrema(), but the range is infinite if a value is not finite.
-  Extrema
-  checked_extrema(const double *x, std::size_t n, Extrema known = {});
-
   /// The sum of |x[i] - y[i]|.
   extern double (*const distance)(const double *x,
                                   const double *y,
