@@ -3,7 +3,8 @@
 #include <array>
 #include <cstddef>
 
-// The Laplacian by second differences, one row of cells at a time.
+// The Laplacian by second differences, one row of cells at a time, and its
+// inverse along one axis.
 namespace coalesce::kernels
 {
   /// A row of cells along the first axis, and what lies around it.
@@ -51,4 +52,14 @@ namespace coalesce::kernels
 
   /// The sum of |x[i]|.
   extern double (*const magnitude)(const double *x, std::size_t n);
+
+  /// Solves @p stride interleaved systems of @p n entries in all, whose
+  /// matrices have -1 beside the diagonal and the given @p inverse_pivots. The
+  /// right-hand side is @p factor times @p b, which may be @p x.
+  extern void (*const solve_tridiagonal)(const double *inverse_pivots,
+                                         std::size_t   stride,
+                                         std::size_t   n,
+                                         double        factor,
+                                         const double *b,
+                                         double       *x);
 } // namespace coalesce::kernels

@@ -1,7 +1,7 @@
 #include "system/coefficient_values.h"
 
+#include "kernels/arrays.h"
 #include "kernels/diffusion.h"
-#include "kernels/stencils.h"
 #include "model/cell_averages.h"
 #include "terms/variables.h"
 

@@ -1,7 +1,7 @@
 #include "system/point_velocity.h"
 
+#include "kernels/arrays.h"
 #include "kernels/means.h"
-#include "kernels/stencils.h"
 
 namespace coalesce
 {

@@ -8,9 +8,7 @@
 #include "kernels/peaks.h"
 #include "kernels/processor.h"
 #include "kernels/scans.h"
-#include "kernels/stencils.h"
 #include "kernels/transport.h"
-#include "kernels/tridiagonal.h"
 
 #include <gtest/gtest.h>
 #include <hwy/targets.h>

@@ -2,7 +2,7 @@
 
 #include "base/reductions.h"
 #include "kernels/arrays.h"
-#include "kernels/tridiagonal.h"
+#include "kernels/diffusion.h"
 
 namespace coalesce
 {

@@ -2,7 +2,7 @@
 
 #include <coalesce/base/exceptions.h>
 
-#include "kernels/stencils.h"
+#include "kernels/arrays.h"
 
 #include <deal.II/lac/full_matrix.h>
 
