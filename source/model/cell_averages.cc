@@ -123,100 +123,6 @@ namespace coalesce
       accept(d, mean, integrator.unresolved);
       return mean;
     }
-
-    /// A user's density, with errors for the values that it must not have.
-    template <int dim>
-    class CheckedDensity
-    {
-    public:
-      CheckedDensity(const std::function<double(const Position &)> &density,
-                     const Axes<dim>                               &domain,
-                     const std::string                             &parameter)
-        : density(density)
-        , domain(domain)
-        , parameter(parameter)
-      {
-        constexpr int samples = 4096;
-        for (int k = 1; k <= samples; ++k)
-          {
-            Position position = {0, 0, dim};
-            for (int d = 0; d < dim; ++d)
-              coordinate(position, d) =
-                domain[d].lower +
-                domain[d].length() *
-                  std::fmod(k * std::sqrt(d < 2 ? 2. + d : 5.), 1.);
-            if (const double value = density(position); std::isfinite(value))
-              scale += std::abs(value) / samples;
-          }
-      }
-
-      double
-      operator()(const Position &position) const
-      {
-        double value = density(position);
-
-        // A single point carries no mass: sin(x)/x and 1/sqrt|x| are densities.
-        if (!std::isfinite(value))
-          value = density({position.x + 0x1p-48 * std::max(std::abs(position.x),
-                                                           domain[0].length()),
-                           position.y + 0x1p-48 * std::abs(position.y),
-                           dim,
-                           position.z + 0x1p-48 * std::abs(position.z)});
-        if (!std::isfinite(value))
-          throw InputError(parameter,
-                           "the density is not finite at " +
-                             place_text(position) +
-                             "; define it on the whole mesh, for example with "
-                             "if(condition, value, 0)");
-        if (value < -1e-13 * scale)
-          throw InputError(
-            parameter,
-            "the density is negative (" + rounded(value) + ") at " +
-              place_text(position) +
-              "; use max(..., 0) if that part is meant to be empty");
-        return std::max(value, 0.);
-      }
-
-      /// The panels into which a @p width along the axis @p d is cut at first.
-      std::size_t
-      panels_for(const double width, const int d) const
-      {
-        constexpr double panels_per_axis = dim == 1 ? 1 << 15 :
-                                           dim == 2 ? 1 << 8 :
-                                                      1 << 5;
-        return std::max(1.,
-                        std::ceil(panels_per_axis *
-                                  (width / domain[d].length()) * (1 - 1e-12)));
-      }
-
-      /// Throw unless a @p mean over a @p width along the axis @p d, of which a
-      /// mass is @p unresolved, can be trusted.
-      void
-      require_integrable(const int    d,
-                         const double width,
-                         const double mean,
-                         const double unresolved,
-                         const double place) const
-      {
-        if (!std::isfinite(mean) ||
-            (d == dim - 1 &&
-             unresolved >
-               1e-3 * std::max(mean * width, scale * domain[d].length())))
-          throw InputError(parameter,
-                           "the density's mass is not finite near " +
-                             axis_names(dim)[d] + " = " + rounded(place) +
-                             "; use 'Dirac masses' for mass in a point");
-      }
-
-      /// The mean of |density|, from samples that are the same on every rank.
-      double scale = 0;
-
-    private:
-      const std::function<double(const Position &)> &density;
-      Axes<dim>                                      domain;
-      const std::string                             &parameter;
-    };
-
   } // namespace
 
   std::string
@@ -232,20 +138,95 @@ namespace coalesce
   }
 
   template <int dim>
-  void
-  add_cell_averages(const std::function<double(const Position &)> &density,
-                    const Axes<dim>                               &domain,
-                    const Axes<dim>                               &axes,
-                    const std::string                             &parameter,
-                    double *const                                  averages)
+  DensityQuadrature<dim>::DensityQuadrature(
+    std::function<double(const Position &)> function,
+    const Axes<dim>                        &domain,
+    std::string                             parameter)
+    : density(std::move(function))
+    , domain(domain)
+    , parameter(std::move(parameter))
   {
-    const CheckedDensity<dim>  checked(density, domain, parameter);
+    constexpr int samples = 4096;
+    for (int k = 1; k <= samples; ++k)
+      {
+        Position position = {0, 0, dim};
+        for (int d = 0; d < dim; ++d)
+          coordinate(position, d) =
+            domain[d].lower +
+            domain[d].length() *
+              std::fmod(k * std::sqrt(d < 2 ? 2. + d : 5.), 1.);
+        if (const double value = density(position); std::isfinite(value))
+          scale += std::abs(value) / samples;
+      }
+  }
+
+  template <int dim>
+  double
+  DensityQuadrature<dim>::checked_value(const Position &position) const
+  {
+    double value = density(position);
+
+    // A single point carries no mass: sin(x)/x and 1/sqrt|x| are densities.
+    if (!std::isfinite(value))
+      value = density({position.x + 0x1p-48 * std::max(std::abs(position.x),
+                                                       domain[0].length()),
+                       position.y + 0x1p-48 * std::abs(position.y),
+                       dim,
+                       position.z + 0x1p-48 * std::abs(position.z)});
+    if (!std::isfinite(value))
+      throw InputError(parameter,
+                       "the density is not finite at " + place_text(position) +
+                         "; define it on the whole mesh, for example with "
+                         "if(condition, value, 0)");
+    if (value < -1e-13 * scale)
+      throw InputError(parameter,
+                       "the density is negative (" + rounded(value) + ") at " +
+                         place_text(position) +
+                         "; use max(..., 0) if that part is meant to be empty");
+    return std::max(value, 0.);
+  }
+
+  template <int dim>
+  std::size_t
+  DensityQuadrature<dim>::panels_for(const double width, const int d) const
+  {
+    constexpr double panels_per_axis = dim == 1 ? 1 << 15 :
+                                       dim == 2 ? 1 << 8 :
+                                                  1 << 5;
+    return std::max(1.,
+                    std::ceil(panels_per_axis * (width / domain[d].length()) *
+                              (1 - 1e-12)));
+  }
+
+  template <int dim>
+  void
+  DensityQuadrature<dim>::require_integrable(const int    d,
+                                             const double width,
+                                             const double mean,
+                                             const double unresolved,
+                                             const double place) const
+  {
+    if (!std::isfinite(mean) ||
+        (d == dim - 1 &&
+         unresolved >
+           1e-3 * std::max(mean * width, scale * domain[d].length())))
+      throw InputError(parameter,
+                       "the density's mass is not finite near " +
+                         axis_names(dim)[d] + " = " + rounded(place) +
+                         "; use 'Dirac masses' for mass in a point");
+  }
+
+  template <int dim>
+  void
+  DensityQuadrature<dim>::add_cell_averages(const Axes<dim> &axes,
+                                            double *const    averages) const
+  {
     std::size_t                n_cells = 1;
     std::array<std::size_t, 3> panels  = {};
     for (int d = 0; d < dim; ++d)
       {
         n_cells *= axes[d].count;
-        panels[d] = checked.panels_for(axes[d].spacing(), d);
+        panels[d] = panels_for(axes[d].spacing(), d);
       }
 
     for (std::size_t k = 0; k < n_cells; ++k)
@@ -256,14 +237,14 @@ namespace coalesce
 
         Position place = {0, 0, dim};
         averages[k] += nested_mean<dim>(
-          checked,
+          [&](const Position &position) { return checked_value(position); },
           place,
           axes,
           cell,
           panels,
-          checked.scale,
+          scale,
           [&](const int d, const double mean, const double unresolved) {
-            checked.require_integrable(
+            require_integrable(
               d, axes[d].spacing(), mean, unresolved, axes[d].center(cell[d]));
           });
       }
@@ -271,16 +252,11 @@ namespace coalesce
 
   template <int dim>
   void
-  add_cell_averages(
-    const std::function<double(const Position &)>           &density,
-    const Axes<dim>                                         &domain,
-    const std::size_t                                        n_cells,
-    const std::function<std::vector<Position>(std::size_t)> &vertices,
-    const std::string                                       &parameter,
-    double *const                                            averages)
+  DensityQuadrature<dim>::add_cell_averages(const std::size_t   n_cells,
+                                            const CellVertices &vertices,
+                                            double *const       averages) const
   {
-    const CheckedDensity<dim> checked(density, domain, parameter);
-    Axes<dim>                 cube;
+    Axes<dim> cube;
     cube.fill(Axis::whole(0, 1, 1));
 
     for (std::size_t k = 0; k < n_cells; ++k)
@@ -289,7 +265,7 @@ namespace coalesce
         const double       per_volume = 1 / map.centroid_and_volume().second;
         const auto         weighted   = [&](const Position &unit) {
           const auto [place, determinant] = map(unit);
-          return checked(place) * (determinant * per_volume);
+          return checked_value(place) * (determinant * per_volume);
         };
 
         // A simplex fills only a part of the box of its edges.
@@ -299,7 +275,7 @@ namespace coalesce
         std::array<std::size_t, 3> panels = {};
         for (int d = 0; d < dim; ++d)
           panels[d] =
-            checked.panels_for(map.edge(d) / std::pow(emptiness, 1. / dim), d);
+            panels_for(map.edge(d) / std::pow(emptiness, 1. / dim), d);
 
         Position unit = {0, 0, dim};
         averages[k] += nested_mean<dim>(
@@ -308,58 +284,19 @@ namespace coalesce
           cube,
           {},
           panels,
-          checked.scale,
+          scale,
           [&](const int d, const double mean, const double unresolved) {
             if (d == dim - 1)
-              checked.require_integrable(d,
-                                         map.edge(d),
-                                         mean,
-                                         unresolved * map.edge(d),
-                                         coordinate(map(unit).first, d));
+              require_integrable(d,
+                                 map.edge(d),
+                                 mean,
+                                 unresolved * map.edge(d),
+                                 coordinate(map(unit).first, d));
           });
       }
   }
 
-  template void
-  add_cell_averages<1>(const std::function<double(const Position &)> &,
-                       const Axes<1> &,
-                       const Axes<1> &,
-                       const std::string &,
-                       double *);
-  template void
-  add_cell_averages<1>(
-    const std::function<double(const Position &)> &,
-    const Axes<1> &,
-    std::size_t,
-    const std::function<std::vector<Position>(std::size_t)> &,
-    const std::string &,
-    double *);
-  template void
-  add_cell_averages<2>(const std::function<double(const Position &)> &,
-                       const Axes<2> &,
-                       const Axes<2> &,
-                       const std::string &,
-                       double *);
-  template void
-  add_cell_averages<2>(
-    const std::function<double(const Position &)> &,
-    const Axes<2> &,
-    std::size_t,
-    const std::function<std::vector<Position>(std::size_t)> &,
-    const std::string &,
-    double *);
-  template void
-  add_cell_averages<3>(const std::function<double(const Position &)> &,
-                       const Axes<3> &,
-                       const Axes<3> &,
-                       const std::string &,
-                       double *);
-  template void
-  add_cell_averages<3>(
-    const std::function<double(const Position &)> &,
-    const Axes<3> &,
-    std::size_t,
-    const std::function<std::vector<Position>(std::size_t)> &,
-    const std::string &,
-    double *);
+  template class DensityQuadrature<1>;
+  template class DensityQuadrature<2>;
+  template class DensityQuadrature<3>;
 } // namespace coalesce

@@ -8,31 +8,58 @@
 
 namespace coalesce
 {
-  /// Add the averages of @p density over this rank's cells of @p axes, which
-  /// lie in the @p domain, to @p averages. The quadrature is adaptive and
-  /// starts from panels that do not grow with the cells, so jumps and narrow
-  /// bumps keep their mass on a coarse mesh. Throws an InputError for @p
-  /// parameter if the density is negative or not integrable.
-  template <int dim>
-  void
-  add_cell_averages(const std::function<double(const Position &)> &density,
-                    const Axes<dim>                               &domain,
-                    const Axes<dim>                               &axes,
-                    const std::string                             &parameter,
-                    double                                        *averages);
+  /// The vertices of the cell with an index: as many as a line, a triangle, a
+  /// quadrilateral, a tetrahedron or a hexahedron has, in deal.II's order.
+  using CellVertices = std::function<std::vector<Position>(std::size_t)>;
 
-  /// Add the averages over cells of any shape in the same way. Each has as many
-  /// of the @p vertices as a line, a triangle, a quadrilateral, a tetrahedron
-  /// or a hexahedron, in deal.II's order.
+  /// Averages a user's density over cells. The quadrature is adaptive and
+  /// starts from panels that do not grow with the cells, so jumps and narrow
+  /// bumps keep their mass on a coarse mesh.
   template <int dim>
-  void
-  add_cell_averages(
-    const std::function<double(const Position &)>           &density,
-    const Axes<dim>                                         &domain,
-    std::size_t                                              n_cells,
-    const std::function<std::vector<Position>(std::size_t)> &vertices,
-    const std::string                                       &parameter,
-    double                                                  *averages);
+  class DensityQuadrature
+  {
+  public:
+    /// All cells lie in the @p domain. The members throw an InputError for @p
+    /// parameter if the @p function is negative or not integrable.
+    DensityQuadrature(std::function<double(const Position &)> function,
+                      const Axes<dim>                        &domain,
+                      std::string                             parameter);
+
+    /// Add the averages over this rank's cells of @p axes to @p averages.
+    void
+    add_cell_averages(const Axes<dim> &axes, double *averages) const;
+
+    /// The same for cells of any shape.
+    void
+    add_cell_averages(std::size_t         n_cells,
+                      const CellVertices &vertices,
+                      double             *averages) const;
+
+  private:
+    /// The density, with errors for the values that it must not have.
+    double
+    checked_value(const Position &position) const;
+
+    /// The panels into which a @p width along the axis @p d is cut at first.
+    std::size_t
+    panels_for(double width, int d) const;
+
+    /// Throw unless a @p mean over a @p width along the axis @p d, of which a
+    /// mass is @p unresolved, can be trusted.
+    void
+    require_integrable(int    d,
+                       double width,
+                       double mean,
+                       double unresolved,
+                       double place) const;
+
+    std::function<double(const Position &)> density;
+    Axes<dim>                               domain;
+    std::string                             parameter;
+
+    /// The mean of |density|, from samples that are the same on every rank.
+    double scale = 0;
+  };
 
   /// "x = 1" or "(x, y) = (1, 2)", for messages.
   std::string

@@ -1,7 +1,6 @@
 #include "model/initial_measure.h"
 
 #include "base/text.h"
-#include "model/cell_averages.h"
 #include "model/spatial_expression.h"
 
 #include <algorithm>
@@ -101,8 +100,8 @@ namespace coalesce
                                          double *const    averages) const
   {
     for_each_function([&](const auto &function, const char *const parameter) {
-      coalesce::add_cell_averages<dim>(
-        function, domain, axes, parameter, averages);
+      DensityQuadrature<dim>(function, domain, parameter)
+        .add_cell_averages(axes, averages);
     });
     if (samples)
       samples->add_cell_averages(axes, averages);
@@ -110,14 +109,13 @@ namespace coalesce
 
   template <int dim>
   void
-  InitialMeasure<dim>::add_cell_averages(
-    const std::size_t                                        n_cells,
-    const std::function<std::vector<Position>(std::size_t)> &vertices,
-    double *const                                            averages) const
+  InitialMeasure<dim>::add_cell_averages(const std::size_t   n_cells,
+                                         const CellVertices &vertices,
+                                         double *const       averages) const
   {
     const auto add = [&](const auto &function, const char *const parameter) {
-      coalesce::add_cell_averages<dim>(
-        function, domain, n_cells, vertices, parameter, averages);
+      DensityQuadrature<dim>(function, domain, parameter)
+        .add_cell_averages(n_cells, vertices, averages);
     };
     for_each_function(add);
     if (samples)

@@ -2,10 +2,9 @@
 
 #include <coalesce/model/sections.h>
 
-#include "base/axis.h"
+#include "model/cell_averages.h"
 #include "model/sampled_density.h"
 
-#include <functional>
 #include <optional>
 
 namespace coalesce
@@ -28,10 +27,9 @@ namespace coalesce
 
     /// The same for cells of any shape, given by their @p vertices.
     void
-    add_cell_averages(
-      std::size_t                                              n_cells,
-      const std::function<std::vector<Position>(std::size_t)> &vertices,
-      double                                                  *averages) const;
+    add_cell_averages(std::size_t         n_cells,
+                      const CellVertices &vertices,
+                      double             *averages) const;
 
     /// Those of a table follow the typed ones.
     const std::vector<DiracMass> &
