@@ -55,7 +55,33 @@ namespace coalesce
       require(dim > 1 || n_ends == 2,
               "the cells do not join up to one interval; close the gaps");
     }
+
+    InputError
+    missing_dimension(const int dimension)
+    {
+      return {"Mesh/Geometry",
+              "this geometry has no mesh for Dimension = " +
+                std::to_string(dimension) + "; choose another of either"};
+    }
   } // namespace
+
+  void
+  Geometry::make_1d(dealii::Triangulation<1> & /*triangulation*/) const
+  {
+    throw missing_dimension(1);
+  }
+
+  void
+  Geometry::make_2d(dealii::Triangulation<2> & /*triangulation*/) const
+  {
+    throw missing_dimension(2);
+  }
+
+  void
+  Geometry::make_3d(dealii::Triangulation<3> & /*triangulation*/) const
+  {
+    throw missing_dimension(3);
+  }
 
   template <int dim>
   void

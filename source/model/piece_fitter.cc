@@ -3,8 +3,8 @@
 #include <coalesce/base/exceptions.h>
 
 #include "base/text.h"
-#include "model/chebyshev.h"
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 
@@ -22,6 +22,62 @@ namespace coalesce
 
     /// A value this far above all witnesses lies beside a pole.
     constexpr double pole_height = 1e8;
+
+    // Chebyshev interpolation on [-1, 1], with the degree of a kernels::Piece.
+    constexpr int n_nodes = kernels::Piece::degree + 1;
+    using Coefficients    = std::array<double, n_nodes>;
+
+    /// The c_n of sum c_n T_n, by the cosine transform. Subtracting one of the
+    /// values first makes a constant come out exactly.
+    Coefficients
+    series_through(const Coefficients &values)
+    {
+      Coefficients series = {};
+      for (int n = 0; n < n_nodes; ++n)
+        for (int k = 0; k < n_nodes; ++k)
+          series[n] += (values[k] - values[0]) *
+                       std::cos(M_PI * n * (k + 0.5) / n_nodes) *
+                       (n == 0 ? 1. : 2.) / n_nodes;
+      series[0] += values[0];
+      return series;
+    }
+
+    /// T_{n+1} = 2 t T_n - T_{n-1} gives each T_n in powers of t. Starting from
+    /// T_{-1} = t lets it hold for n = 0 too.
+    Coefficients
+    weights_of(const Coefficients &series)
+    {
+      Coefficients weights  = {};
+      Coefficients previous = {0, 1};
+      Coefficients current  = {1};
+      for (const double coefficient : series)
+        {
+          Coefficients next;
+          for (int k = 0; k < n_nodes; ++k)
+            {
+              weights[k] += coefficient * current[k] / (k + 1);
+              next[k] = (k > 0 ? 2 * current[k - 1] : 0) - previous[k];
+            }
+          previous = current;
+          current  = next;
+        }
+      return weights;
+    }
+
+    /// The weights of a kernels::Piece for the polynomial with these @p values
+    /// at the zeros of T_n: the coefficient of t^k, divided by k + 1. If all
+    /// its terms beyond the linear one are @p negligible, it becomes a straight
+    /// line.
+    Coefficients
+    interpolate(const Coefficients &values, const double negligible)
+    {
+      Coefficients series = series_through(values);
+      if (std::all_of(series.begin() + 2, series.end(), [=](const double c) {
+            return std::abs(c) <= negligible;
+          }))
+        std::fill(series.begin() + 2, series.end(), 0.);
+      return weights_of(series);
+    }
   } // namespace
 
   PieceFitter::PieceFitter(const VectorFunction &function,
@@ -53,24 +109,25 @@ namespace coalesce
     const double center = (lower + upper) / 2;
     const double radius = (upper - lower) / 2;
 
-    std::vector<chebyshev::Coefficients> at_nodes(n_components);
-    for (int k = 0; k < chebyshev::n_nodes; ++k)
+    std::vector<Coefficients> at_nodes(n_components);
+    for (int k = 0; k < n_nodes; ++k)
       {
-        const Sample sample = sample_at(center + radius * chebyshev::node(k));
+        const double node   = std::cos(M_PI * (k + 0.5) / n_nodes);
+        const Sample sample = sample_at(center + radius * node);
         for (std::size_t c = 0; c < n_components; ++c)
           at_nodes[c][k] = sample.values[c];
       }
 
     Fit    fit;
     double rise = 0;
-    for (const chebyshev::Coefficients &values : at_nodes)
+    for (const Coefficients &values : at_nodes)
       {
-        fit.push_back({lower,
-                       upper,
-                       center,
-                       1 / radius,
-                       chebyshev::interpolate(
-                         values, negligible_curvature * largest_value)});
+        fit.push_back(
+          {lower,
+           upper,
+           center,
+           1 / radius,
+           interpolate(values, negligible_curvature * largest_value)});
         rise = std::max(rise, std::abs(values.front() - values.back()));
       }
 
@@ -154,16 +211,17 @@ namespace coalesce
     const double center = (lower + upper) / 2;
     const double radius = (upper - lower) / 2;
 
-    // A jump may sit right on an end, so the ends are tested from just inside.
+    // The error of the interpolant peaks at the extrema of T_n. A jump may sit
+    // right on an end, so the ends are tested from just inside.
     const auto gap_at = [&](const double end) {
       return std::max(epsilon * std::abs(end), 1e-40 * bound);
     };
-    for (int k = 0; k <= chebyshev::n_nodes; ++k)
+    for (int k = 0; k <= n_nodes; ++k)
       {
-        const double u = k == 0 ? upper - gap_at(upper) :
-                         k == chebyshev::n_nodes ?
-                                  lower + gap_at(lower) :
-                                  center + radius * chebyshev::extremum(k);
+        const double u =
+          k == 0       ? upper - gap_at(upper) :
+          k == n_nodes ? lower + gap_at(lower) :
+                         center + radius * std::cos(M_PI * k / n_nodes);
         if (!matches(fit, sample_at(u), tolerance))
           return false;
       }

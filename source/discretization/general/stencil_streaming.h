@@ -1,7 +1,7 @@
 #pragma once
 
 #include "discretization/general/stencil_indicator.h"
-#include "model/reflection.h"
+#include "model/velocity_nodes.h"
 
 namespace coalesce
 {

@@ -2,7 +2,7 @@
 
 #include "discretization/schemes.h"
 #include "discretization/uniform/dirac_indicator.h"
-#include "model/reflection.h"
+#include "model/velocity_nodes.h"
 
 namespace coalesce
 {
