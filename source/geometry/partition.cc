@@ -124,13 +124,6 @@ namespace coalesce
 
   template <int dim>
   double
-  Partition<dim>::integral(const double *const values) const
-  {
-    return integral(values, nullptr);
-  }
-
-  template <int dim>
-  double
   Partition<dim>::integral(const double *const first,
                            const double *const second) const
   {

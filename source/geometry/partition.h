@@ -127,13 +127,10 @@ namespace coalesce
     Neighbors
     neighbors(int axis) const;
 
-    /// The integral of cell averages over the whole mesh.
+    /// The integral of cell averages over the whole mesh, or of their product
+    /// with a @p second array.
     double
-    integral(const double *values) const;
-
-    /// The integral of their product.
-    double
-    integral(const double *first, const double *second) const;
+    integral(const double *first, const double *second = nullptr) const;
 
   private:
     void

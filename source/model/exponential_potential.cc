@@ -8,15 +8,7 @@ namespace coalesce
   double
   ExponentialSum::value(const Position &offset) const
   {
-    const double r   = offset.norm();
-    double       sum = 0;
-    if (newtonian != 0)
-      sum = -newtonian * (offset.dimension == 1 ? r / 2 :
-                          offset.dimension == 2 ? std::log(r) / (2 * M_PI) :
-                                                  -1 / (4 * M_PI * r));
-    for (const Term &term : terms)
-      sum += term.weight * std::exp(-r / term.length);
-    return sum;
+    return value_without_long_tops(*this, HUGE_VAL, offset);
   }
 
   double
@@ -51,7 +43,12 @@ namespace coalesce
                           const Position       &offset)
   {
     const double r   = offset.norm();
-    double       sum = ExponentialSum{kernel.newtonian, {}}.value(offset);
+    double       sum = 0;
+    if (kernel.newtonian != 0)
+      sum =
+        -kernel.newtonian * (offset.dimension == 1 ? r / 2 :
+                             offset.dimension == 2 ? std::log(r) / (2 * M_PI) :
+                                                     -1 / (4 * M_PI * r));
     for (const ExponentialSum::Term &term : kernel.terms)
       sum +=
         term.weight * (term.length > length ? std::expm1(-r / term.length) :

@@ -194,7 +194,7 @@ namespace coalesce
 
   template <int dim>
   double
-  PeriodicKernel<dim>::sum(const Position &offset) const
+  PeriodicKernel<dim>::operator()(const Position &offset) const
   {
     double total = far_values.empty() ? far_sum(offset, window) :
                                         interpolated_far_sum(offset);
@@ -202,19 +202,10 @@ namespace coalesce
       offset, true, radius, [&](const Position &image, long /*count*/) {
         total += near_term(image);
       });
-    return total + near_value(offset);
-  }
-
-
-
-  template <int dim>
-  double
-  PeriodicKernel<dim>::operator()(const Position &offset) const
-  {
-    double value = sum(offset);
+    total += near_value(offset);
     for (int d = 0; d < dim; ++d)
-      value -= tilts[d] * coordinate(offset, d);
-    return value;
+      total -= tilts[d] * coordinate(offset, d);
+    return total;
   }
 
 

@@ -89,9 +89,6 @@ namespace coalesce
     double
     near_term(const Position &image) const;
 
-    double
-    sum(const Position &offset) const;
-
     /// The far images are smooth across the box, if W is; so a few values do.
     void
     interpolate_far_sum();
