@@ -4,6 +4,7 @@
 
 #include "base/interval.h"
 
+#include <algorithm>
 #include <vector>
 
 namespace coalesce
@@ -42,7 +43,19 @@ namespace coalesce
 
     /// Copy the visited cells of @p values, and zeros for the others.
     void
-    copy(const double *values, double *destination) const;
+    copy(const double *const values, double *const destination) const
+    {
+      std::size_t done = 0;
+      for (const Interval &interval : ranges)
+        {
+          std::fill(destination + done, destination + interval.begin, 0.);
+          std::copy(values + interval.begin,
+                    values + interval.end,
+                    destination + interval.begin);
+          done = interval.end;
+        }
+      std::fill(destination + done, destination + n_cells, 0.);
+    }
 
   protected:
     std::size_t           n_cells;

@@ -2,8 +2,6 @@
 
 #include "base/reductions.h"
 #include "discretization/uniform/box_modes.h"
-#include "discretization/uniform/smooth_fields.h"
-#include "discretization/uniform/smooth_helmholtz.h"
 #include "discretization/uniform/wide_stencils.h"
 #include "kernels/blocks.h"
 
