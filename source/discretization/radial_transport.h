@@ -32,24 +32,14 @@ namespace coalesce
     }
 
     void
-    euler(const FaceVector   &field,
-          const Support      &support,
-          const Step         &step,
-          const double *const density,
-          double *const       result) override
-    {
-      carrier->euler(*velocity, support, prepare(field, step), density, result);
-    }
-
-    void
-    average(const FaceVector   &field,
+    advance(const FaceVector   &field,
             const Support      &support,
             const Step         &step,
-            const double *const stage,
-            double *const       density) override
+            const double *const source,
+            double *const       result) override
     {
-      carrier->average(
-        *velocity, support, prepare(field, step), stage, density);
+      carrier->advance(
+        *velocity, support, prepare(field, step), source, result);
     }
 
   private:

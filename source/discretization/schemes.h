@@ -62,8 +62,6 @@ namespace coalesce
     virtual std::string
     method() const = 0;
 
-
-
     virtual void
     serialize(Archive & /*archive*/)
     {}
@@ -131,6 +129,9 @@ namespace coalesce
       /// the mean of a linear law between its faces. It must lie within the
       /// range.
       const double *cell_velocities = nullptr;
+
+      /// Whether it completes Heun's method.
+      bool is_second_stage = false;
     };
 
     virtual ~TransportScheme() = default;
@@ -150,26 +151,18 @@ namespace coalesce
       return step_limit(range);
     }
 
-    /// Whether the result of euler() may be its density.
+    /// Whether the result of advance() may be its source.
     virtual bool
     works_in_place() const = 0;
 
-    /// result = density + dt L(density).
+    /// result = source + dt L(source), or, in the second stage of Heun's
+    /// method, result = (result + source + dt L(source))/2.
     virtual void
-    euler(const FaceVector &field,
-          const Support    &support,
-          const Step       &step,
-          const double     *density,
-          double           *result) = 0;
-
-    /// density = (density + stage + dt L(stage))/2, which completes Heun's
-    /// method.
-    virtual void
-    average(const FaceVector &field,
+    advance(const FaceVector &field,
             const Support    &support,
             const Step       &step,
-            const double     *stage,
-            double           *density) = 0;
+            const double     *source,
+            double           *result) = 0;
   };
 
   /// A step of length @p dt in fields of this @p range, shortened by rounding's

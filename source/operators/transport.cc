@@ -61,22 +61,6 @@ namespace coalesce
       return range;
     }
 
-    /// @p dt, shortened by rounding's worth if it is at the limit of @p field;
-    /// nothing if it is past it.
-    std::optional<TransportScheme::Step>
-    admissible_step(const FaceField<dim> &field,
-                    const double          dt,
-                    const bool            has_one_stage)
-    {
-      require_within("the time step", dt, 0);
-      const FieldRange range = prepare_for(field);
-      auto             step  = coalesce::admissible_step(
-        dt, scheme->step_limit_in(*field.data()->values, range, 0), range);
-      if (step)
-        step->has_one_stage = has_one_stage;
-      return step;
-    }
-
     bool
     is_of_first_order() const
     {
@@ -148,68 +132,31 @@ namespace coalesce
 
   template <int dim>
   bool
-  TransportOperator<dim>::step_cells(const FaceField<dim> &field,
-                                     const double          time_step,
-                                     double *const         density)
+  TransportOperator<dim>::advance_cells(const Stage           stage,
+                                        const FaceField<dim> &field,
+                                        const double          time_step,
+                                        const double         *source,
+                                        double *const         result)
   {
-    const auto step =
-      data->admissible_step(field, time_step, data->is_of_first_order());
+    require_within("the time step", time_step, 0);
+    const FieldRange                     range = data->prepare_for(field);
+    const FaceVector                    &u     = *field.data()->values;
+    std::optional<TransportScheme::Step> step  = admissible_step(
+      time_step, data->scheme->step_limit_in(u, range, 0), range);
     if (!step)
       return false;
+    step->has_one_stage =
+      stage == Stage::euler_step && data->is_of_first_order();
+    step->is_second_stage = stage == Stage::second;
 
     const kernels::FlushSubnormals flush;
-    const double                  *source = density;
-    if (!data->scheme->works_in_place())
+    const Discretization          &cells = mesh.discretization();
+    if (source == result && !data->scheme->works_in_place())
       {
-        data->previous.assign(density,
-                              density + mesh.discretization().n_local_cells);
+        data->previous.assign(source, source + cells.n_local_cells);
         source = data->previous.data();
       }
-    data->scheme->euler(*field.data()->values,
-                        mesh.discretization().all_cells,
-                        *step,
-                        source,
-                        density);
-    return true;
-  }
-
-  template <int dim>
-  bool
-  TransportOperator<dim>::first_stage_of_cells(const FaceField<dim> &field,
-                                               const double          time_step,
-                                               const double *const   density,
-                                               double *const         stage)
-  {
-    const auto step = data->admissible_step(field, time_step, false);
-    if (!step)
-      return false;
-
-    const kernels::FlushSubnormals flush;
-    data->scheme->euler(*field.data()->values,
-                        mesh.discretization().all_cells,
-                        *step,
-                        density,
-                        stage);
-    return true;
-  }
-
-  template <int dim>
-  bool
-  TransportOperator<dim>::second_stage_of_cells(const FaceField<dim> &field,
-                                                const double          time_step,
-                                                const double *const   stage,
-                                                double *const         density)
-  {
-    const auto step = data->admissible_step(field, time_step, false);
-    if (!step)
-      return false;
-
-    const kernels::FlushSubnormals flush;
-    data->scheme->average(*field.data()->values,
-                          mesh.discretization().all_cells,
-                          *step,
-                          stage,
-                          density);
+    data->scheme->advance(u, cells.all_cells, *step, source, result);
     return true;
   }
 

@@ -181,6 +181,7 @@ namespace coalesce
       return false;
 
     step->has_one_stage   = stage == Stage::whole_step;
+    step->is_second_stage = stage == Stage::second;
     step->is_bounded      = velocity.keeps_density_bounded;
     step->cell_velocities = velocity.dirac_velocities();
     if (source == result && !fluxes.works_in_place())
@@ -188,11 +189,7 @@ namespace coalesce
         previous.assign(source, source + mesh.n_local_cells);
         source = previous.data();
       }
-    if (stage == Stage::second)
-      fluxes.average(
-        velocity.carried(), *velocity.cells, *step, source, result);
-    else
-      fluxes.euler(velocity.carried(), *velocity.cells, *step, source, result);
+    fluxes.advance(velocity.carried(), *velocity.cells, *step, source, result);
     return true;
   }
 

@@ -60,7 +60,8 @@ namespace coalesce
     {
       bool is_done = false;
       mesh.modify(density, [&](double *const values) {
-        is_done = step_cells(field, time_step, values);
+        is_done =
+          advance_cells(Stage::euler_step, field, time_step, values, values);
       });
       return is_done;
     }
@@ -75,8 +76,8 @@ namespace coalesce
     {
       bool is_done = false;
       mesh.modify(stage, [&](double *const values) {
-        is_done = first_stage_of_cells(
-          field, time_step, mesh.read(density).data(), values);
+        is_done = advance_cells(
+          Stage::first, field, time_step, mesh.read(density).data(), values);
       });
       return is_done;
     }
@@ -91,25 +92,27 @@ namespace coalesce
     {
       bool is_done = false;
       mesh.modify(density, [&](double *const values) {
-        is_done = second_stage_of_cells(
-          field, time_step, mesh.read(stage).data(), values);
+        is_done = advance_cells(
+          Stage::second, field, time_step, mesh.read(stage).data(), values);
       });
       return is_done;
     }
 
   private:
+    enum class Stage
+    {
+      euler_step,
+      first,
+      second
+    };
+
     bool
-    step_cells(const FaceField<dim> &field, double time_step, double *density);
-    bool
-    first_stage_of_cells(const FaceField<dim> &field,
-                         double                time_step,
-                         const double         *density,
-                         double               *stage);
-    bool
-    second_stage_of_cells(const FaceField<dim> &field,
-                          double                time_step,
-                          const double         *stage,
-                          double               *density);
+    advance_cells(Stage                 stage,
+                  const FaceField<dim> &field,
+                  double                time_step,
+                  const double         *source,
+                  double               *result);
+
     [[noreturn]] void
     refuse_step(const FaceField<dim> &field, double time_step);
 

@@ -99,31 +99,20 @@ namespace coalesce
     }
 
     void
-    euler(const FaceVector &field,
-          const Support & /*support*/,
-          const Step         &step,
-          const double *const density,
-          double *const       result) override
-    {
-      find_gains(StencilField<dim>::of(field), step, density);
-      for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
-        result[cell] =
-          density[cell] + gains.local_element(cell) / stencil.volumes[cell];
-    }
-
-    void
-    average(const FaceVector &field,
+    advance(const FaceVector &field,
             const Support & /*support*/,
             const Step         &step,
-            const double *const stage,
-            double *const       density) override
+            const double *const source,
+            double *const       result) override
     {
-      find_gains(StencilField<dim>::of(field), step, stage);
+      find_gains(StencilField<dim>::of(field), step, source);
       for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
-        density[cell] =
-          (density[cell] +
-           (stage[cell] + gains.local_element(cell) / stencil.volumes[cell])) /
-          2;
+        {
+          const double moved =
+            source[cell] + gains.local_element(cell) / stencil.volumes[cell];
+          result[cell] =
+            step.is_second_stage ? (result[cell] + moved) / 2 : moved;
+        }
     }
 
   private:

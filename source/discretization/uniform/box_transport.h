@@ -65,54 +65,17 @@ namespace coalesce
     }
 
     void
-    euler(const FaceVector   &field,
-          const Support      &support,
-          const Step         &step,
-          const double *const density,
-          double *const       result) override
-    {
-      update(
-        FaceValues<dim>::of(field), support, step, 1, density, density, result);
-    }
-
-    void
-    average(const FaceVector   &field,
+    advance(const FaceVector   &faces,
             const Support      &support,
             const Step         &step,
-            const double *const stage,
-            double *const       density) override
+            const double *const source,
+            double *const       result) override
     {
-      update(FaceValues<dim>::of(field),
-             support,
-             step,
-             0.5,
-             stage,
-             density,
-             density);
-    }
+      // result = (base + source)/2 + share dt L(source).
+      const double *const    base  = step.is_second_stage ? result : source;
+      const double           share = step.is_second_stage ? 0.5 : 1;
+      const FaceValues<dim> &field = FaceValues<dim>::of(faces);
 
-  private:
-    /// The largest speed along @p axis, in cells per unit of time.
-    double
-    rate(const FieldRange &range, const int axis) const
-    {
-      const double speed =
-        settings.scheme == Scheme::lax_friedrichs ?
-          settings.viscosity_speed :
-          law.largest(range[axis].lowest, range[axis].highest);
-      return speed / partition.axes[axis].spacing();
-    }
-
-    /// result = (base + source)/2 + share dt L(source).
-    void
-    update(const FaceValues<dim> &field,
-           const Support         &support,
-           const Step            &step,
-           const double           share,
-           const double *const    source,
-           const double *const    base,
-           double *const          result)
-    {
       double total_rate = 0;
       for (int d = 0; d < dim && dim > 1; ++d)
         total_rate += rate(step.range, d);
@@ -147,6 +110,18 @@ namespace coalesce
                              dim == 1 ? support.intervals() : whole_line);
             }
         }
+    }
+
+  private:
+    /// The largest speed along @p axis, in cells per unit of time.
+    double
+    rate(const FieldRange &range, const int axis) const
+    {
+      const double speed =
+        settings.scheme == Scheme::lax_friedrichs ?
+          settings.viscosity_speed :
+          law.largest(range[axis].lowest, range[axis].highest);
+      return speed / partition.axes[axis].spacing();
     }
 
     const Partition<dim>      &partition;
