@@ -3,10 +3,9 @@
 #include <coalesce/base/exceptions.h>
 #include <coalesce/model/sections.h>
 
-
-
+#include "base/reductions.h"
 #include "base/text.h"
-
+#include "discretization/discretization.h"
 
 #include <limits>
 
@@ -24,7 +23,6 @@ namespace coalesce
                        "use a Simulation, or Scheme::second_order");
     return scheme;
   }
-
 
   inline void
   require_axis(const unsigned int axis, const unsigned int dimension)
@@ -63,6 +61,25 @@ namespace coalesce
                            "; all must be finite and not negative");
   }
 
+  /// The range of a @p field. Throws a RunError if it is not finite, or past a
+  /// finite @p bound. Collective.
+  inline FieldRange
+  checked_range(const FaceVector     &field,
+                const Discretization &mesh,
+                const double          bound)
+  {
+    if (MPI::logical_or(!field.is_finite(), mesh.communicator.get()))
+      throw RunError("the field is not finite");
+    const FieldRange range = field.range(mesh.all_cells);
+    if (const double strongest = largest_magnitude(range);
+        strongest > bound * (1 + step_slack))
+      throw RunError(
+        "the field reaches " + rounded(strongest) + ", past the bound " +
+        rounded(bound) +
+        " that the operator was made for; make one with a higher bound");
+    return range;
+  }
+
   inline InputError
   step_past_limit(const double time_step, const double limit)
   {
@@ -71,6 +88,5 @@ namespace coalesce
               " is not between 0 and the positivity limit " + rounded(limit) +
               "; see step_limit()"};
   }
-
 
 } // namespace coalesce

@@ -184,7 +184,7 @@ namespace coalesce
   {
     if (!field)
       return {};
-    return StreamingScheme::Drift{*law, *field->values};
+    return StreamingScheme::Drift{*law, *field};
   }
 
   std::unique_ptr<StreamingScheme>

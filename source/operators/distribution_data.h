@@ -1,7 +1,6 @@
 #pragma once
 
 #include "discretization/triangulated.h"
-#include "operators/field_data.h"
 
 namespace coalesce
 {
@@ -87,7 +86,7 @@ namespace coalesce
     /// Of the last relaxation: the cells that it covered, its field and its
     /// mean velocity. The last two are null if there was none.
     const Support                       *support;
-    std::shared_ptr<const FieldData>     field;
+    std::shared_ptr<const FaceVector>    field;
     std::shared_ptr<const FunctionTable> law;
 
   private:

@@ -1,32 +1,14 @@
 #include <coalesce/operators/face_field.h>
 
 #include "base/points.h"
-#include "base/reductions.h"
 #include "operators/arguments.h"
-#include "operators/field_data.h"
 
 namespace coalesce
 {
-  FieldRange
-  FieldData::checked_range(const Discretization &mesh, const double bound) const
-  {
-    if (MPI::logical_or(!values->is_finite(), mesh.communicator.get()))
-      throw RunError("the field is not finite");
-    const FieldRange range = values->range(mesh.all_cells);
-    if (const double strongest = largest_magnitude(range);
-        strongest > bound * (1 + step_slack))
-      throw RunError(
-        "the field reaches " + rounded(strongest) + ", past the bound " +
-        rounded(bound) +
-        " that the operator was made for; make one with a higher bound");
-    return range;
-  }
-
   template <int dim>
   FaceField<dim>::FaceField(const FiniteVolumeMesh<dim> &mesh)
     : mesh(mesh)
-    , shared_data(std::make_shared<FieldData>(
-        FieldData{mesh.discretization().make_face_vector()}))
+    , shared_data(mesh.discretization().make_face_vector())
   {}
 
   template <int dim>
@@ -47,7 +29,7 @@ namespace coalesce
   void
   FaceField<dim>::set_gradient_of_cells(const double *const potential)
   {
-    shared_data->values->set_gradient(potential);
+    shared_data->set_gradient(potential);
   }
 
   template <int dim>
@@ -56,7 +38,7 @@ namespace coalesce
     const std::function<double(const dealii::Point<dim> &, unsigned int)>
       &component)
   {
-    shared_data->values->interpolate(
+    shared_data->interpolate(
       [&](const Position &face, const unsigned int axis) {
         return component(to_point<dim>(face), axis);
       });
@@ -67,16 +49,16 @@ namespace coalesce
   FaceField<dim>::add(const double factor, const FaceField &other)
   {
     mesh.require_same(other.mesh);
-    shared_data->values->scale_and_add(
-      1, factor, *other.shared_data->values, mesh.discretization().all_cells);
+    shared_data->scale_and_add(
+      1, factor, *other.shared_data, mesh.discretization().all_cells);
   }
 
   template <int dim>
   FaceField<dim> &
   FaceField<dim>::operator*=(const double factor)
   {
-    shared_data->values->scale_and_add(
-      factor, 0, *shared_data->values, mesh.discretization().all_cells);
+    shared_data->scale_and_add(
+      factor, 0, *shared_data, mesh.discretization().all_cells);
     return *this;
   }
 
@@ -85,7 +67,7 @@ namespace coalesce
   FaceField<dim>::cell_means(const unsigned int axis, double *const means) const
   {
     require_axis(axis, dim);
-    shared_data->values->cell_means(axis, means);
+    shared_data->cell_means(axis, means);
   }
 
   template class FaceField<1>;

@@ -2,7 +2,6 @@
 
 #include "kernels/processor.h"
 #include "operators/external_potential.h"
-#include "operators/field_data.h"
 
 namespace coalesce
 {
@@ -53,7 +52,7 @@ namespace coalesce
   {
     mesh.require_same(field.get_mesh());
     const kernels::FlushSubnormals flush;
-    FaceVector                    &u     = *field.data()->values;
+    FaceVector                    &u     = *field.data();
     const Support                 &cells = mesh.discretization().all_cells;
     data->scheme->compute(density, cells, u);
     if (data->external)
@@ -66,7 +65,7 @@ namespace coalesce
                                             FaceField<dim>     &field)
   {
     apply_to_cells(density, field);
-    const FaceVector &u = *field.data()->values;
+    const FaceVector &u = *field.data();
     if (!data->external)
       return data->scheme->energy(density, u);
 

@@ -1,6 +1,5 @@
 #include <coalesce/operators/kinetic.h>
 
-
 #include "kernels/processor.h"
 #include "operators/arguments.h"
 #include "operators/distribution_data.h"
@@ -101,15 +100,15 @@ namespace coalesce
                                       Distribution<dim>    &f)
   {
     DistributionData &values = f.data();
-    const FieldData  &u      = *field.data();
+    const FaceVector &u      = *field.data();
     mesh.require_same(field.get_mesh());
     mesh.require_same(f.get_mesh());
     values.require_nodes(data->nodes);
 
-    u.checked_range(mesh.discretization(), data->field_bound);
+    checked_range(u, mesh.discretization(), data->field_bound);
 
     const kernels::FlushSubnormals flush;
-    data->equilibrium.set_target(*u.values,
+    data->equilibrium.set_target(u,
                                  mesh.discretization().all_cells,
                                  values.relaxed_arrays());
 

@@ -2,7 +2,6 @@
 
 #include "kernels/processor.h"
 #include "operators/arguments.h"
-#include "operators/field_data.h"
 
 namespace coalesce
 {
@@ -44,9 +43,11 @@ namespace coalesce
     prepare_for(const FaceField<dim> &field)
     {
       mesh.require_same(field.get_mesh());
-      FieldRange range = field.data()->checked_range(
-        mesh.discretization(),
-        is_bound_fixed ? bound : std::numeric_limits<double>::infinity());
+      FieldRange range =
+        checked_range(*field.data(),
+                      mesh.discretization(),
+                      is_bound_fixed ? bound :
+                                       std::numeric_limits<double>::infinity());
       // A table's error is relative to its range, so that follows the field
       // down too.
       if (const double strongest = largest_magnitude(range);
@@ -127,7 +128,7 @@ namespace coalesce
   TransportOperator<dim>::step_limit(const FaceField<dim> &field)
   {
     const FieldRange range = data->prepare_for(field);
-    return data->scheme->step_limit_in(*field.data()->values, range, 0);
+    return data->scheme->step_limit_in(*field.data(), range, 0);
   }
 
   template <int dim>
@@ -140,7 +141,7 @@ namespace coalesce
   {
     require_within("the time step", time_step, 0);
     const FieldRange                     range = data->prepare_for(field);
-    const FaceVector                    &u     = *field.data()->values;
+    const FaceVector                    &u     = *field.data();
     std::optional<TransportScheme::Step> step  = admissible_step(
       time_step, data->scheme->step_limit_in(u, range, 0), range);
     if (!step)

@@ -5,7 +5,7 @@
 namespace coalesce
 {
   /// @cond internal
-  struct FieldData;
+  class FaceVector;
   /// @endcond
 
   /// A field u, by its normal component on every face of a mesh. Fields on one
@@ -88,7 +88,7 @@ namespace coalesce
     }
 
     /// @cond internal
-    const std::shared_ptr<FieldData> &
+    const std::shared_ptr<FaceVector> &
     data() const
     {
       return shared_data;
@@ -101,7 +101,7 @@ namespace coalesce
     void
     cell_means(unsigned int axis, double *means) const;
 
-    FiniteVolumeMesh<dim>      mesh;
-    std::shared_ptr<FieldData> shared_data;
+    FiniteVolumeMesh<dim>       mesh;
+    std::shared_ptr<FaceVector> shared_data;
   };
 } // namespace coalesce
