@@ -7,7 +7,6 @@
 #include "discretization/uniform/convolution_field.h"
 #include "summation/running_sums.h"
 
-
 namespace coalesce
 {
   namespace
@@ -102,13 +101,9 @@ namespace coalesce
           sum = ExponentialSum{1 / equation->diffusivity, {}};
         }
       if constexpr (dim == 1)
-        {
-          if (sum)
-            return make_running_field(partition, *sum);
-          return make_line_field(partition, potential);
-        }
-      else
-        return make_layered_field(partition, potential);
+        if (sum)
+          return make_running_field(partition, *sum);
+      return make_convolution_field(partition, potential);
     }
 
     template <int dim>

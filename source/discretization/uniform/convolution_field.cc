@@ -91,7 +91,6 @@ namespace coalesce
       double                         steepest = 0;
     };
 
-
     template <int dim>
     class LayeredField : public InteractionScheme
     {
@@ -300,25 +299,28 @@ namespace coalesce
     };
   } // namespace
 
-  std::unique_ptr<InteractionScheme>
-  make_line_field(const Partition<1> &partition,
-                  const Potential    &potential,
-                  const KernelSamples samples)
-  {
-    return std::make_unique<LineField>(partition, potential, samples);
-  }
-
   template <int dim>
   std::unique_ptr<InteractionScheme>
-  make_layered_field(const Partition<dim> &partition,
-                     const Potential      &potential,
-                     const KernelSamples   samples)
+  make_convolution_field(const Partition<dim> &partition,
+                         const Potential      &potential,
+                         const KernelSamples   samples)
   {
-    return std::make_unique<LayeredField<dim>>(partition, potential, samples);
+    if constexpr (dim == 1)
+      return std::make_unique<LineField>(partition, potential, samples);
+    else
+      return std::make_unique<LayeredField<dim>>(partition, potential, samples);
   }
 
   template std::unique_ptr<InteractionScheme>
-  make_layered_field(const Partition<2> &, const Potential &, KernelSamples);
+  make_convolution_field(const Partition<1> &,
+                         const Potential &,
+                         KernelSamples);
   template std::unique_ptr<InteractionScheme>
-  make_layered_field(const Partition<3> &, const Potential &, KernelSamples);
+  make_convolution_field(const Partition<2> &,
+                         const Potential &,
+                         KernelSamples);
+  template std::unique_ptr<InteractionScheme>
+  make_convolution_field(const Partition<3> &,
+                         const Potential &,
+                         KernelSamples);
 } // namespace coalesce

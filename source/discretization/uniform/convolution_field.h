@@ -11,15 +11,9 @@ namespace coalesce
 {
   /// The field of any kernel by FFT: the difference quotients of the sums
   /// S_i = sum_k W(x_i - x_k) m_k over the cells' masses.
-  std::unique_ptr<InteractionScheme>
-  make_line_field(const Partition<1> &partition,
-                  const Potential    &potential,
-                  KernelSamples       samples = KernelSamples::values);
-
-  /// The same in the plane and in space.
   template <int dim>
   std::unique_ptr<InteractionScheme>
-  make_layered_field(const Partition<dim> &partition,
-                     const Potential      &potential,
-                     KernelSamples         samples = KernelSamples::values);
+  make_convolution_field(const Partition<dim> &partition,
+                         const Potential      &potential,
+                         KernelSamples         samples = KernelSamples::values);
 } // namespace coalesce

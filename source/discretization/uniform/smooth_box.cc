@@ -130,12 +130,10 @@ namespace coalesce
         , means(sharpened)
         , sum(sharpened)
       {
-        if constexpr (dim > 1)
-          convolution =
-            make_layered_field(box.partition, potential, KernelSamples::means);
-        else if (!use_running_sums(potential.exponential_sum()))
-          convolution =
-            make_line_field(box.partition, potential, KernelSamples::means);
+        if (dim > 1 || !use_running_sums(potential.exponential_sum()))
+          convolution = make_convolution_field(box.partition,
+                                               potential,
+                                               KernelSamples::means);
       }
 
       void
