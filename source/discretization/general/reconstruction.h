@@ -90,6 +90,15 @@ namespace coalesce
       return range;
     }
 
+    /// How far the function of a @p cell may depart from its value, to either
+    /// side, and stay within the range_around() it.
+    double
+    leeway(const std::size_t cell) const
+    {
+      const auto [lowest, highest] = range_around(cell);
+      return std::min(highest - value(cell), value(cell) - lowest);
+    }
+
   private:
     void
     fit_gradient(const std::size_t cell)

@@ -151,9 +151,7 @@ namespace coalesce
       linear.fetch_ghost_gradients();
       for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
         {
-          const auto [lowest, highest] = linear.range_around(cell);
-          leeways.local_element(cell) =
-            std::min(highest - factors[cell], factors[cell] - lowest);
+          leeways.local_element(cell) = linear.leeway(cell);
           velocity.in_cells[cell] *= factors[cell];
         }
       leeways.update_ghost_values();

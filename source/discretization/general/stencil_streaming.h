@@ -117,12 +117,10 @@ namespace coalesce
               const std::size_t             cell,
               const dealii::Tensor<1, dim> &v)
     {
-      const auto   sides           = stencil.sides[cell];
-      const double value           = linear.value(cell);
-      const double theta           = indicator.theta.local_element(cell);
-      const auto [lowest, highest] = linear.range_around(cell);
-      const double leeway =
-        is_second_order ? std::min(highest - value, value - lowest) : 0;
+      const auto   sides  = stencil.sides[cell];
+      const double value  = linear.value(cell);
+      const double theta  = indicator.theta.local_element(cell);
+      const double leeway = is_second_order ? linear.leeway(cell) : 0;
       const dealii::Tensor<1, dim> gradient = linear.gradient(cell);
       const double                 on_the_way =
         move.kind == Kind::whole_step ? gradient * v * move.dt / 2 : 0;

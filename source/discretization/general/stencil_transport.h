@@ -125,10 +125,8 @@ namespace coalesce
     {
       // A face value stays between the neighbours' values, and so does its
       // mirror image. It is thus at most twice the cell's.
-      const double density         = linear.value(cell);
-      const auto [lowest, highest] = linear.range_around(cell);
-      const double leeway =
-        is_second_order ? std::min(highest - density, density - lowest) : 0;
+      const double density = linear.value(cell);
+      const double leeway  = is_second_order ? linear.leeway(cell) : 0;
 
       for (const auto &[face, neighbor, sign] : stencil.sides[cell])
         {
