@@ -12,7 +12,18 @@ namespace coalesce
     /// The @p law must outlive this object.
     RadialTransport(const Discretization        &mesh,
                     const FunctionTable         &law,
-                    const Sections::Macroscopic &settings);
+                    const Sections::Macroscopic &settings)
+      : mesh(mesh)
+      , law(law)
+      , identity(tabulate(*VelocityLaws::linear(), 2 * law.largest()))
+      , carrier(mesh.make_transport(identity, settings))
+      , drift(mesh.make_drift())
+      , velocity(mesh.make_face_vector())
+      , cell_velocities(
+          mesh.is_uniform() ? mesh.dimension * mesh.n_local_cells : 0)
+    {
+      require_scheme_beyond_line(law, settings);
+    }
 
     double
     step_limit(const FieldRange &range) const override
@@ -23,7 +34,15 @@ namespace coalesce
     double
     step_limit_in(const FaceVector &field,
                   const FieldRange &range,
-                  double            least_field) const override;
+                  const double      least_field) const override
+    {
+      if (mesh.is_uniform())
+        return step_limit(range);
+      drift->apply_law(law, field, *velocity);
+      return carrier->step_limit_in(*velocity,
+                                    velocities_in(range),
+                                    law.largest(0, least_field));
+    }
 
     bool
     works_in_place() const override
@@ -38,18 +57,35 @@ namespace coalesce
             const double *const source,
             double *const       result) override
     {
-      carrier->advance(
-        *velocity, support, prepare(field, step), source, result);
+      drift->apply_law(law, field, *velocity);
+      Step carried  = step;
+      carried.range = velocities_in(step.range);
+
+      // Other meshes keep a velocity in each cell anyway.
+      for (unsigned int axis = 0; axis < mesh.dimension && mesh.is_uniform();
+           ++axis)
+        {
+          field.volpert_means(law,
+                              axis,
+                              &cell_velocities[axis * mesh.n_local_cells]);
+          carried.cell_velocities = cell_velocities.data();
+        }
+      carrier->advance(*velocity, support, carried, source, result);
     }
 
   private:
     /// A range that holds the velocity of any field in this @p range.
     FieldRange
-    velocities_in(const FieldRange &range) const;
-
-    /// Set the velocities, and return the @p step as the carrier is to take it.
-    Step
-    prepare(const FaceVector &field, Step step);
+    velocities_in(const FieldRange &range) const
+    {
+      // The faces of other meshes join one normal component to the rest of two
+      // cells'.
+      double square =
+        mesh.is_uniform() ? 0 : std::pow(largest_magnitude(range), 2);
+      for (unsigned int d = 0; d < mesh.dimension; ++d)
+        square += std::pow(std::max(-range[d].lowest, range[d].highest), 2);
+      return symmetric_range(law.largest(0, std::sqrt(square)));
+    }
 
     const Discretization            &mesh;
     const FunctionTable             &law;
