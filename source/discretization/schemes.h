@@ -125,8 +125,7 @@ namespace coalesce
       bool is_bounded = false;
 
       /// The velocity of a Dirac mass in each cell, axis after axis, if that is
-      /// not
-      /// the mean of a linear law between its faces. It must lie within the
+      /// not the mean of a linear law between its faces. It must lie within the
       /// range.
       const double *cell_velocities = nullptr;
 
@@ -166,8 +165,7 @@ namespace coalesce
   };
 
   /// A step of length @p dt in fields of this @p range, shortened by rounding's
-  /// worth
-  /// if it is at their @p limit; nothing if it is past it.
+  /// worth if it is at their @p limit; nothing if it is past it.
   inline std::optional<TransportScheme::Step>
   admissible_step(const double dt, const double limit, const FieldRange &range)
   {

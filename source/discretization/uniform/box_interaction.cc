@@ -58,8 +58,7 @@ namespace coalesce
     };
 
     /// No more than all of a unit source flows through one face. In 1D, half of
-    /// it
-    /// goes each way unless a wall is in the way.
+    /// it goes each way unless a wall is in the way.
     template <int dim>
     double
     steepest_gradient(const Partition<dim> &partition,

@@ -253,9 +253,8 @@ namespace coalesce
 
   private:
     /// The velocity is the gradient of A(|u|), where A' = a. So its mean while
-    /// one
-    /// component goes from p to q, and |u| from r to s, is (A(s) - A(r))/(q -
-    /// p), or mean(a; r, s) (p + q)/(r + s).
+    /// one component goes from p to q, and |u| from r to s, is
+    /// (A(s) - A(r))/(q - p), or mean(a; r, s) (p + q)/(r + s).
     void
     radial_means(const FunctionTable &law,
                  const unsigned int   axis,
