@@ -1,12 +1,9 @@
 #include "base/communicator.h"
 
-#include <algorithm>
 
 #include <coalesce/base/exceptions.h>
 
 #include <algorithm>
-#include <numeric>
-#include <optional>
 
 namespace coalesce
 {
@@ -56,28 +53,6 @@ namespace coalesce
     const int size = Communicator(node).size();
     MPI_Comm_free(&node);
     return size;
-  }
-
-  std::vector<double>
-  Communicator::concatenate(std::vector<double> mine) const
-  {
-    if (n_ranks == 1)
-      return mine;
-    const int        count = static_cast<int>(mine.size());
-    std::vector<int> counts(n_ranks);
-    MPI_Allgather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, communicator);
-    std::vector<int> offsets(n_ranks + 1);
-    std::partial_sum(counts.begin(), counts.end(), offsets.begin() + 1);
-    std::vector<double> all(offsets.back());
-    MPI_Allgatherv(mine.data(),
-                   count,
-                   MPI_DOUBLE,
-                   all.data(),
-                   counts.data(),
-                   offsets.data(),
-                   MPI_DOUBLE,
-                   communicator);
-    return all;
   }
 
   Communicator

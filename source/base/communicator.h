@@ -5,8 +5,10 @@
 #include <exception>
 #include <functional>
 #include <memory>
+#include <numeric>
 #include <string>
 #include <string_view>
+#include <type_traits>
 #include <vector>
 
 namespace coalesce
@@ -54,9 +56,11 @@ namespace coalesce
     int
     size_on_node() const;
 
-    /// The values of all ranks, in the order of the ranks.
-    std::vector<double>
-    concatenate(std::vector<double> mine) const;
+    /// The items of all ranks, in the order of the ranks. They are sent as
+    /// 64-bit words.
+    template <typename Item = double>
+    std::vector<Item>
+    concatenate(std::vector<Item> mine) const;
 
     /// Move the entries of an array from one set of ranges to another. Each has
     /// the first entry of every rank, and the end.
@@ -94,4 +98,30 @@ namespace coalesce
     int                       my_rank = 0;
     int                       n_ranks = 1;
   };
+
+  template <typename Item>
+  std::vector<Item>
+  Communicator::concatenate(std::vector<Item> mine) const
+  {
+    static_assert(std::is_trivially_copyable_v<Item> && sizeof(Item) % 8 == 0);
+    constexpr std::size_t words = sizeof(Item) / 8;
+    if (n_ranks == 1)
+      return mine;
+    const int        count = static_cast<int>(mine.size() * words);
+    std::vector<int> counts(n_ranks);
+    MPI_Allgather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, communicator);
+
+    std::vector<int> offsets(n_ranks + 1);
+    std::partial_sum(counts.begin(), counts.end(), offsets.begin() + 1);
+    std::vector<Item> all(offsets.back() / words);
+    MPI_Allgatherv(mine.data(),
+                   count,
+                   MPI_UINT64_T,
+                   all.data(),
+                   counts.data(),
+                   offsets.data(),
+                   MPI_UINT64_T,
+                   communicator);
+    return all;
+  }
 } // namespace coalesce

@@ -129,42 +129,14 @@ namespace coalesce
                  std::pow(peak.cell_volume, 1. / mesh.dimension);
     }
 
-    /// Those of all ranks, in the order of their names.
-    std::vector<Slope>
-    all_slopes(const std::vector<Slope> &own, const Discretization &mesh)
-    {
-      std::vector<double> numbers;
-      for (const auto &[name, continuation, top] : own)
-        numbers.insert(numbers.end(),
-                       {name,
-                        continuation,
-                        top.height,
-                        top.summit.x,
-                        top.summit.y,
-                        top.summit.z,
-                        top.cell_volume,
-                        top.mass});
-      numbers = mesh.communicator.concatenate(std::move(numbers));
-      std::vector<Slope> slopes;
-      for (const double *x = numbers.data();
-           x < numbers.data() + numbers.size();
-           x += 8)
-        slopes.push_back(
-          {x[0], x[1], {x[2], {x[3], x[4], mesh.dimension, x[5]}, x[6], x[7]}});
-      return slopes;
-    }
-
     /// Minus the height and the two names, the highest first.
     std::vector<std::array<double, 3>>
     all_passes(const Passes &own, const Communicator &communicator)
     {
-      std::vector<double> numbers;
-      for (const auto &[names, height] : own)
-        numbers.insert(numbers.end(), {-height, names.first, names.second});
-      numbers = communicator.concatenate(std::move(numbers));
       std::vector<std::array<double, 3>> passes;
-      for (std::size_t k = 0; k < numbers.size(); k += 3)
-        passes.push_back({numbers[k], numbers[k + 1], numbers[k + 2]});
+      for (const auto &[names, height] : own)
+        passes.push_back({-height, names.first, names.second});
+      passes = communicator.concatenate(std::move(passes));
       std::sort(passes.begin(), passes.end());
       return passes;
     }
@@ -176,7 +148,8 @@ namespace coalesce
                  const double          total_mass)
   {
     Landscape landscape(mesh, graph, density, 1e-6 * total_mass / mesh.volume);
-    std::vector<Slope>        slopes = all_slopes(landscape.slopes, mesh);
+    // Those of all ranks, in the order of their names.
+    std::vector<Slope> slopes = mesh.communicator.concatenate(landscape.slopes);
     std::vector<unsigned int> parents(slopes.size());
     std::iota(parents.begin(), parents.end(), 0);
     const auto basin_of = [&](const double name) {

@@ -50,20 +50,19 @@ namespace coalesce
           return sum;
         };
 
-        std::vector<double> list;
-        long                listed = 0;
-        double     before     = sum_below(mass_in(0, n), mesh.communicator);
-        const auto add_around = [&](const long i) {
+        std::vector<Cell> list;
+        long              listed = 0;
+        double            before = sum_below(mass_in(0, n), mesh.communicator);
+        const auto        add_around = [&](const long i) {
           const long begin = std::max(listed, i - reach);
           before += mass_in(listed, begin);
           for (listed = begin; listed < std::min(i + reach + 1, n);
                before += density[listed] * width(listed), ++listed)
-            list.insert(list.end(),
-                        {static_cast<double>(mesh.first_cell + listed),
-                         density[listed] * dx,
-                         before,
-                         width(listed) / dx,
-                         mesh.cell_center(listed).x});
+            list.push_back({static_cast<long>(mesh.first_cell + listed),
+                            density[listed] * dx,
+                            before,
+                            width(listed) / dx,
+                            mesh.cell_center(listed).x});
         };
         // A peak beyond an end may need the cells at that end.
         add_around(0);
@@ -78,12 +77,8 @@ namespace coalesce
                 add_around(i);
         add_around(n - 1);
 
-        list = mesh.communicator.concatenate(std::move(list));
-        for (std::size_t k = 0; k < list.size(); k += 5)
-          cells.emplace_hint(
-            cells.end(),
-            static_cast<long>(list[k]),
-            Cell{list[k + 1], list[k + 2], list[k + 3], list[k + 4]});
+        for (const Cell &cell : mesh.communicator.concatenate(std::move(list)))
+          cells.emplace_hint(cells.end(), cell.index, cell);
         for (const auto &[i, cell] : cells)
           if (cell.mass * cell.width >= least_peak && cell.mass > mass(i - 1) &&
               cell.mass >= mass(i + 1) && is_surrounded(i))
@@ -165,6 +160,7 @@ namespace coalesce
     private:
       struct Cell
       {
+        long   index;
         double mass;
         double before;
         double width;

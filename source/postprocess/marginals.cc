@@ -33,7 +33,7 @@ namespace coalesce
                       const Discretization &mesh,
                       const unsigned int    axis)
     {
-      std::vector<double> cells;
+      std::vector<Measure::Piece> cells;
       for (std::size_t i = 0; i < mesh.n_local_cells; ++i)
         {
           kernels::Extrema extent;
@@ -50,20 +50,18 @@ namespace coalesce
             mesh.dimension == 1 ?
               0 :
               std::min(center - extent.lowest, extent.highest - center);
-          cells.insert(cells.end(),
-                       {half > 0 ? center - half : extent.lowest,
-                        half > 0 ? center + half : extent.highest,
-                        density[i] * mesh.cell_volume(i)});
+          cells.push_back({half > 0 ? center - half : extent.lowest,
+                           half > 0 ? center + half : extent.highest,
+                           density[i] * mesh.cell_volume(i)});
         }
       cells = mesh.communicator.concatenate(std::move(cells));
 
       // Where the density of the marginal steps, and by how much.
       std::vector<std::pair<double, double>> steps;
-      for (std::size_t k = 0; k < cells.size(); k += 3)
+      for (const auto &[left, right, mass] : cells)
         {
-          const double height = cells[k + 2] / (cells[k + 1] - cells[k]);
-          steps.insert(steps.end(),
-                       {{cells[k], height}, {cells[k + 1], -height}});
+          const double height = mass / (right - left);
+          steps.insert(steps.end(), {{left, height}, {right, -height}});
         }
       std::sort(steps.begin(), steps.end());
       std::vector<Measure::Piece> pieces;

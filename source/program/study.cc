@@ -70,17 +70,9 @@ namespace coalesce
     {
       std::vector<Measure> all;
       for (unsigned int axis = 0; axis < dimension; ++axis)
-        {
-          std::vector<double> numbers;
-          if (!marginals.empty())
-            for (const auto &[left, right, mass] : marginals[axis].pieces())
-              numbers.insert(numbers.end(), {left, right, mass});
-          numbers = communicator.concatenate(std::move(numbers));
-          std::vector<Measure::Piece> pieces;
-          for (std::size_t k = 0; k < numbers.size(); k += 3)
-            pieces.push_back({numbers[k], numbers[k + 1], numbers[k + 2]});
-          all.emplace_back(pieces);
-        }
+        all.emplace_back(communicator.concatenate(
+          marginals.empty() ? std::vector<Measure::Piece>() :
+                              marginals[axis].pieces()));
       marginals = std::move(all);
     }
 

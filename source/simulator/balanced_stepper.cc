@@ -45,9 +45,7 @@ namespace coalesce
     , original(std::move(stepper))
   {
     warnings = original->warnings;
-    for (const double first :
-         mesh.communicator.concatenate({static_cast<double>(mesh.first_cell)}))
-      cuts.push_back(static_cast<std::size_t>(first));
+    cuts     = mesh.communicator.concatenate(Cuts{mesh.first_cell});
     cuts.push_back(mesh.n_cells);
     original_cuts = cuts;
   }
@@ -55,21 +53,19 @@ namespace coalesce
   std::optional<BalancedStepper::Cuts>
   BalancedStepper::better_cuts() const
   {
-    const std::size_t   n_ranks = mesh.communicator.size();
-    const std::size_t   first   = cuts[mesh.communicator.rank()];
-    std::vector<double> ends;
+    const std::size_t     n_ranks = mesh.communicator.size();
+    const std::size_t     first   = cuts[mesh.communicator.rank()];
+    std::vector<Interval> visited;
     for (const Interval &cells : dynamic_cast<const SystemStepper &>(working())
                                    .system.chosen_cells()
                                    .intervals())
-      ends.insert(ends.end(),
-                  {static_cast<double>(first + cells.begin),
-                   static_cast<double>(first + cells.end)});
-    ends = mesh.communicator.concatenate(std::move(ends));
+      visited.push_back({first + cells.begin, first + cells.end});
+    visited = mesh.communicator.concatenate(std::move(visited));
 
-    const auto visited_below = [&](const double cell) {
+    const auto visited_below = [&](const std::size_t cell) {
       double count = 0;
-      for (std::size_t k = 0; k < ends.size(); k += 2)
-        count += std::clamp(cell, ends[k], ends[k + 1]) - ends[k];
+      for (const auto &[begin, end] : visited)
+        count += std::clamp(cell, begin, end) - begin;
       return count;
     };
     const auto largest_load = [&](const Cuts &some) {
@@ -87,14 +83,14 @@ namespace coalesce
     double       passed = 0;
     for (std::size_t rank = 1; rank < n_ranks; ++rank)
       {
-        for (; k + 2 < ends.size() &&
-               passed + ends[k + 1] - ends[k] < rank * share;
-             k += 2)
-          passed += ends[k + 1] - ends[k];
-        better[rank] =
-          std::clamp(static_cast<std::size_t>(ends[k] + rank * share - passed),
-                     better[rank - 1] + fewest_cells,
-                     mesh.n_cells - (n_ranks - rank) * fewest_cells);
+        for (; k + 1 < visited.size() &&
+               passed + visited[k].size() < rank * share;
+             ++k)
+          passed += visited[k].size();
+        better[rank] = std::clamp(
+          static_cast<std::size_t>(visited[k].begin + rank * share - passed),
+          better[rank - 1] + fewest_cells,
+          mesh.n_cells - (n_ranks - rank) * fewest_cells);
       }
     if (largest_load(cuts) < 1.1 * largest_load(better) + fewest_cells)
       return {};
