@@ -157,21 +157,9 @@ namespace coalesce
   Communicator::together(const std::function<void()> &work) const
   {
     if (n_ranks == 1)
-      {
-        work();
-        return;
-      }
-
-    std::exception_ptr error;
-    try
-      {
-        work();
-      }
-    catch (...)
-      {
-        error = std::current_exception();
-      }
-    share_failure(error);
+      work();
+    else
+      share_failure(exception_of(work));
   }
 
 

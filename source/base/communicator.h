@@ -15,6 +15,22 @@ namespace coalesce
 {
 
 
+  /// Do @p work, and return what it throws; null if it succeeds.
+  template <typename Work>
+  std::exception_ptr
+  exception_of(const Work &work)
+  {
+    try
+      {
+        work();
+        return nullptr;
+      }
+    catch (...)
+      {
+        return std::current_exception();
+      }
+  }
+
   /// An MPI communicator, with the collective operations that deal.II lacks:
   /// above all those that let every rank know of a failure on one.
   class Communicator

@@ -11,17 +11,10 @@ namespace coalesce
   {
     if (!is_running)
       return;
+    if (!shared_failure)
+      shared_failure = exception_of([&] { meet(nullptr, false); });
     if (shared_failure)
       std::rethrow_exception(shared_failure);
-    try
-      {
-        meet(nullptr, false);
-      }
-    catch (...)
-      {
-        shared_failure = std::current_exception();
-        throw;
-      }
   }
 
   void

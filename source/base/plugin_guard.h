@@ -23,18 +23,10 @@ namespace coalesce
       if (communicator.size() == 1)
         return work();
 
-      is_running     = true;
-      shared_failure = nullptr;
-      std::exception_ptr error;
-      try
-        {
-          work();
-        }
-      catch (...)
-        {
-          error = std::current_exception();
-        }
-      is_running = false;
+      is_running                     = true;
+      shared_failure                 = nullptr;
+      const std::exception_ptr error = exception_of(work);
+      is_running                     = false;
       if (shared_failure)
         std::rethrow_exception(shared_failure);
       meet(error, true);

@@ -76,20 +76,6 @@ namespace coalesce
       marginals = std::move(all);
     }
 
-    /// Call @p work, with errors traced to the lines of @p file.
-    template <typename Work>
-    auto
-    with_origins(const ParameterFile &file, const Work &work)
-    {
-      try
-        {
-          return work();
-        }
-      catch (const InputError &error)
-        {
-          throw file.located(error);
-        }
-    }
   } // namespace
 
   Study::Study(const ParameterFile &file, const Communicator &communicator)
@@ -151,23 +137,23 @@ namespace coalesce
   bool
   Study::for_own_runs(const std::function<bool(std::size_t)> &work) const
   {
-    bool               is_finished = true;
-    std::exception_ptr error;
-    try
-      {
-        // The teams take turns forth and back, since runs tend to grow in
-        // length.
-        for (std::size_t k = 0; k < runs.size() && is_finished; ++k)
-          if (const int turn = (runs.size() - 1 - k) % (2UL * n_teams);
-              std::min(turn, 2 * n_teams - 1 - turn) ==
-              communicator.rank() % n_teams)
-            is_finished = with_origins(runs[k], [&] { return work(k); });
-      }
-    catch (...)
-      {
-        error = std::current_exception();
-      }
-    communicator.share_failure(error);
+    bool is_finished = true;
+    communicator.share_failure(exception_of([&] {
+      // The teams take turns forth and back, since runs tend to grow in
+      // length.
+      for (std::size_t k = 0; k < runs.size() && is_finished; ++k)
+        if (const int turn = (runs.size() - 1 - k) % (2UL * n_teams);
+            std::min(turn, 2 * n_teams - 1 - turn) ==
+            communicator.rank() % n_teams)
+          try
+            {
+              is_finished = work(k);
+            }
+          catch (const InputError &error)
+            {
+              throw runs[k].located(error);
+            }
+    }));
     return !MPI::logical_or(!is_finished, communicator.get());
   }
 

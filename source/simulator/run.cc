@@ -288,16 +288,9 @@ namespace coalesce
   Run::Interruptions
   Run::agree_on_interruptions() const
   {
-    bool               stop = false;
-    std::exception_ptr error;
-    try
-      {
-        stop = options.stop_requested && options.stop_requested();
-      }
-    catch (...)
-      {
-        error = std::current_exception();
-      }
+    bool                     stop  = false;
+    const std::exception_ptr error = exception_of(
+      [&] { stop = options.stop_requested && options.stop_requested(); });
     const double interval = settings.checkpoint.interval;
     const bool   checkpoint =
       interval > 0 && since_checkpoint.seconds() >= interval;
