@@ -153,8 +153,7 @@ namespace coalesce
 
       const std::size_t start     = at;
       const bool        is_number = is_digit(text[at]) || text[at] == '.';
-      while (is_letter(text[at]) || is_digit(text[at]) || text[at] == '_' ||
-             text[at] == '.' ||
+      while (is_name_character(text[at]) || text[at] == '.' ||
              (is_number && (text[at] == '+' || text[at] == '-') &&
               is_letter(text[at - 1])))
         ++at;

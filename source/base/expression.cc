@@ -119,7 +119,7 @@ namespace coalesce
       // A constant may hide z, t and Bessel's functions, which files of
       // version 1.0 do not know; and the distance r
       // in terms that have a time, where r is more often a rate.
-      const bool has_time = std::count(taken.begin(), taken.end(), "t") > 0;
+      const bool has_time = contains(taken, "t");
       taken.erase(std::remove_if(taken.begin(),
                                  taken.end(),
                                  [=](const std::string &name) {
@@ -141,13 +141,11 @@ namespace coalesce
                                "; type a point, as in 0.5");
           if (equals == std::string::npos || name.empty() || name.size() > 64 ||
               !is_letter(name[0]) ||
-              !std::all_of(name.begin(), name.end(), [](const char c) {
-                return is_letter(c) || is_digit(c) || c == '_';
-              }))
+              !std::all_of(name.begin(), name.end(), is_name_character))
             throw InputError(parameter,
                              "cannot read " + in_quotes(definition) +
                                "; type name = value, name = value");
-          if (std::find(taken.begin(), taken.end(), name) != taken.end())
+          if (contains(taken, name))
             throw InputError(parameter,
                              "the name " + in_quotes(name) +
                                " is taken; choose another");
@@ -223,8 +221,6 @@ namespace coalesce
   bool
   Expression::uses(const std::string &variable) const
   {
-    return parser && std::count(parser->used_variables.begin(),
-                                parser->used_variables.end(),
-                                variable) > 0;
+    return parser && contains(parser->used_variables, variable);
   }
 } // namespace coalesce

@@ -9,12 +9,6 @@ namespace coalesce
 {
   namespace
   {
-    bool
-    contains(const std::vector<std::string> &names, const std::string &name)
-    {
-      return std::find(names.begin(), names.end(), name) != names.end();
-    }
-
     /// Walks once through a formula, token by token.
     class Scanner
     {
@@ -92,8 +86,7 @@ namespace coalesce
       {
         const std::size_t start  = at;
         std::size_t       length = 0;
-        while (is_letter(peek(length)) || is_digit(peek(length)) ||
-               peek(length) == '_')
+        while (is_name_character(peek(length)))
           ++length;
         const std::string word = text.substr(start, length);
         if (word == "and" || word == "or")

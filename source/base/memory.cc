@@ -27,8 +27,7 @@ namespace coalesce
           continue;
         const std::vector<std::string> controllers =
           split(line.substr(first + 1, second - first - 1), ",");
-        if (!controllers.empty() &&
-            std::count(controllers.begin(), controllers.end(), "memory") == 0)
+        if (!controllers.empty() && !contains(controllers, "memory"))
           continue;
 
         const std::filesystem::path top =

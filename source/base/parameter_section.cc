@@ -289,7 +289,7 @@ namespace coalesce
          read_list(folded(text) == "none" ? "" : text, path_of(name)))
       {
         const std::string &choice = read_choice(item, path_of(name), choices);
-        if (std::find(values.begin(), values.end(), choice) == values.end())
+        if (!contains(values, choice))
           values.push_back(choice);
       }
   }

@@ -155,6 +155,18 @@ namespace coalesce
   }
 
   bool
+  is_name_character(const char character)
+  {
+    return is_letter(character) || is_digit(character) || character == '_';
+  }
+
+  bool
+  contains(const std::vector<std::string> &names, const std::string_view name)
+  {
+    return std::find(names.begin(), names.end(), name) != names.end();
+  }
+
+  bool
   starts_with(const std::string_view text, const std::string_view prefix)
   {
     return text.substr(0, prefix.size()) == prefix;

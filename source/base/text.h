@@ -29,6 +29,13 @@ namespace coalesce
   bool
   is_letter(char character);
 
+  /// A letter, a digit or an underscore.
+  bool
+  is_name_character(char character);
+
+  bool
+  contains(const std::vector<std::string> &names, std::string_view name);
+
   bool
   starts_with(std::string_view text, std::string_view prefix);
 

@@ -3,6 +3,7 @@
 #include <coalesce/base/exceptions.h>
 
 #include "base/registry.h"
+#include "base/text.h"
 
 #include <algorithm>
 #include <cctype>
@@ -38,10 +39,9 @@ namespace coalesce
         if (own.empty())
           own.push_back(std::static_pointer_cast<Interface>(record.create()));
 
-        std::string title = record.name;
-        title[0]          = static_cast<char>(std::toupper(title[0]));
-        const bool is_chosen =
-          std::count(names.begin(), names.end(), record.name) > 0;
+        std::string title    = record.name;
+        title[0]             = static_cast<char>(std::toupper(title[0]));
+        const bool is_chosen = contains(names, record.name);
         own[0]->add_parameters(section.subsection(title, is_chosen));
         if (is_chosen)
           chosen.insert(chosen.end(), own.begin(), own.end());

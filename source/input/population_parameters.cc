@@ -79,7 +79,7 @@ namespace coalesce
                   const std::string              &list)
     {
       for (const auto &entry : entries)
-        if (std::count(names.begin(), names.end(), entry.first) == 0)
+        if (!contains(names, entry.first))
           throw InputError(section.path_of(entry.first),
                            "there is no " + in_quotes(entry.first) +
                              "; add it to the " + list);
@@ -108,8 +108,7 @@ namespace coalesce
                                 help);
           for (const std::string &definition :
                split(expression.constants(), ",;"))
-            if (std::count(
-                  definitions.begin(), definitions.end(), definition) == 0)
+            if (!contains(definitions, definition))
               definitions.push_back(definition);
         }
       std::string constants = join(definitions, ", ");

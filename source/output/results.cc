@@ -33,13 +33,6 @@ namespace coalesce
       return text.substr(0, text.find('\n'));
     }
 
-    bool
-    has_format(const Sections::Output &output, const std::string &format)
-    {
-      return std::count(output.formats.begin(), output.formats.end(), format) >
-             0;
-    }
-
     /// Whether a frame ends as its kind does; a table of cells must have @p
     /// n_cells rows.
     bool
@@ -71,13 +64,13 @@ namespace coalesce
                    const Report           &first)
     : mesh(mesh)
     , folder(output.directory)
-    , writes_csv(has_format(output, "csv"))
+    , writes_csv(contains(output.formats, "csv"))
     , has_distribution(is_kinetic && mesh.dimension == 1)
   {
     for (const Report::Table &table : tables_of(first))
       tables.push_back({table.file, csv_header(table.column_names)});
 
-    if (!has_format(output, "vtu"))
+    if (!contains(output.formats, "vtu"))
       return;
     vtu_series.emplace(mesh, folder);
     if (mesh.dimension == 1)

@@ -19,9 +19,7 @@ namespace coalesce
     fault_of_name(const std::string &name, std::set<std::string> &taken)
     {
       if (name.empty() ||
-          !std::all_of(name.begin(), name.end(), [](const char c) {
-            return is_letter(c) || is_digit(c) || c == '_';
-          }))
+          !std::all_of(name.begin(), name.end(), is_name_character))
         return "reports the name " + in_quotes(name) +
                "; use only letters, digits and underscores";
       if (!taken.insert(name).second)

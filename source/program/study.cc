@@ -93,7 +93,7 @@ namespace coalesce
     for (std::size_t k = 0; k < runs.size(); ++k)
       {
         const std::vector<std::string> unused = runs[k].unused();
-        if (std::count(unused.begin(), unused.end(), study.parameter) > 0)
+        if (contains(unused, study.parameter))
           throw InputError("Study/Parameter",
                            in_quotes(study.parameter) +
                              " plays no part in this run; choose the Model or "

@@ -70,7 +70,7 @@ namespace coalesce
     std::map<std::string, double> &row = rows.emplace_back();
     for (std::size_t k = 0; k < names.size(); ++k)
       {
-        if (std::count(columns.begin(), columns.end(), names[k]) == 0)
+        if (!contains(columns, names[k]))
           columns.push_back(names[k]);
         if (const std::optional<double> number = to_number(values[k]);
             number && !std::isnan(*number))

@@ -1,6 +1,7 @@
 #include "simulator/memory.h"
 
 #include "base/memory.h"
+#include "base/text.h"
 #include "input/species.h"
 #include "model/equilibria/linear_response.h"
 #include "output/vtu_piece.h"
@@ -28,9 +29,8 @@ namespace coalesce
                  const Discretization &mesh,
                  const bool            writes_output)
   {
-    const std::vector<std::string> &formats = settings.output.formats;
-    const bool                      has_vtu =
-      writes_output && std::count(formats.begin(), formats.end(), "vtu") > 0;
+    const bool has_vtu =
+      writes_output && contains(settings.output.formats, "vtu");
     const bool has_solver = settings.diffusion.coefficient > 0 ||
                             settings.potential->elliptic_equation();
 
