@@ -8,6 +8,8 @@
 
 #include <muParser.h>
 
+#include <boost/range/algorithm_ext/erase.hpp>
+
 #include <algorithm>
 #include <cmath>
 
@@ -120,14 +122,10 @@ namespace coalesce
       // version 1.0 do not know; and the distance r
       // in terms that have a time, where r is more often a rate.
       const bool has_time = contains(taken, "t");
-      taken.erase(std::remove_if(taken.begin(),
-                                 taken.end(),
-                                 [=](const std::string &name) {
-                                   return name == "z" || name == "t" ||
-                                          (name == "r" && has_time) ||
-                                          starts_with(name, "bessel");
-                                 }),
-                  taken.end());
+      boost::remove_erase_if(taken, [=](const std::string &name) {
+        return name == "z" || name == "t" || (name == "r" && has_time) ||
+               starts_with(name, "bessel");
+      });
       for (const std::string &definition : split(definitions, ",;"))
         {
           if (definition.empty())

@@ -1,5 +1,8 @@
 #include "base/text.h"
 
+#include <boost/algorithm/string/predicate.hpp>
+#include <boost/algorithm/string/replace.hpp>
+
 #if __has_include(<xlocale.h>)
 #  include <xlocale.h>
 #endif
@@ -48,34 +51,11 @@ namespace coalesce
                                                             {"\ufb03", "ffi"}}};
 
     bool
-    ends_with(const std::string_view text, const std::string_view suffix)
-    {
-      return text.size() >= suffix.size() &&
-             text.substr(text.size() - suffix.size()) == suffix;
-    }
-
-    bool
     is_ascii(const char character)
     {
       return static_cast<unsigned char>(character) < 0x80;
     }
 
-    void
-    replace_all(std::string           &text,
-                const std::string_view from,
-                const std::string_view to)
-    {
-      std::string result;
-      std::size_t done = 0;
-      for (std::size_t at = text.find(from); at != std::string::npos;
-           at             = text.find(from, done))
-        {
-                      result.append(text, done, at - done).append(to);
-                      done = at + from.size();
-        }
-      if (done > 0)
-        text = result + text.substr(done);
-    }
   } // namespace
 
   void
@@ -182,7 +162,7 @@ namespace coalesce
           {
             if (starts_with(text, space))
               text.remove_prefix(space.size());
-            if (ends_with(text, space))
+            if (boost::ends_with(text, space))
               text.remove_suffix(space.size());
           }
       }
@@ -197,7 +177,7 @@ namespace coalesce
                                       Replacement{"'", "'"},
                                       Replacement{"\u201c", "\u201d"}})
       if (inner.size() >= open.size() + close.size() &&
-          starts_with(inner, open) && ends_with(inner, close))
+          starts_with(inner, open) && boost::ends_with(inner, close))
         return trimmed(
           inner.substr(open.size(), inner.size() - open.size() - close.size()));
     return inner;
@@ -211,9 +191,9 @@ namespace coalesce
     if (std::all_of(result.begin(), result.end(), is_ascii))
       return result;
     for (const std::string_view space : spaces)
-      replace_all(result, space, " ");
+      boost::replace_all(result, space, " ");
     for (const auto &[sign, ascii] : typeset_signs)
-      replace_all(result, sign, ascii);
+      boost::replace_all(result, sign, ascii);
     return result;
   }
 

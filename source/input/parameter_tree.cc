@@ -4,6 +4,8 @@
 
 #include <deal.II/base/parameter_handler.h>
 
+#include <boost/algorithm/string/replace.hpp>
+
 #include <sstream>
 
 namespace coalesce
@@ -111,8 +113,7 @@ namespace coalesce
     std::string        text;
     for (std::string line; std::getline(lines, line);)
       text += line.erase(line.find_last_not_of(' ') + 1) + "\n";
-    for (std::size_t at = 0; (at = text.find(hash, at)) != std::string::npos;)
-      text.replace(at, 1, "\\#");
+    boost::replace_all(text, std::string(1, hash), "\\#");
     return text.erase(text.find_last_not_of('\n') + 1) + "\n";
   }
 } // namespace coalesce

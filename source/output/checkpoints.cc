@@ -3,6 +3,8 @@
 #include "base/text.h"
 
 
+#include <boost/algorithm/string/erase.hpp>
+
 #include <fstream>
 #include <sstream>
 
@@ -34,12 +36,6 @@ namespace coalesce
              (starts_with(path, "Output/") && path != "Output/Formats");
     }
 
-    std::string
-    without_spaces(std::string text)
-    {
-      text.erase(std::remove(text.begin(), text.end(), ' '), text.end());
-      return text;
-    }
   } // namespace
 
   Checkpoints::Checkpoints(const Discretization &mesh,
@@ -144,7 +140,8 @@ namespace coalesce
       if (const auto old = saved.find(path);
           old != saved.end() && !may_change(path) &&
           (faulty_section.empty() || !starts_with(path, faulty_section)) &&
-          without_spaces(old->second) != without_spaces(value))
+          boost::erase_all_copy(old->second, " ") !=
+            boost::erase_all_copy(value, " "))
         throw InputError(
           path,
           "the checkpoint was made with " + in_quotes(old->second) + ", not " +

@@ -2,6 +2,8 @@
 
 #include "base/text.h"
 
+#include <boost/range/algorithm_ext/erase.hpp>
+
 #include <map>
 #include <sstream>
 
@@ -116,12 +118,9 @@ namespace coalesce
     const std::vector<std::string> had    = split(line, ",");
     const std::vector<std::string> wanted = split(header, ",");
     const auto needed = [&](std::vector<std::string> names) {
-      names.erase(std::remove_if(names.begin(),
-                                 names.end(),
-                                 [&](const std::string &name) {
-                                   return optional.count(name) > 0;
-                                 }),
-                  names.end());
+      boost::remove_erase_if(names, [&](const std::string &name) {
+        return optional.count(name) > 0;
+      });
       return names;
     };
     if (needed(had) != needed(wanted))

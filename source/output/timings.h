@@ -2,6 +2,9 @@
 
 #include <deal.II/base/timer.h>
 
+#include <boost/algorithm/string/replace.hpp>
+#include <boost/algorithm/string/trim.hpp>
+
 #include <sstream>
 
 namespace coalesce
@@ -24,10 +27,8 @@ namespace coalesce
       timer.print_summary();
       std::string text = stream.str();
       // deal.II prints a share to two digits.
-      for (std::size_t at = 0; (at = text.find("1e+02%")) != std::string::npos;)
-        text.replace(at, 6, "  100%");
-      text.erase(text.find_last_not_of('\n') + 1);
-      return text.erase(0, text.find_first_not_of('\n'));
+      boost::replace_all(text, "1e+02%", "  100%");
+      return boost::trim_copy_if(text, boost::is_any_of("\n"));
     }
 
   private:

@@ -2,6 +2,8 @@
 
 #include "base/text.h"
 
+#include <boost/range/algorithm_ext/erase.hpp>
+
 #include <cmath>
 #include <numeric>
 
@@ -101,13 +103,9 @@ namespace coalesce
         vanished.erase(first, vanished.end());
 
         // A ripple that runs into a peak is no merger.
-        parents[k].erase(std::remove_if(parents[k].begin(),
-                                        parents[k].end(),
-                                        [&](const Aggregate &old) {
-                                          return old.is_resolved &&
-                                                 old.mass < 0.1 * found[k].mass;
-                                        }),
-                         parents[k].end());
+        boost::remove_erase_if(parents[k], [&](const Aggregate &old) {
+          return old.is_resolved && old.mass < 0.1 * found[k].mass;
+        });
       }
     return parents;
   }
@@ -208,10 +206,7 @@ namespace coalesce
 
     // A resolved peak that is gone has dissolved.
     if (has_resolved)
-      vanished.erase(std::remove_if(vanished.begin(),
-                                    vanished.end(),
-                                    std::mem_fn(&Aggregate::is_resolved)),
-                     vanished.end());
+      boost::remove_erase_if(vanished, std::mem_fn(&Aggregate::is_resolved));
     present        = std::move(found);
     last_time      = time;
     last_full_time = has_resolved ? time : last_full_time;

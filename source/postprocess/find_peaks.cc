@@ -3,6 +3,8 @@
 #include "base/reductions.h"
 #include "postprocess/basins.h"
 
+#include <boost/range/algorithm_ext/erase.hpp>
+
 namespace coalesce
 {
   namespace
@@ -104,8 +106,7 @@ namespace coalesce
                                                                     0);
           });
       };
-      peaks.erase(std::remove_if(peaks.begin(), peaks.end(), holds_one),
-                  peaks.end());
+      boost::remove_erase_if(peaks, holds_one);
       peaks.insert(peaks.end(), diracs.begin(), diracs.end());
     }
   } // namespace

@@ -4,6 +4,8 @@
 
 #include <deal.II/base/convergence_table.h>
 
+#include <boost/algorithm/string/replace.hpp>
+
 #include <fstream>
 #include <sstream>
 
@@ -18,10 +20,8 @@ namespace coalesce
     {
       if (const std::optional<double> number = to_number(plain(value)))
         return to_text(*number);
-      std::string cell = value.find_first_of("=+-@") == 0 ? "\"'" : "\"";
-      for (const char c : value)
-        cell.append(c == '"' ? 2 : 1, c);
-      return cell + "\"";
+      return (value.find_first_of("=+-@") == 0 ? "\"'" : "\"") +
+             boost::replace_all_copy(value, "\"", "\"\"") + "\"";
     }
   } // namespace
 
