@@ -6,6 +6,7 @@
 
 #include <cmath>
 #include <fstream>
+#include <numeric>
 
 namespace coalesce
 {
@@ -65,15 +66,13 @@ namespace coalesce
     : mesh(mesh)
     , folder(output.directory)
     , writes_csv(contains(output.formats, "csv"))
+    , writes_vtu(contains(output.formats, "vtu"))
     , has_distribution(is_kinetic && mesh.dimension == 1)
   {
     for (const Report::Table &table : tables_of(first))
       tables.push_back({table.file, csv_header(table.column_names)});
 
-    if (!contains(output.formats, "vtu"))
-      return;
-    vtu_series.emplace(mesh, folder);
-    if (mesh.dimension == 1)
+    if (writes_vtu && mesh.dimension == 1)
       space_time.emplace(mesh);
   }
 
@@ -82,9 +81,8 @@ namespace coalesce
   {
     if (writes_csv)
       write_csv_frames(snapshot, report);
-    if (vtu_series)
-      vtu_series->write(
-        snapshot, report, snapshot_times.size(), unsynchronized);
+    if (writes_vtu)
+      write_vtu_frames(snapshot, report);
     if (space_time)
       space_time->add(snapshot.time(), snapshot.density().data());
     snapshot_times.push_back(snapshot.time());
@@ -129,6 +127,102 @@ namespace coalesce
   }
 
   void
+  Results::write_vtu_frames(const Snapshot &snapshot, const Report &report)
+  {
+    std::vector<VtuArray> arrays;
+    for (const Report::Field &field : report.fields)
+      {
+        arrays.push_back({field.name, {}});
+        for (const std::vector<double> &component : field.components)
+          arrays.back().components.push_back(component.data());
+      }
+    write_vtu_frame("solution", VtuPiece(mesh), arrays, snapshot.time());
+    if (!snapshot.velocity_nodes().empty() && mesh.dimension == 1)
+      write_distribution(snapshot);
+  }
+
+  void
+  Results::write_vtu_frame(const std::string           &series,
+                           const VtuPiece              &piece,
+                           const std::vector<VtuArray> &arrays,
+                           const double                 time)
+  {
+    const std::string        frame = frame_name(series, snapshot_times.size());
+    const Communicator      &communicator = mesh.communicator;
+    std::vector<std::string> files(communicator.size());
+    for (int rank = 0; rank < communicator.size(); ++rank)
+      files[rank] =
+        frame + (communicator.size() > 1 ? "." + std::to_string(rank) : "") +
+        ".vtu";
+
+    const bool in_double_precision =
+      piece.needs_double_precision(arrays, time, communicator);
+    communicator.together([&] {
+      write_once(files[communicator.rank()],
+                 piece.vtu_text(arrays, time, in_double_precision));
+    });
+    if (communicator.size() > 1)
+      communicator.on_root([&] {
+        write_once(frame + ".pvtu",
+                   pvtu_text(arrays, files, in_double_precision));
+      });
+  }
+
+  void
+  Results::write_distribution(const Snapshot &snapshot)
+  {
+    // A picture of f takes far more memory than f, so a fine mesh is averaged
+    // over groups of cells.
+    const std::vector<Snapshot::VelocityNode> &nodes =
+      snapshot.velocity_nodes();
+    const std::size_t n = mesh.n_local_cells;
+    const std::size_t group =
+      1 + mesh.n_cells * nodes.size() / (std::size_t{1} << 18);
+
+    if (!phase_plane)
+      {
+        std::vector<double> x_edges;
+        for (std::size_t i = 0; i < n; i += group)
+          x_edges.push_back(mesh.cell_vertex(i, 0).x);
+        x_edges.push_back(mesh.cell_vertex(n - 1, 1).x);
+
+        std::vector<double> v_edges = {nodes.front().velocity.x};
+        for (const Snapshot::VelocityNode &node : nodes)
+          v_edges.push_back(v_edges.back() + node.weight);
+        phase_plane.emplace(x_edges, v_edges);
+      }
+
+    std::vector<double> means;
+    for (std::size_t node = 0; node < nodes.size(); ++node)
+      {
+        const std::vector<double> f = snapshot.distribution(node);
+        for (std::size_t i = 0; i < n; i += group)
+          {
+            const std::size_t count = std::min(group, n - i);
+            means.push_back(std::accumulate(&f[i], &f[i] + count, 0.) / count);
+          }
+      }
+    write_vtu_frame(
+      "distribution", *phase_plane, {{"f", {means.data()}}}, snapshot.time());
+  }
+
+  void
+  Results::write_collection(const std::string &series) const
+  {
+    // A resumed run may have frames from several rank counts.
+    std::vector<std::pair<double, std::string>> frames;
+    for (std::size_t k = 0; k < snapshot_times.size(); ++k)
+      {
+        const std::string parallel = frame_name(series, k) + ".pvtu";
+        frames.emplace_back(snapshot_times[k],
+                            std::filesystem::exists(folder / parallel) ?
+                              parallel :
+                              frame_name(series, k) + ".vtu");
+      }
+    write_file(folder / (series + ".pvd"), pvd_text(frames));
+  }
+
+  void
   Results::extend_tables(const Report &report)
   {
     const std::vector<Report::Table> additions = tables_of(report);
@@ -145,11 +239,11 @@ namespace coalesce
   Results::write_collections()
   {
     n_collected = snapshot_times.size();
-    if (!vtu_series || snapshot_times.empty())
+    if (!writes_vtu || snapshot_times.empty())
       return;
-    vtu_series->write_collection("solution", snapshot_times);
+    write_collection("solution");
     if (has_distribution)
-      vtu_series->write_collection("distribution", snapshot_times);
+      write_collection("distribution");
   }
 
 
@@ -237,7 +331,7 @@ namespace coalesce
               folder / (frame_name("solution", k) + extension));
           };
           if ((writes_csv && !has(".csv")) ||
-              (vtu_series && !has(".vtu") && !has(".pvtu")))
+              (writes_vtu && !has(".vtu") && !has(".pvtu")))
             return warnings.push_back(
               "files of " + in_quotes(frame_name("solution", k)) +
               " are missing, and resuming does not bring them back; start "

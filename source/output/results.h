@@ -1,8 +1,11 @@
 #pragma once
 
+#include <coalesce/postprocessor.h>
 
+
+#include "output/files.h"
 #include "output/space_time.h"
-#include "output/vtu_series.h"
+#include "output/vtu_piece.h"
 
 #include <optional>
 
@@ -41,7 +44,7 @@ namespace coalesce
     void
     complete();
 
-    /// On the root: write a file that does not change during the run.
+    /// Write a file that does not change during the run. Not collective.
     void
     write_once(const std::string &name, std::string_view bytes);
 
@@ -75,6 +78,26 @@ namespace coalesce
     void
     write_csv_frames(const Snapshot &snapshot, const Report &report);
 
+    /// The frame `solution` with the fields of @p report and, if the @p
+    /// snapshot has one, `distribution`.
+    void
+    write_vtu_frames(const Snapshot &snapshot, const Report &report);
+
+    /// The next frame of a @p series: one VTU file, or one for every rank and a
+    /// PVTU file.
+    void
+    write_vtu_frame(const std::string           &series,
+                    const VtuPiece              &piece,
+                    const std::vector<VtuArray> &arrays,
+                    double                       time);
+
+    void
+    write_distribution(const Snapshot &snapshot);
+
+    /// On the root: write the PVD file of a @p series.
+    void
+    write_collection(const std::string &series) const;
+
     /// On the root.
     void
     extend_tables(const Report &report);
@@ -84,8 +107,9 @@ namespace coalesce
     const Discretization    &mesh;
     Path                     folder;
     bool                     writes_csv;
+    bool                     writes_vtu;
     bool                     has_distribution;
-    std::optional<VtuSeries> vtu_series;
+    std::optional<VtuPiece>  phase_plane;
     std::optional<SpaceTime> space_time;
 
     std::vector<double> snapshot_times;
