@@ -2,9 +2,13 @@
 
 #include "input/parameter_file.h"
 #include "postprocess/marginals.h"
+#include "postprocess/solution_fields.h"
 #include "postprocess/statistics.h"
-#include "simulator/exported_vectors.h"
 #include "simulator/run.h"
+
+#include <deal.II/dofs/dof_accessor.h>
+
+#include <map>
 
 namespace coalesce
 {
@@ -17,7 +21,26 @@ namespace coalesce
       return settings;
     }
 
+    /// This rank's values of a column of the `solution` tables. Throws an
+    /// InputError if there is none of this @p name. Collective.
+    std::vector<double>
+    solution_column(const Snapshot &snapshot, const std::string &name)
+    {
+      // This one needs no field.
+      if (name == "density")
+        return {snapshot.density().begin(), snapshot.density().end()};
 
+      Report report;
+      SolutionFields().evaluate(snapshot, report);
+      std::vector<std::string> names;
+      for (Report::Field &field : report.fields)
+        for (std::size_t c = 0; c < field.components.size(); ++c)
+          if (names.emplace_back(field.column_name(c)) == name)
+            return std::move(field.components[c]);
+      throw InputError("",
+                       "there is no vector " + in_quotes(name) +
+                         "; this run has " + join(names, ", "));
+    }
   } // namespace
 
   template <int dim>
@@ -27,7 +50,50 @@ namespace coalesce
 
     const Triangulated<dim> &triangulated =
       dynamic_cast<const Triangulated<dim> &>(*mesh);
-    ExportedVectors<dim> vectors{*mesh, *snapshot};
+
+    /// The copies of fields that users hold, by name, each with the revision of
+    /// the mesh for which it is sized.
+    std::map<std::string, std::pair<DistributedVector, unsigned int>> vectors;
+
+    /// Bring one of those up to date, with the ghost entries that deal.II's
+    /// tools read. Collective.
+    const DistributedVector &
+    update_vector(const std::string &name)
+    {
+      const std::vector<double> values = solution_column(*snapshot, name);
+      auto &[vector, revision]         = vectors[name];
+      if (std::exchange(revision, mesh->revision) != mesh->revision)
+        vector.reinit(locally_owned_cells(*mesh),
+                      ghost_cells(),
+                      mesh->communicator.get());
+      vector.zero_out_ghost_values();
+      std::copy(values.begin(), values.end(), vector.begin());
+      vector.update_ghost_values();
+      return vector;
+    }
+
+    void
+    update_vectors()
+    {
+      for (const auto &entry : vectors)
+        update_vector(entry.first);
+    }
+
+    dealii::IndexSet
+    ghost_cells() const
+    {
+      dealii::IndexSet                             ghosts(mesh->n_cells);
+      std::vector<dealii::types::global_dof_index> dof(1);
+      if (communicator.size() > 1)
+        for (const auto &cell :
+             triangulated.get_dof_handler().active_cell_iterators())
+          if (cell->is_ghost())
+            {
+              cell->get_dof_indices(dof);
+              ghosts.add_index(dof[0]);
+            }
+      return ghosts;
+    }
   };
 
   template <int dim>
@@ -45,7 +111,7 @@ namespace coalesce
   Simulation<dim>::run(const RunOptions &options)
   {
     const bool is_finished = Run(*state, options).run();
-    state->vectors.update();
+    state->update_vectors();
     return is_finished;
   }
 
@@ -61,7 +127,7 @@ namespace coalesce
     state->introduce_observers();
     while (state->clock.time() < time)
       state->advance(time);
-    state->vectors.update();
+    state->update_vectors();
   }
 
   template <int dim>
@@ -84,7 +150,7 @@ namespace coalesce
   Simulation<dim>::get_vector(const std::string &name) const
   {
     state->guard.check_in();
-    return state->vectors.get(name);
+    return state->update_vector(name);
   }
 
   template <int dim>
