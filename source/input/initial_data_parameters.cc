@@ -1,4 +1,4 @@
-#include "input/initial_data_parameters.h"
+#include "input/settings_parameters.h"
 
 #include "base/axis.h"
 #include "base/parameter_store.h"

@@ -5,7 +5,6 @@
 #include "base/registry.h"
 #include "base/text.h"
 #include "base/text_file.h"
-#include "input/population_parameters.h"
 #include "input/settings_parameters.h"
 #include "input/species.h"
 

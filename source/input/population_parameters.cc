@@ -1,10 +1,9 @@
-#include "input/population_parameters.h"
+#include "input/settings_parameters.h"
 
 #include "base/enum_parameter.h"
 #include "base/limits.h"
 #include "base/parameter_store.h"
 #include "base/text.h"
-#include "input/initial_data_parameters.h"
 #include "input/plugin_parameters.h"
 #include "input/species.h"
 

@@ -9,8 +9,8 @@
 #include "base/parameter_store.h"
 #include "base/text.h"
 #include "base/text_file.h"
+#include "input/parameter_tree.h"
 #include "input/plugin_parameters.h"
-#include "input/population_parameters.h"
 #include "model/equilibria/linear_response.h"
 
 namespace coalesce
@@ -229,6 +229,18 @@ namespace coalesce
                          "it is empty; name a folder");
       output.directory = path_from("", output.directory);
     }
+
+    std::string
+    list_values(Settings &settings, const bool only_used)
+    {
+      ParameterTree tree;
+      add_parameters(ParameterSection(tree), settings);
+      std::string lines;
+      for (const ParameterTree::Entry &entry : tree.entries())
+        if (entry.used || !only_used)
+          lines += entry.path + " = " + tree.get(entry.path) + "\n";
+      return lines;
+    }
   } // namespace
 
   void
@@ -304,4 +316,32 @@ namespace coalesce
   }
 
 
+
+  void
+  validate(Settings &settings)
+  {
+    ParameterTree tree;
+    add_parameters(ParameterSection(tree), settings);
+  }
+
+  std::string
+  to_parameter_file(Settings settings)
+  {
+    ParameterTree tree;
+    add_parameters(ParameterSection(tree), settings);
+    return tree.print(false);
+  }
+
+  std::string
+  list_used_values(Settings settings)
+  {
+    return list_values(settings, true);
+  }
+
+  std::string
+  list_default_values()
+  {
+    Settings defaults;
+    return list_values(defaults, false);
+  }
 } // namespace coalesce

@@ -5,7 +5,6 @@
 
 #include "base/parameter_store.h"
 #include "base/text.h"
-#include "input/population_parameters.h"
 #include "input/settings_parameters.h"
 
 #include <deal.II/base/parameter_handler.h>

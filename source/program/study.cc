@@ -5,7 +5,7 @@
 #include "base/limits.h"
 #include "base/reductions.h"
 #include "base/text.h"
-#include "input/settings_text.h"
+#include "input/settings_parameters.h"
 #include "input/species.h"
 #include "model/equilibria/linear_response.h"
 #include "output/console.h"

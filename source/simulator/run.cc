@@ -6,7 +6,7 @@
 #include "base/limits.h"
 #include "base/reductions.h"
 #include "base/text.h"
-#include "input/settings_text.h"
+#include "input/settings_parameters.h"
 #include "output/schedule.h"
 #include "simulator/header.h"
 #include "simulator/memory.h"

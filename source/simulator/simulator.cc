@@ -3,7 +3,7 @@
 #include <coalesce/observer.h>
 
 #include "base/errors.h"
-#include "input/settings_text.h"
+#include "input/settings_parameters.h"
 #include "output/console.h"
 #include "output/schedule.h"
 #include "simulator/balanced_stepper.h"

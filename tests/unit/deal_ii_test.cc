@@ -1,7 +1,7 @@
 // deal.II's own tools on a Simulation's mesh and vectors, and our parameters in
 // its handler.
 #include "accuracy/problems.h"
-#include "input/settings_text.h"
+#include "input/settings_parameters.h"
 
 #include <deal.II/base/function_parser.h>
 #include <deal.II/base/parameter_handler.h>
