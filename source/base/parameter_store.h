@@ -41,9 +41,13 @@ namespace coalesce
          const Pattern     &pattern,
          bool               used) = 0;
 
-    /// The folder from which relative paths in that entry start.
+    /// The folder from which relative paths in that entry start; by default the
+    /// working directory.
     virtual std::string
-    folder_of(const std::string &path) = 0;
+    folder_of(const std::string & /*path*/)
+    {
+      return "";
+    }
   };
 
   /// A number, or arithmetic on numbers such as `2*pi`, within @p range.

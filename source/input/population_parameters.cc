@@ -299,12 +299,6 @@ namespace coalesce
         return values[path] = current;
       }
 
-      std::string
-      folder_of(const std::string & /*path*/) override
-      {
-        return "";
-      }
-
       std::map<std::string, std::string> values;
     };
 

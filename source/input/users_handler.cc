@@ -121,12 +121,6 @@ namespace coalesce
         return current;
       }
 
-      std::string
-      folder_of(const std::string & /*path*/) override
-      {
-        return "";
-      }
-
       void
       declare_all()
       {
@@ -204,12 +198,6 @@ namespace coalesce
         const std::vector<std::string> names = split(path, "/");
         return unquoted(
           prm.get({names.begin(), names.end() - 1}, names.back()));
-      }
-
-      std::string
-      folder_of(const std::string & /*path*/) override
-      {
-        return "";
       }
 
     private:
