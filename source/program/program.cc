@@ -6,12 +6,12 @@
 #include "output/console.h"
 #include "output/folder.h"
 #include "program/command_line.h"
-#include "program/signals.h"
 #include "program/study.h"
 #include "simulator/memory.h"
 
 #include <deal.II/base/mpi.h>
 
+#include <csignal>
 #include <cstdlib>
 #include <iostream>
 #include <thread>
@@ -23,6 +23,34 @@ namespace coalesce
     constexpr int run_failed   = 1;
     constexpr int bad_input    = 2;
     constexpr int after_signal = 128;
+
+    /// The first stop signal that came, or zero.
+    volatile std::sig_atomic_t first_signal = 0;
+
+    void
+    note_signal(const int number)
+    {
+      if (first_signal == 0)
+        first_signal = number;
+    }
+
+    /// From now on SIGTERM, SIGINT and SIGUSR1 are only noted, so that the run
+    /// can write a checkpoint. A second SIGINT ends the program at once.
+    void
+    catch_stop_signals()
+    {
+      for (const int number : {SIGTERM, SIGINT, SIGUSR1})
+        {
+          struct sigaction action = {};
+          action.sa_handler       = note_signal;
+          action.sa_flags = SA_RESTART | (number == SIGINT ? SA_RESETHAND : 0);
+          sigaction(number, &action, nullptr);
+        }
+      // A file past the size limit is then a failed write like any other, and a
+      // reader that closes our output does not end the run.
+      std::signal(SIGXFSZ, SIG_IGN);
+      std::signal(SIGPIPE, SIG_IGN);
+    }
 
     /// Without a launcher Open MPI would start a daemon and probe the
     /// network, which takes longer than most runs.
@@ -41,25 +69,25 @@ namespace coalesce
     }
 
     /// Returns whether the work was finished.
-    template <int dim>
     bool
-    simulate(const ParameterFile &file,
-             const CommandLine   &command,
-             Console             &console)
+    simulate(const Settings     &settings,
+             const CommandLine  &command,
+             const Communicator &world,
+             Console            &console)
     {
       // A box costs nothing to make, and its output may be most of its memory.
-      if (is_uniform_box(file.settings.mesh))
-        require_memory(file.settings,
-                       *make_discretization(file.settings.mesh,
-                                            file.settings.dimension,
-                                            Communicator(MPI_COMM_WORLD)),
-                       true);
-      Simulation<dim> simulation(file.settings);
-      if (command.action == CommandLine::Action::run)
-        return simulation.run(command.options);
-      for (const std::string &warning : simulation.warnings())
-        console.note("warning: " + warning);
-      return true;
+      if (is_uniform_box(settings.mesh))
+        require_memory(
+          settings,
+          *make_discretization(settings.mesh, settings.dimension, world),
+          true);
+      return with_simulation(settings, world, [&](auto &&simulation) {
+        if (command.action == CommandLine::Action::run)
+          return simulation.run(command.options);
+        for (const std::string &warning : simulation.warnings())
+          console.note("warning: " + warning);
+        return true;
+      });
     }
 
     int
@@ -80,7 +108,7 @@ namespace coalesce
         }
 
       const bool is_run = command.action == CommandLine::Action::run;
-      command.options.stop_requested = [] { return pending_signal() != 0; };
+      command.options.stop_requested = [] { return first_signal != 0; };
       try
         {
           world.on_root([&] {
@@ -93,16 +121,12 @@ namespace coalesce
 
           bool is_finished = true;
           if (file->study.parameter.empty())
-            is_finished = file->settings.dimension == 1 ?
-                            simulate<1>(*file, command, console) :
-                          file->settings.dimension == 2 ?
-                            simulate<2>(*file, command, console) :
-                            simulate<3>(*file, command, console);
+            is_finished = simulate(file->settings, command, world, console);
           else if (Study study(*file, world); is_run)
             is_finished = study.run(command.options);
           if (!is_finished)
             return after_signal +
-                   dealii::Utilities::MPI::max(pending_signal(), world.get());
+                   dealii::Utilities::MPI::max(int{first_signal}, world.get());
         }
       catch (const InputError &error)
         {
@@ -184,34 +208,31 @@ namespace coalesce
       catch_stop_signals();
 
     const Communicator witnesses = Communicator::duplicate_of(MPI_COMM_WORLD);
-    int                status    = 0;
     try
       {
-        status = command ? execute(*command, Communicator(MPI_COMM_WORLD)) :
-                           report(usage_error, bad_input, witnesses);
+        return command ? execute(*command, Communicator(MPI_COMM_WORLD)) :
+                         report(usage_error, bad_input, witnesses);
       }
     catch (const InputError &error)
       {
-        status = report(error.what(), bad_input, witnesses);
+        return report(error.what(), bad_input, witnesses);
       }
     catch (const std::bad_alloc &)
       {
-        status = report("out of memory; use fewer cells, velocities or "
-                        "particles, or more ranks",
-                        run_failed,
-                        witnesses);
+        return report("out of memory; use fewer cells, velocities or "
+                      "particles, or more ranks",
+                      run_failed,
+                      witnesses);
       }
     catch (const std::exception &error)
       {
-        status = report(error.what(), run_failed, witnesses);
+        return report(error.what(), run_failed, witnesses);
       }
     catch (...)
       {
-        status = report("a plugin threw something that is not a std::exception",
-                        run_failed,
-                        witnesses);
+        return report("a plugin threw something that is not a std::exception",
+                      run_failed,
+                      witnesses);
       }
-
-    return status;
   }
 } // namespace coalesce

@@ -42,20 +42,6 @@ namespace coalesce
         });
     }
 
-    /// Call @p work with a Simulation of the dimension of the @p settings.
-    template <typename Work>
-    auto
-    with_simulation(const Settings     &settings,
-                    const Communicator &communicator,
-                    const Work         &work)
-    {
-      if (settings.dimension == 1)
-        return work(Simulation<1>(settings, communicator.get()));
-      if (settings.dimension == 2)
-        return work(Simulation<2>(settings, communicator.get()));
-      return work(Simulation<3>(settings, communicator.get()));
-    }
-
     std::vector<Measure>
     final_marginals(const Simulator &simulator)
     {

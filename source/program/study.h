@@ -8,6 +8,20 @@
 
 namespace coalesce
 {
+  /// Call @p work with a Simulation of the dimension of the @p settings.
+  template <typename Work>
+  auto
+  with_simulation(const Settings     &settings,
+                  const Communicator &communicator,
+                  const Work         &work)
+  {
+    if (settings.dimension == 1)
+      return work(Simulation<1>(settings, communicator.get()));
+    if (settings.dimension == 2)
+      return work(Simulation<2>(settings, communicator.get()));
+    return work(Simulation<3>(settings, communicator.get()));
+  }
+
   /// One run for each value of a parameter, and their distances at the end
   /// time from a reference, or their last statistics. The ranks form teams,
   /// which share the runs.
