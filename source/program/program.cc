@@ -7,7 +7,7 @@
 #include "output/folder.h"
 #include "program/command_line.h"
 #include "program/study.h"
-#include "simulator/memory.h"
+#include "simulator/models.h"
 
 #include <deal.II/base/mpi.h>
 

@@ -11,7 +11,7 @@
 #include "output/console.h"
 #include "postprocess/marginals.h"
 #include "program/study_table.h"
-#include "simulator/memory.h"
+#include "simulator/models.h"
 #include "simulator/simulator.h"
 #include "system/checks.h"
 

@@ -9,7 +9,7 @@
 #include "input/settings_parameters.h"
 #include "output/schedule.h"
 #include "simulator/header.h"
-#include "simulator/memory.h"
+#include "simulator/models.h"
 
 #include <boost/crc.hpp>
 

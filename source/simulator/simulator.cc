@@ -7,7 +7,6 @@
 #include "output/console.h"
 #include "output/schedule.h"
 #include "simulator/balanced_stepper.h"
-#include "simulator/memory.h"
 #include "simulator/memory_archive.h"
 #include "simulator/models.h"
 #include "system/checks.h"
