@@ -9,7 +9,7 @@
 #include "input/species.h"
 #include "model/equilibria/linear_response.h"
 #include "output/console.h"
-#include "postprocess/marginals.h"
+#include "postprocess/distances.h"
 #include "program/study_table.h"
 #include "simulator/models.h"
 #include "simulator/simulator.h"

@@ -2,8 +2,7 @@
 
 #include "base/prefixed_archive.h"
 #include "base/reductions.h"
-#include "postprocess/coarsened_distance.h"
-#include "postprocess/marginals.h"
+#include "postprocess/distances.h"
 #include "simulator/coarse_runs.h"
 
 namespace coalesce

@@ -1,7 +1,7 @@
 #include <coalesce/simulation.h>
 
 #include "input/parameter_file.h"
-#include "postprocess/marginals.h"
+#include "postprocess/distances.h"
 #include "postprocess/solution_fields.h"
 #include "postprocess/statistics.h"
 #include "simulator/run.h"
