@@ -11,60 +11,47 @@ namespace coalesce
 {
   namespace
   {
-    const char *const parameter = "Postprocess/Postprocessors";
 
-    /// What is wrong with a @p name, given those that are @p taken; empty if
-    /// nothing is.
-    std::string
-    fault_of_name(const std::string &name, std::set<std::string> &taken)
-    {
-      if (name.empty() ||
-          !std::all_of(name.begin(), name.end(), is_name_character))
-        return "reports the name " + in_quotes(name) +
-               "; use only letters, digits and underscores";
-      if (!taken.insert(name).second)
-        return "reports " + in_quotes(name) +
-               ", which the output already has; choose another name";
-      return "";
-    }
-
-    /// What is wrong with a @p report; empty if nothing is.
-    std::string
-    fault_of_report(const Report &report, const Discretization &mesh)
+    /// Check a @p report. If something is wrong, @p fail is called with a
+    /// description, and must throw.
+    void
+    check_report(const Report                                   &report,
+                 const Discretization                           &mesh,
+                 const std::function<void(const std::string &)> &fail)
     {
       std::set<std::string> taken;
+      const auto            check_name = [&](const std::string &name) {
+        if (name.empty() ||
+            !std::all_of(name.begin(), name.end(), is_name_character))
+          fail("reports the name " + in_quotes(name) +
+               "; use only letters, digits and underscores");
+        if (!taken.insert(name).second)
+          fail("reports " + in_quotes(name) +
+               ", which the output already has; choose another name");
+      };
       for (const Report::Column &column : report.columns)
-        if (std::string fault = fault_of_name(column.name, taken);
-            !fault.empty())
-          return fault;
+        check_name(column.name);
 
       taken = {"x", "y", "z", "volume"};
       for (const Report::Field &field : report.fields)
         {
+          check_name(field.name);
           const std::size_t n_components = field.components.size();
-          if (std::string fault = fault_of_name(field.name, taken);
-              !fault.empty())
-            return fault;
           if (n_components != 1 && n_components != mesh.dimension)
-            return "gives " + in_quotes(field.name) + " " +
-                   std::to_string(n_components) +
-                   " components; give one for each axis";
+            fail("gives " + in_quotes(field.name) + " " +
+                 std::to_string(n_components) +
+                 " components; give one for each axis");
           for (std::size_t c = 0; c < n_components; ++c)
             {
               if (field.components[c].size() != mesh.n_local_cells)
-                return "gives " + in_quotes(field.name) + " " +
-                       std::to_string(field.components[c].size()) +
-                       " values for " + std::to_string(mesh.n_local_cells) +
-                       " cells; give one for each of this rank's cells";
-              if (std::string fault =
-                    n_components > 1 ?
-                      fault_of_name(field.column_name(c), taken) :
-                      "";
-                  !fault.empty())
-                return fault;
+                fail("gives " + in_quotes(field.name) + " " +
+                     std::to_string(field.components[c].size()) +
+                     " values for " + std::to_string(mesh.n_local_cells) +
+                     " cells; give one for each of this rank's cells");
+              if (n_components > 1)
+                check_name(field.column_name(c));
             }
         }
-      return "";
     }
 
     std::string
@@ -125,18 +112,16 @@ namespace coalesce
     Report report;
     for_each([&](Postprocessor &postprocessor) {
       postprocessor.evaluate(snapshot, report);
-      if (const std::string fault = fault_of_report(report, mesh);
-          !fault.empty())
-        {
-          const std::string name = registered_name(postprocessor);
-          const std::string reason =
-            (name.empty() ? "a postprocessor" :
-                            "the postprocessor " + in_quotes(name)) +
-            " " + fault;
-          if (first_names.empty())
-            throw InputError(parameter, reason);
-          throw RunError("at t = " + rounded(snapshot.time()) + ": " + reason);
-        }
+      check_report(report, mesh, [&](const std::string &fault) {
+        const std::string name = registered_name(postprocessor);
+        const std::string reason =
+          (name.empty() ? "a postprocessor" :
+                          "the postprocessor " + in_quotes(name)) +
+          " " + fault;
+        if (first_names.empty())
+          throw InputError("Postprocess/Postprocessors", reason);
+        throw RunError("at t = " + rounded(snapshot.time()) + ": " + reason);
+      });
     });
     require_same_names(report, snapshot.time());
     return report;
