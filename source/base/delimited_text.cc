@@ -6,6 +6,15 @@
 
 namespace coalesce
 {
+  namespace
+  {
+    std::size_t
+    count_numbers(const std::vector<std::string> &fields)
+    {
+      return std::count_if(fields.begin(), fields.end(), read_cell);
+    }
+  } // namespace
+
   bool
   is_blank_or_comment(const std::string &line)
   {
@@ -20,15 +29,7 @@ namespace coalesce
     // A spreadsheet quotes a comment that holds a delimiter; with numbers
     // beside it, it is a label.
     if (starts_with(text, "\"#"))
-      {
-        const std::vector<std::string> fields =
-          split_fields(text, guess_delimiter(text));
-        return std::count_if(fields.begin(),
-                             fields.end(),
-                             [](const std::string &field) {
-                               return read_cell(field).has_value();
-                             }) < 2;
-      }
+      return count_numbers(split_fields(text, guess_delimiter(text))) < 2;
     return first == std::string::npos ||
            (starts_with(text, "#") && !is_failed_cell) ||
            starts_with(text, "%");
@@ -100,11 +101,7 @@ namespace coalesce
           return f.find(',') == std::string::npos ||
                  (is_digit(f.back()) && f[0] != ',' && read_cell(f));
         };
-        if (std::count_if(fields.begin(),
-                          fields.end(),
-                          [](const std::string &f) {
-                            return read_cell(f).has_value();
-                          }) > 1 &&
+        if (count_numbers(fields) > 1 &&
             std::all_of(fields.begin(), fields.end(), is_whole))
           return delimiter;
       }

@@ -15,16 +15,13 @@ namespace coalesce
                      const unsigned int      dimension)
     {
       std::vector<std::string> items(diracs.size());
-      std::transform(
-        diracs.begin(),
-        diracs.end(),
-        items.begin(),
-        [=](const DiracMass &dirac) {
-          return to_text(dirac.position.x) +
-                 (dimension > 1 ? ", " + to_text(dirac.position.y) : "") +
-                 (dimension > 2 ? ", " + to_text(dirac.position.z) : "") +
-                 " : " + to_text(dirac.mass);
-        });
+      for (std::size_t k = 0; k < diracs.size(); ++k)
+        {
+          for (unsigned int d = 0; d < dimension; ++d)
+            items[k] +=
+              (d > 0 ? ", " : "") + to_text(coordinate(diracs[k].position, d));
+          items[k] += " : " + to_text(diracs[k].mass);
+        }
       std::string text = join(items, "; ");
       section.add_parameter("Dirac masses",
                             text,

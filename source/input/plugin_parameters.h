@@ -19,23 +19,19 @@ namespace coalesce
                       const std::vector<std::shared_ptr<Interface>> &current,
                       const std::vector<std::string>                &names)
   {
-    std::vector<std::shared_ptr<Interface>> chosen;
-    std::copy_if(current.begin(),
-                 current.end(),
-                 std::back_inserter(chosen),
-                 [](const auto &plugin) {
-                   return registered_name(*plugin).empty();
-                 });
+    const auto current_named = [&](const std::string &name) {
+      std::vector<std::shared_ptr<Interface>> found;
+      for (const std::shared_ptr<Interface> &plugin : current)
+        if (registered_name(*plugin) == name)
+          found.push_back(plugin);
+      return found;
+    };
+    std::vector<std::shared_ptr<Interface>> chosen = current_named("");
     for (const internal::PluginRecord &record :
          registered_plugins(typeid(Interface)))
       {
-        std::vector<std::shared_ptr<Interface>> own;
-        std::copy_if(current.begin(),
-                     current.end(),
-                     std::back_inserter(own),
-                     [&](const auto &plugin) {
-                       return registered_name(*plugin) == record.name;
-                     });
+        std::vector<std::shared_ptr<Interface>> own =
+          current_named(record.name);
         if (own.empty())
           own.push_back(std::static_pointer_cast<Interface>(record.create()));
 

@@ -60,10 +60,8 @@ namespace coalesce
               const std::string      &help)
     {
       std::vector<std::string> names(list.size());
-      std::transform(
-        list.begin(), list.end(), names.begin(), [](const Member &member) {
-          return member.name.empty() ? "?" : member.name;
-        });
+      for (std::size_t k = 0; k < list.size(); ++k)
+        names[k] = list[k].name.empty() ? "?" : list[k].name;
       std::string text = join(names, ", ");
       section.add_parameter("Names", text, help);
       rename(list, text, section.path_of("Names"));

@@ -120,14 +120,15 @@ namespace coalesce
       return way_between(a.place(mesh.dimension), b.place(mesh.dimension), mesh)
         .norm();
     };
+    const auto by_distance_from = [&](const Aggregate &origin) {
+      return [&](const Aggregate &a, const Aggregate &b) {
+        return distance(origin, a) < distance(origin, b);
+      };
+    };
     Parents parents(found.size());
     for (const Aggregate &old : present)
       if (const auto nearest =
-            std::min_element(found.begin(),
-                             found.end(),
-                             [&](const Aggregate &a, const Aggregate &b) {
-                               return distance(old, a) < distance(old, b);
-                             });
+            std::min_element(found.begin(), found.end(), by_distance_from(old));
           nearest != found.end())
         parents[nearest - found.begin()].push_back(old);
 
@@ -136,20 +137,12 @@ namespace coalesce
     for (std::size_t k = 0; k < found.size(); ++k)
       for (std::vector<Aggregate> &list = parents[k]; list.size() > 1;)
         {
-          const auto farthest =
-            std::max_element(list.begin(),
-                             list.end(),
-                             [&](const Aggregate &a, const Aggregate &b) {
-                               return distance(found[k], a) <
-                                      distance(found[k], b);
-                             });
-          const double mass =
-            std::accumulate(list.begin(),
-                            list.end(),
-                            0.,
-                            [](const double sum, const Aggregate &one) {
-                              return sum + one.mass;
-                            });
+          const auto farthest = std::max_element(list.begin(),
+                                                 list.end(),
+                                                 by_distance_from(found[k]));
+          double     mass     = 0;
+          for (const Aggregate &parent : list)
+            mass += parent.mass;
           if (found[k].mass >= mass - 0.75 * farthest->mass ||
               found[k].is_resolved != farthest->is_resolved)
             break;

@@ -61,13 +61,10 @@ namespace coalesce
     std::vector<std::vector<double>> guides =
       initial_densities(settings, *mesh, initial_tables, repeated_warnings);
 
-    Unknowns densities(guides.size());
-    std::transform(guides.begin(),
-                   guides.end(),
-                   densities.begin(),
-                   [&](const std::vector<double> &values) {
-                     return as_vector(*mesh, values);
-                   });
+    Unknowns densities;
+    densities.reserve(guides.size());
+    for (const std::vector<double> &values : guides)
+      densities.push_back(as_vector(*mesh, values));
     for (const Equation &equation : system.equations())
       if (equation.initial_value)
         guides.push_back(
@@ -86,12 +83,8 @@ namespace coalesce
       {
         const std::vector<std::vector<double>> guides = initial_guides();
         std::vector<const double *>            arrays(guides.size());
-        std::transform(guides.begin(),
-                       guides.end(),
-                       arrays.begin(),
-                       [](const std::vector<double> &values) {
-                         return values.data();
-                       });
+        for (std::size_t k = 0; k < guides.size(); ++k)
+          arrays[k] = guides[k].data();
         const auto changes = mesh->adaptive()->wanted_changes(arrays, true);
         if (!changes)
           return;

@@ -52,16 +52,14 @@ namespace coalesce
   StepperSnapshot::field(const unsigned int axis) const
   {
     require_axis(axis);
-    compute_field_and_velocity();
-    return known.drift.field[axis];
+    return drift().field[axis];
   }
 
   Snapshot::CellValues
   StepperSnapshot::velocity(const unsigned int axis) const
   {
     require_axis(axis);
-    compute_field_and_velocity();
-    return known.drift.velocity[axis];
+    return drift().velocity[axis];
   }
 
   double
@@ -106,14 +104,15 @@ namespace coalesce
                      std::to_string(dimension()) + "; they count from 0");
   }
 
-  void
-  StepperSnapshot::compute_field_and_velocity() const
+  const CellDrift &
+  StepperSnapshot::drift() const
   {
-    if (!known.drift.field.empty())
-      return;
-
-    guard.check_in();
-    known.drift = stepper->cell_drift(time());
+    if (known.drift.field.empty())
+      {
+        guard.check_in();
+        known.drift = stepper->cell_drift(time());
+      }
+    return known.drift;
   }
 
   DistributionData &

@@ -117,8 +117,8 @@ namespace coalesce
   private:
     void
     require_axis(unsigned int axis) const;
-    void
-    compute_field_and_velocity() const;
+    const CellDrift &
+    drift() const;
     DistributionData &
     kinetic_values() const;
 
