@@ -167,10 +167,11 @@ namespace coalesce
   void
   Communicator::share_failure(const std::exception_ptr &error) const
   {
-    int culprit = error ? my_rank : n_ranks;
+    int failed_rank = error ? my_rank : n_ranks;
     if (n_ranks > 1)
-      MPI_Allreduce(MPI_IN_PLACE, &culprit, 1, MPI_INT, MPI_MIN, communicator);
-    if (culprit == n_ranks)
+      MPI_Allreduce(
+        MPI_IN_PLACE, &failed_rank, 1, MPI_INT, MPI_MIN, communicator);
+    if (failed_rank == n_ranks)
       return;
 
     std::string kind;
@@ -179,7 +180,7 @@ namespace coalesce
       "a plugin threw something that is not a std::exception";
     try
       {
-        if (culprit == my_rank)
+        if (failed_rank == my_rank)
           std::rethrow_exception(error);
       }
     catch (const InputError &input)
@@ -202,13 +203,13 @@ namespace coalesce
         kind = "run";
       }
     for (std::string *const text : {&kind, &parameter, &reason})
-      broadcast(*text, culprit);
+      broadcast(*text, failed_rank);
 
     if (kind == "input")
       throw InputError(parameter, reason);
     if (kind == "memory")
       throw std::bad_alloc();
-    if (culprit == my_rank)
+    if (failed_rank == my_rank)
       std::rethrow_exception(error);
     throw RunError(reason);
   }

@@ -6,8 +6,8 @@
 
 namespace coalesce
 {
-  /// A typed term has failed during a run. It is thrown on all ranks, and
-  /// leaves the state of the last step.
+  /// A term given by a formula has failed during a run. It is thrown on all
+  /// ranks, and leaves the state of the last step.
   class TermError : public RunError
   {
   public:

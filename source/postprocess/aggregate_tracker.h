@@ -5,9 +5,9 @@
 
 namespace coalesce
 {
-  /// Follows aggregates from one search to the next: on the line by the mass
-  /// that they hold, so it does not matter how far they have moved, and beyond
-  /// it to the nearest. The result of a merger gets a new id.
+  /// Follows aggregates from one search to the next: in 1D by the mass
+  /// that they hold, so it does not matter how far they have moved, and in 2D
+  /// and 3D to the nearest. The result of a merger gets a new id.
   class AggregateTracker
   {
   public:
@@ -23,7 +23,7 @@ namespace coalesce
     void
     scale_masses(double factor);
 
-    /// A search that @p has_resolved peaks too finds all; only on the line may
+    /// A search that @p has_resolved peaks too finds all; only in 1D may
     /// one leave them out.
     void
     update(double                 time,

@@ -115,7 +115,7 @@ namespace coalesce
         masses[k] += particles.masses[i];
       }
 
-    // Beyond the line there is one species.
+    // In 2D and 3D there is one species.
     species[0].y = particles.y;
     species[0].z = particles.z;
 

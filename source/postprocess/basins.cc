@@ -114,8 +114,8 @@ namespace coalesce
       std::vector<double> names;
     };
 
-    /// A numerical Dirac mass digs a moat, whose rim is no peak. Beyond the
-    /// line, another Dirac mass must not pass for that.
+    /// A numerical Dirac mass digs a moat, whose rim is no peak. In 2D and 3D,
+    /// another Dirac mass must not pass for that.
     bool
     is_in_wake(const Basins::Peak   &peak,
                const Basins::Peak   &higher,

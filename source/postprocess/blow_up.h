@@ -6,7 +6,7 @@
 
 namespace coalesce
 {
-  /// Brackets the time of the first blow-up on a mesh beyond the line. That is
+  /// Brackets the time of the first blow-up on a mesh in 2D and 3D. That is
   /// after the mesh last resolved the peak, and before it stopped the peak's
   /// growth.
   class BlowUp

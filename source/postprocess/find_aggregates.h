@@ -16,7 +16,7 @@ namespace coalesce
     double position;
     double mass;
 
-    /// The mass to its left. Mass keeps its order on a line, so this and the
+    /// The mass to its left. Mass keeps its order in 1D, so this and the
     /// aggregate's own mass tell which part of the population it holds.
     double mass_before;
 
@@ -34,7 +34,7 @@ namespace coalesce
     }
   };
 
-  /// Whether two on a line share at least half the mass of the lighter one. The
+  /// Whether two in 1D share at least half the mass of the lighter one. The
   /// @p period is the total mass on a periodic mesh, and zero otherwise.
   inline bool
   share_mass(const Aggregate &a, const Aggregate &b, const double period)
@@ -72,7 +72,7 @@ namespace coalesce
   }
 
   /// The peaks that hold a thousandth of the @p total_mass and are too narrow
-  /// for the mesh to resolve, from left to right. The mesh is a line.
+  /// for the mesh to resolve, from left to right. The mesh is in 1D.
   /// Collective.
   std::vector<Aggregate>
   find_aggregates(const Discretization &mesh,

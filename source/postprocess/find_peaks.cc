@@ -25,7 +25,7 @@ namespace coalesce
       /// The mass within five cells.
       near = trunk + 4,
 
-      /// On the line, the mass from the basin's start to the summit; and all
+      /// In 1D, the mass from the basin's start to the summit; and all
       /// mass before the summit.
       own_mass_before,
       all_mass_before,
@@ -84,7 +84,7 @@ namespace coalesce
       return sums;
     }
 
-    /// The line has a finer test for Dirac masses. They take the place of the
+    /// In 1D there is a finer test for Dirac masses. They take the place of the
     /// @p peaks in whose mass they lie.
     void
     insert_dirac_masses(const Discretization   &mesh,

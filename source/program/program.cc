@@ -148,19 +148,19 @@ namespace coalesce
     int
     report(const std::string  &message,
            const int           status,
-           const Communicator &witnesses)
+           const Communicator &error_channel)
     {
       MPI_Request request = MPI_REQUEST_NULL;
-      MPI_Ibarrier(witnesses.get(), &request);
+      MPI_Ibarrier(error_channel.get(), &request);
       int all_failed = 0;
       for (const Stopwatch stopwatch;
            all_failed == 0 &&
-           stopwatch.seconds() < 5 + 1.5 * std::min(witnesses.rank(), 20);)
+           stopwatch.seconds() < 5 + 1.5 * std::min(error_channel.rank(), 20);)
         {
           MPI_Test(&request, &all_failed, MPI_STATUS_IGNORE);
           std::this_thread::sleep_for(std::chrono::milliseconds(1));
         }
-      Console(witnesses.is_root() || all_failed == 0, true)
+      Console(error_channel.is_root() || all_failed == 0, true)
         .note("error: " + message);
       if (all_failed == 0)
         MPI_Abort(MPI_COMM_WORLD, status);
@@ -207,32 +207,33 @@ namespace coalesce
     if (is_run)
       catch_stop_signals();
 
-    const Communicator witnesses = Communicator::duplicate_of(MPI_COMM_WORLD);
+    const Communicator error_channel =
+      Communicator::duplicate_of(MPI_COMM_WORLD);
     try
       {
         return command ? execute(*command, Communicator(MPI_COMM_WORLD)) :
-                         report(usage_error, bad_input, witnesses);
+                         report(usage_error, bad_input, error_channel);
       }
     catch (const InputError &error)
       {
-        return report(error.what(), bad_input, witnesses);
+        return report(error.what(), bad_input, error_channel);
       }
     catch (const std::bad_alloc &)
       {
         return report("out of memory; use fewer cells, velocities or "
                       "particles, or more ranks",
                       run_failed,
-                      witnesses);
+                      error_channel);
       }
     catch (const std::exception &error)
       {
-        return report(error.what(), run_failed, witnesses);
+        return report(error.what(), run_failed, error_channel);
       }
     catch (...)
       {
         return report("a plugin threw something that is not a std::exception",
                       run_failed,
-                      witnesses);
+                      error_channel);
       }
   }
 } // namespace coalesce

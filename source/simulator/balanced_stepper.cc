@@ -9,7 +9,7 @@ namespace coalesce
 {
   namespace
   {
-    constexpr unsigned int steps_between_looks = 256;
+    constexpr unsigned int steps_between_checks = 256;
 
     /// With fewer visited cells a rank spends its time on messages, and none
     /// may have fewer at all.
@@ -120,9 +120,9 @@ namespace coalesce
       make_system_stepper(system, *new_mesh, stepper_data(settings));
     successor->system.set_mass(mass);
     copy_state(*successor, new_cuts, records);
-    twin      = std::move(successor);
-    twin_mesh = new_mesh;
-    cuts      = new_cuts;
+    balanced      = std::move(successor);
+    balanced_mesh = new_mesh;
+    cuts          = new_cuts;
   }
 
   double
@@ -132,7 +132,7 @@ namespace coalesce
       move_to(loaded->first, loaded->second);
     loaded.reset();
 
-    if (n_steps++ % steps_between_looks == 1)
+    if (n_steps++ % steps_between_checks == 1)
       if (const std::optional<Cuts> better = better_cuts())
         {
           MemoryArchive records;
@@ -140,7 +140,7 @@ namespace coalesce
           move_to(*better, records);
           ++n_moves;
         }
-    is_original_current = !twin;
+    is_original_current = !balanced;
     shown_density.clear();
     working().warnings.swap(warnings);
     const double dt = working().advance(time, time_left);
@@ -159,7 +159,7 @@ namespace coalesce
     if (!std::exchange(is_original_current, true))
       {
         MemoryArchive records;
-        twin->serialize(records);
+        balanced->serialize(records);
         copy_state(*original, original_cuts, records);
       }
     return *original;
@@ -174,7 +174,7 @@ namespace coalesce
       {
         shown_density.resize(mesh.n_local_cells);
         mesh.communicator.redistribute(
-          twin->density(), cuts, original_cuts, shown_density.data());
+          balanced->density(), cuts, original_cuts, shown_density.data());
       }
     return shown_density.data();
   }
@@ -183,7 +183,7 @@ namespace coalesce
   BalancedStepper::serialize(Archive &archive)
   {
     std::vector<double> saved_cuts;
-    if (twin || loaded)
+    if (balanced || loaded)
       saved_cuts.assign((loaded ? loaded->first : cuts).begin(),
                         (loaded ? loaded->first : cuts).end());
     if (archive.holds("balanced cuts"))
@@ -195,7 +195,7 @@ namespace coalesce
     if (!archive.is_loading())
       return working().serialize(archive);
 
-    twin.reset();
+    balanced.reset();
     loaded.reset();
     cuts                = original_cuts;
     is_original_current = true;

@@ -7,10 +7,10 @@
 
 namespace coalesce
 {
-  /// Lets the ranks share the cells that a stepper on a line visits, however
-  /// few those are. The steps are then taken by a twin with other boundaries
-  /// between the ranks. Everyone else sees the mesh as it was, so users'
-  /// vectors stay valid.
+  /// Lets the ranks share the cells that a stepper in 1D visits, however
+  /// few those are. The steps are then taken by a second stepper with other
+  /// boundaries between the ranks. Everyone else sees the mesh as it was, so
+  /// users' vectors stay valid.
   class BalancedStepper final : public TimeStepper
   {
   public:
@@ -95,7 +95,7 @@ namespace coalesce
     TimeStepper &
     working() const
     {
-      return twin ? *twin : *original;
+      return balanced ? *balanced : *original;
     }
 
     /// The original, brought up to date.
@@ -106,8 +106,8 @@ namespace coalesce
     std::optional<Cuts>
     better_cuts() const;
 
-    /// Go on with a twin that has these cuts, and the @p records of the working
-    /// stepper.
+    /// Go on with a second stepper that has these cuts, and the @p records of
+    /// the working stepper.
     void
     move_to(const Cuts &new_cuts, MemoryArchive &records);
 
@@ -125,14 +125,16 @@ namespace coalesce
     Cuts                               original_cuts;
     bool                               is_original_current = true;
 
-    std::shared_ptr<const Discretization> twin_mesh;
-    std::unique_ptr<TimeStepper>          twin;
+    std::shared_ptr<const Discretization> balanced_mesh;
+    std::unique_ptr<TimeStepper>          balanced;
     Cuts                                  cuts;
 
-    /// The twin's density on the original's cells; empty until it is asked for.
+    /// The balanced stepper's density on the original's cells; empty until it
+    /// is asked for.
     std::vector<double> shown_density;
 
-    /// What a checkpoint said of the twin, which the next step is to make.
+    /// What a checkpoint said of the balanced stepper, which the next step is
+    /// to make.
     std::optional<std::pair<Cuts, MemoryArchive>> loaded;
 
     std::uint64_t n_steps = 0;

@@ -48,10 +48,10 @@ namespace coalesce
         {
           const std::size_t fewest =
             (is_high_order ? 8UL : 2UL) * (&axis == &axes.back() ? n_ranks : 1);
-          const bool can_halve = axis.cells / 2 >= std::max(fewest, 4UL);
+          const bool can_coarsen = axis.cells / 2 >= std::max(fewest, 4UL);
 
-          mesh.cells.push_back(can_halve ? axis.cells / 2 : axis.cells);
-          has_changed = has_changed || can_halve;
+          mesh.cells.push_back(can_coarsen ? axis.cells / 2 : axis.cells);
+          has_changed = has_changed || can_coarsen;
         }
       return has_changed &&
              std::equal(axes.begin(),
@@ -91,10 +91,10 @@ namespace coalesce
     coarser.output                = {};
     coarser.postprocess           = {};
     coarser.time.steady_tolerance = 0;
-    std::vector<Settings> companions;
-    while (companions.size() < 3 && coarsen(coarser, n_ranks))
-      companions.push_back(coarser);
-    if (companions.size() < 2)
+    std::vector<Settings> coarse_runs;
+    while (coarse_runs.size() < 3 && coarsen(coarser, n_ranks))
+      coarse_runs.push_back(coarser);
+    if (coarse_runs.size() < 2)
       throw InputError(
         "Output/Error estimate",
         std::string(
@@ -103,7 +103,7 @@ namespace coalesce
            is_uniform_box(settings.mesh) ? "use more cells or fewer ranks" :
                                            "set Mesh/Refinements to 2 or more, "
                                            "on a coarser geometry if need be"));
-    return companions;
+    return coarse_runs;
   }
 
   std::string
@@ -117,10 +117,10 @@ namespace coalesce
              " and Tolerance = " +
              rounded(settings.particles.tolerance / 10, 2);
 
-    const Settings::Mesh &mesh     = settings.mesh;
-    const double          halvings = std::ceil(std::log2(factor));
+    const Settings::Mesh &mesh        = settings.mesh;
+    const double          refinements = std::ceil(std::log2(factor));
     std::string           text =
-      "Mesh/Refinements = " + to_text(mesh.refinements + halvings);
+      "Mesh/Refinements = " + to_text(mesh.refinements + refinements);
     if (mesh.adaptivity.levels > 0)
       text += " and Adaptivity/Tolerance = " +
               rounded(mesh.adaptivity.tolerance /

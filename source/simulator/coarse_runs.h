@@ -4,8 +4,8 @@
 
 namespace coalesce
 {
-  /// Each companion's cells are twice as long as the last one's, and its
-  /// particles twice as far apart; on the line, four times.
+  /// Each coarse run's cells are twice as long as the last one's, and its
+  /// particles twice as far apart; in 1D, four times.
   inline double
   coarsening_of(const Settings &settings)
   {
@@ -13,8 +13,8 @@ namespace coalesce
                                                                            2;
   }
 
-  /// The settings of the two or three ever coarser runs for an error estimate.
-  /// Throws an InputError if there cannot be two.
+  /// The settings of the two or three successively coarser runs for an error
+  /// estimate. Throws an InputError if there cannot be two.
   std::vector<Settings>
   coarse_runs_of(const Settings &settings, int n_ranks);
 

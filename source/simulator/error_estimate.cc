@@ -9,12 +9,13 @@ namespace coalesce
 {
   namespace
   {
-    /// A checkpoint knows the cells of one mesh only, so those of a companion
-    /// are lists of numbers.
-    class CompanionArchive final : public PrefixedArchive
+    /// A checkpoint knows the cells of one mesh only, so those of a coarse run
+    /// are lists of numbers. The prefix of the records is part of the file
+    /// format.
+    class CoarseRunArchive final : public PrefixedArchive
     {
     public:
-      CompanionArchive(Archive              &archive,
+      CoarseRunArchive(Archive              &archive,
                        const std::size_t     index,
                        const Discretization &mesh)
         : PrefixedArchive(archive, "companion " + std::to_string(index) + ": ")
@@ -46,23 +47,40 @@ namespace coalesce
       const Discretization &mesh;
     };
 
-    /// Two meshes can agree by accident, as on a Dirac mass in one cell and in
-    /// its two halves. Such a difference is replaced by what the other two
-    /// suggest.
+    /// The @p differences between successive runs, from the finest pair to the
+    /// coarsest, should grow by a constant factor: 2 for a method of first
+    /// order, 4 for one of second order. But two meshes can agree by chance,
+    /// for example on a Dirac mass that lies in one cell of one mesh and in the
+    /// two children of that cell in the other. Their difference is then too
+    /// small, and would give a wrong order. If one of three differences is such
+    /// an outlier, drop it, or replace it by the value that makes the three a
+    /// geometric sequence.
     void
-    discount_accidents(std::vector<double> &differences)
+    correct_outlier(std::vector<double> &differences)
     {
+      // Growth by this factor, an order of 0.6, shows that the runs converge.
+      constexpr double converging_growth = 1.5;
+      // The same for growth over two coarsenings, an order of 0.5.
+      constexpr double converging_growth_over_two = 2;
+      // An order of 3.6, which no scheme of second order reaches.
+      constexpr double implausible_growth = 12;
+      // An order of 1.6. Slower growth on the coarser meshes confirms that the
+      // order is low.
+      constexpr double low_order_growth = 3;
+
       if (differences.size() < 3)
         return;
-      const auto [first, second, third] =
+      const auto [fine, middle, coarse] =
         std::array{differences[0], differences[1], differences[2]};
-      if (third < second && first < second / 1.5)
+      if (coarse < middle && fine < middle / converging_growth)
         differences.pop_back();
-      else if (second < first && third > 2 * first)
-        differences[1] = std::sqrt(first * third);
-      else if (first < second / 12 && third < 3 * second && third > second)
-        differences[0] = second * second / third;
+      else if (middle < fine && coarse > converging_growth_over_two * fine)
+        differences[1] = std::sqrt(fine * coarse);
+      else if (fine < middle / implausible_growth &&
+               coarse < low_order_growth * middle && coarse > middle)
+        differences[0] = middle * middle / coarse;
     }
+
   } // namespace
 
 
@@ -74,12 +92,12 @@ namespace coalesce
          coarse_runs_of(simulator.settings, simulator.communicator.size()))
       try
         {
-          companions.push_back(std::make_unique<Simulator>(
+          coarse_runs.push_back(std::make_unique<Simulator>(
             settings, simulator.communicator.get(), simulator.solution));
         }
       catch (const InputError &error)
         {
-          if (companions.size() < 2)
+          if (coarse_runs.size() < 2)
             throw InputError("Output/Error estimate",
                              "a coarser run is refused (" +
                                std::string(error.what()) +
@@ -93,18 +111,18 @@ namespace coalesce
     const double time = simulator.clock.time();
     try
       {
-        for (const std::unique_ptr<Simulator> &companion : companions)
-          while (companion->clock.time() < time)
+        for (const std::unique_ptr<Simulator> &coarse_run : coarse_runs)
+          while (coarse_run->clock.time() < time)
             {
-              // One that starts late lands on the snapshots too, as this run
-              // did.
+              // A coarse run that starts late must also stop at the output
+              // times, as the main run did.
               const auto snapshot =
                 std::upper_bound(simulator.output_times.begin(),
                                  simulator.output_times.end(),
-                                 companion->clock.time());
-              companion->advance(snapshot == simulator.output_times.end() ?
-                                   time :
-                                   std::min(*snapshot, time));
+                                 coarse_run->clock.time());
+              coarse_run->advance(snapshot == simulator.output_times.end() ?
+                                    time :
+                                    std::min(*snapshot, time));
             }
       }
     catch (const RunError &error)
@@ -112,42 +130,43 @@ namespace coalesce
         simulator.stepper->warnings.push_back(
           "the error is no longer estimated, since a coarser run has failed " +
           std::string(error.what()));
-        companions.clear();
+        coarse_runs.clear();
       }
   }
 
   void
   ErrorEstimate::after_step()
   {
-    if (simulator.clock.step() % 256 == 0)
+    constexpr unsigned int steps_between_catch_ups = 256;
+    if (simulator.clock.step() % steps_between_catch_ups == 0)
       catch_up();
   }
 
   std::size_t
   ErrorEstimate::n_of_high_order() const
   {
-    const auto has_stayed = [](const Simulator &run) {
+    const auto kept_high_order = [](const Simulator &run) {
       return run.settings.macroscopic.scheme == Scheme::high_order &&
              run.stepper->has_kept_preferred_method();
     };
     std::size_t count = 0;
-    while (count <= companions.size() &&
-           has_stayed(count == 0 ? simulator : *companions[count - 1]))
+    while (count <= coarse_runs.size() &&
+           kept_high_order(count == 0 ? simulator : *coarse_runs[count - 1]))
       ++count;
     return count;
   }
 
 
 
-  /// The place of a Dirac mass in its cell makes single differences wobble, so
-  /// a low order is taken over as many runs as there are.
+  /// Single differences vary with the position of a Dirac mass in its cell, so
+  /// a low order is averaged over all runs.
   ErrorEstimate::Estimate
   ErrorEstimate::extrapolate(std::vector<double> differences,
                              const double        rounding,
                              const bool          is_rough) const
   {
     if (n_of_high_order() == 0)
-      discount_accidents(differences);
+      correct_outlier(differences);
     Estimate result;
     result.difference = differences[0];
     if (differences[0] <= rounding)
@@ -166,7 +185,8 @@ namespace coalesce
                            nearest > 1.5 ? std::min(nearest, 2.) :
                                            std::min(overall, std::max(nearest, 1.));
 
-    // A run that has handed over says nothing of the order of one that has not.
+    // Only runs that never switched to the second-order scheme show the order
+    // of the high-order one.
     if (n_of_high_order() > 1)
       result.order = std::min(nearest, n_of_high_order() > 2 ? 6. : 4.);
     if (const double order = result.order;
@@ -187,7 +207,7 @@ namespace coalesce
     catch_up();
     in_l1 = in_w1    = {};
     time_of_estimate = simulator.clock.time();
-    if (companions.empty())
+    if (coarse_runs.empty())
       return;
 
     std::vector<double>               l1;
@@ -195,7 +215,7 @@ namespace coalesce
     Simulator                        *finer     = &simulator;
     std::vector<std::vector<Measure>> marginals = {
       marginals_of(*finer->snapshot, *finer->mesh)};
-    for (const std::unique_ptr<Simulator> &coarser : companions)
+    for (const std::unique_ptr<Simulator> &coarser : coarse_runs)
       {
         marginals.push_back(marginals_of(*coarser->snapshot, *coarser->mesh));
         w1.push_back(
@@ -212,8 +232,8 @@ namespace coalesce
                           n_of_high_order() == 0;
     in_l1 = extrapolate(l1, 1e-10 * mass, is_rough);
 
-    // Dirac masses differ by their own size on any two meshes, and any order is
-    // chance.
+    // Dirac masses do not converge in L1: on any two meshes they differ by
+    // about their own mass, so the observed order means nothing.
     const double heaviest =
       MPI::max(simulator.mesh->largest_cell_mass(simulator.stepper->density(),
                                                  simulator.mesh->all_cells),
@@ -239,7 +259,7 @@ namespace coalesce
                  extrapolated_distance(marginals[0][d],
                                        simulator.mesh->bounding_box[d],
                                        marginals[1][d],
-                                       companions[0]->mesh->bounding_box[d],
+                                       coarse_runs[0]->mesh->bounding_box[d],
                                        gain));
   }
 
@@ -259,7 +279,7 @@ namespace coalesce
 
     const auto line = [&](const std::string &norm, const Estimate &estimate) {
       const std::string start = "Error in " + norm + ": ";
-      if (companions.empty())
+      if (coarse_runs.empty())
         return start + "unknown\n";
       if (std::isnan(estimate.error) && n_of_high_order() == 1)
         return start + "unknown, as half the cells are too few for high order; "
@@ -285,25 +305,25 @@ namespace coalesce
   ErrorEstimate::read_meshes(Archive &archive)
   {
     saved_levels.clear();
-    for (std::size_t k = 0; k < companions.size(); ++k)
-      if (CompanionArchive own_records(archive, k, *companions[k]->mesh);
+    for (std::size_t k = 0; k < coarse_runs.size(); ++k)
+      if (CoarseRunArchive own_records(archive, k, *coarse_runs[k]->mesh);
           own_records.holds("time"))
-        saved_levels.push_back(companions[k]->read_mesh(own_records));
+        saved_levels.push_back(coarse_runs[k]->read_mesh(own_records));
   }
 
   void
   ErrorEstimate::prepare_for_loading(const bool was_population)
   {
     for (std::size_t k = 0; k < saved_levels.size(); ++k)
-      companions[k]->prepare_for_loading(saved_levels[k], was_population);
+      coarse_runs[k]->prepare_for_loading(saved_levels[k], was_population);
   }
 
   void
   ErrorEstimate::serialize(Archive &archive)
   {
-    for (std::size_t k = 0; k < companions.size(); ++k)
-      if (CompanionArchive own_records(archive, k, *companions[k]->mesh);
+    for (std::size_t k = 0; k < coarse_runs.size(); ++k)
+      if (CoarseRunArchive own_records(archive, k, *coarse_runs[k]->mesh);
           own_records.holds("time"))
-        companions[k]->serialize(own_records);
+        coarse_runs[k]->serialize(own_records);
   }
 } // namespace coalesce

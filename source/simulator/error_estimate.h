@@ -4,15 +4,16 @@
 
 namespace coalesce
 {
-  /// Richardson's estimate of a run's error, from coarser runs that go along
-  /// with it and the order that they show. Members are collective as those of
-  /// Simulator are.
+  /// Estimates the error of a run by Richardson extrapolation. The same problem
+  /// is also solved on two or three coarser meshes, and the differences between
+  /// these runs give the order of convergence. Members are collective as those
+  /// of Simulator are.
   class ErrorEstimate
   {
   public:
     explicit ErrorEstimate(Simulator &simulator);
 
-    /// Call after each step. The companions catch up now and then, so that a
+    /// Call after each step. The coarse runs catch up now and then, so that a
     /// run can stop soon.
     void
     after_step();
@@ -25,7 +26,7 @@ namespace coalesce
     std::string
     summary();
 
-    /// As those of Simulator, for all companions. If a checkpoint has none,
+    /// As those of Simulator, for all coarse runs. If a checkpoint has none,
     /// they start from time zero.
     void
     read_meshes(Archive &archive);
@@ -70,7 +71,7 @@ namespace coalesce
     Simulator &simulator;
 
     /// None once one has failed.
-    std::vector<std::unique_ptr<Simulator>> companions;
+    std::vector<std::unique_ptr<Simulator>> coarse_runs;
 
     /// Of those in a checkpoint; empty if it has none.
     std::vector<std::vector<double>> saved_levels;

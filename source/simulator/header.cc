@@ -56,7 +56,7 @@ namespace coalesce
 
 
 
-    /// Empty unless a law beyond the line is nonlinear.
+    /// Empty unless a law in 2D and 3D is nonlinear.
     std::string
     describe_radial_laws(const System &system, const unsigned int dimension)
     {

@@ -75,7 +75,7 @@ namespace coalesce
                                   "alternating beyond");
     }
 
-    /// Add what is wrong with the tip and the tails of a kernel on the line,
+    /// Add what is wrong with the tip and the tails of a kernel in 1D,
     /// whose W'(-x) - W'(x) is @p drop, or zero where that cannot be told, and
     /// whose |W(0)| is @p height.
     void
