@@ -40,7 +40,7 @@ namespace coalesce
 
   KineticStepper::KineticStepper(const System         &statement,
                                  const Discretization &mesh,
-                                 const AdditionalData &given)
+                                 const Methods        &given)
     : SystemStepper(statement, mesh, given)
     , kinetic(data.kinetic.value())
     , nodes(mesh.dimension, kinetic.velocities, kinetic.maximum_speed)

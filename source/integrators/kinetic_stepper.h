@@ -20,7 +20,7 @@ namespace coalesce
   public:
     KineticStepper(const System         &statement,
                    const Discretization &mesh,
-                   const AdditionalData &data);
+                   const Methods        &data);
 
     void
     check_steps() override;

@@ -8,7 +8,7 @@ namespace coalesce
 {
   MacroscopicStepper::MacroscopicStepper(const System         &statement,
                                          const Discretization &mesh,
-                                         const AdditionalData &data)
+                                         const Methods        &data)
     : SystemStepper(statement, mesh, data)
     , heun(system, trajectory, data.time.cfl_number)
     , fluxes(name_fluxes(system.fluxes.scheme,

@@ -12,7 +12,7 @@ namespace coalesce
   public:
     MacroscopicStepper(const System         &statement,
                        const Discretization &mesh,
-                       const AdditionalData &data);
+                       const Methods        &data);
 
     void
     check_steps() override;

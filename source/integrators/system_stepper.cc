@@ -1,7 +1,6 @@
 #include "integrators/system_stepper.h"
 
 #include "integrators/cell_drift.h"
-#include "integrators/combinations.h"
 #include "integrators/kinetic_setup.h"
 #include "integrators/kinetic_stepper.h"
 #include "integrators/macroscopic_stepper.h"
@@ -29,20 +28,12 @@ namespace coalesce
         }
     }
 
-    FiniteVolumeSystem::AdditionalData
-    system_data(const SystemStepper::AdditionalData &data)
-    {
-      Sections::Macroscopic fluxes = data.macroscopic;
-      if (fluxes.scheme == Scheme::high_order)
-        fluxes.scheme = Scheme::second_order;
-      return {fluxes, data.kinetic.has_value(), data.allows_fused_path};
-    }
   } // namespace
 
   SystemStepper::SystemStepper(const System         &statement,
                                const Discretization &mesh,
-                               const AdditionalData &data)
-    : system(statement, mesh, system_data(data), warnings)
+                               const Methods        &data)
+    : system(statement, mesh, data, warnings)
     , trajectory{make_unknowns(mesh, system.size()),
                  make_unknowns(mesh, system.is_fused ? 0 : system.size())}
     , mesh(mesh)
@@ -105,7 +96,7 @@ namespace coalesce
   }
 
   void
-  SystemStepper::warn_if_stalled(const double time)
+  SystemStepper::warn_if_stalled(const double time, const double time_left)
   {
     // The mean of so many steps is compared with this share of the time that is
     // left.
@@ -115,7 +106,8 @@ namespace coalesce
       return;
     const double mean_step = (time - std::exchange(stall.time, time)) / window;
     if (data.time.time_step > 0 ||
-        mean_step > least_share * (data.time.end_time - time))
+        mean_step >
+          least_share * std::max(data.time.end_time - time, time_left))
       return;
 
     stall.is_reported = true;
@@ -139,7 +131,7 @@ namespace coalesce
            dealii::ExcMessage("There is no time left for a step."));
     total.clear();
     if (!system.is_fused)
-      warn_if_stalled(time);
+      warn_if_stalled(time, time_left);
     return during_the_run([&] { return controller->advance(time, time_left); });
   }
 
@@ -228,9 +220,9 @@ namespace coalesce
   }
 
   std::unique_ptr<SystemStepper>
-  make_system_stepper(const System                        &system,
-                      const Discretization                &mesh,
-                      const SystemStepper::AdditionalData &data)
+  make_system_stepper(const System         &system,
+                      const Discretization &mesh,
+                      const Methods        &data)
   {
     refuse_combinations(system, data, mesh.dimension, mesh.is_uniform());
     if (data.kinetic)

@@ -13,26 +13,6 @@ namespace coalesce
   class SystemStepper : public TimeStepper
   {
   public:
-    struct AdditionalData
-    {
-      Sections::Time        time        = {};
-      Sections::Macroscopic macroscopic = {};
-
-      /// If set, the model is kinetic.
-      std::optional<Sections::Kinetic> kinetic = {};
-
-      /// See FiniteVolumeSystem::is_fused.
-      bool allows_fused_path = true;
-
-      /// Whether steps of high order or implicit ones are asked for.
-      bool
-      has_preferred_method() const
-      {
-        return !kinetic && (macroscopic.scheme == Scheme::high_order ||
-                            time.integrator == Integrator::implicit_steps);
-      }
-    };
-
     /// Begin at time zero with the cell @p values of the first unknowns.
     /// Signals that have an initial value get that.
     void
@@ -102,7 +82,7 @@ namespace coalesce
   protected:
     SystemStepper(const System         &statement,
                   const Discretization &mesh,
-                  const AdditionalData &data);
+                  const Methods        &data);
 
     /// A derived class must call this, with a @p method that lasts.
     void
@@ -137,14 +117,14 @@ namespace coalesce
     name_fluxes(Scheme scheme, VelocityDiscretization discretization);
 
     const Discretization         &mesh;
-    const AdditionalData          data;
+    const Methods                 data;
     std::optional<StepController> controller;
 
   private:
     /// A singular term can hold the steps just above what the controller
     /// accepts.
     void
-    warn_if_stalled(double time);
+    warn_if_stalled(double time, double time_left);
 
     /// Of all species; empty until it is asked for.
     std::vector<double> total;
@@ -161,7 +141,7 @@ namespace coalesce
   /// The stepper of the model that the @p data choose. Throws an InputError for
   /// what does not work together.
   std::unique_ptr<SystemStepper>
-  make_system_stepper(const System                        &system,
-                      const Discretization                &mesh,
-                      const SystemStepper::AdditionalData &data);
+  make_system_stepper(const System         &system,
+                      const Discretization &mesh,
+                      const Methods        &data);
 } // namespace coalesce

@@ -117,7 +117,7 @@ namespace coalesce
     const std::shared_ptr<const Discretization> new_mesh =
       mesh.shared_anew(new_cuts);
     std::unique_ptr<SystemStepper> successor =
-      make_system_stepper(system, *new_mesh, stepper_data(settings));
+      make_system_stepper(system, *new_mesh, methods_of(settings));
     successor->system.set_mass(mass);
     copy_state(*successor, new_cuts, records);
     balanced      = std::move(successor);

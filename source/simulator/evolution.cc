@@ -14,7 +14,7 @@ namespace coalesce
   {
     /// What a parameter file's patterns would have checked.
     template <typename AdditionalData>
-    SystemStepper::AdditionalData
+    Methods
     checked_methods(const AdditionalData &data)
     {
       require_within("the CFL number", data.time.cfl_number, 1e-6, 1);
@@ -72,7 +72,10 @@ namespace coalesce
     SystemStepper &
     ready()
     {
-      ++stepper->system.context.revision;
+      FiniteVolumeSystem &system = stepper->system;
+      ++system.context.revision;
+      if (initial.empty() && system.context.reads_user_data)
+        system.signals.require_elliptic(clock.time(), stepper->trajectory.now);
       if (!initial.empty())
         {
           stepper->start(initial);

@@ -3,7 +3,6 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "geometry/box.h"
-#include "integrators/combinations.h"
 #include "model/equilibria/linear_response.h"
 #include "output/vtu_piece.h"
 #include "particles/cloud_stepper.h"
@@ -101,8 +100,8 @@ namespace coalesce
     }
   } // namespace
 
-  SystemStepper::AdditionalData
-  stepper_data(const Settings &settings)
+  Methods
+  methods_of(const Settings &settings)
   {
     return {settings.time,
             settings.macroscopic,
@@ -114,7 +113,7 @@ namespace coalesce
   has_preferred_method(const Settings &settings)
   {
     return settings.model == Model::macroscopic &&
-           stepper_data(settings).has_preferred_method();
+           methods_of(settings).has_preferred_method();
   }
 
   void
@@ -125,7 +124,7 @@ namespace coalesce
     const System system = make_system(settings);
     if (settings.model != Model::particles)
       return refuse_combinations(system,
-                                 stepper_data(settings),
+                                 methods_of(settings),
                                  settings.dimension,
                                  is_uniform_box(settings.mesh));
     refuse_macroscopic_features(system, settings.time);
@@ -147,7 +146,7 @@ namespace coalesce
           initial_densities(settings, mesh, tables, warnings);
         auto on_mesh = make_system_stepper(make_system(settings),
                                            mesh,
-                                           stepper_data(settings));
+                                           methods_of(settings));
         on_mesh->start(densities);
         on_mesh->check_steps();
         stepper = std::move(on_mesh);

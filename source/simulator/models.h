@@ -17,8 +17,8 @@ namespace coalesce
                     const InitialTables  &tables = {});
 
   /// For the macroscopic or the kinetic model.
-  SystemStepper::AdditionalData
-  stepper_data(const Settings &settings);
+  Methods
+  methods_of(const Settings &settings);
 
   /// Whether the model has steps of high order or implicit ones.
   bool

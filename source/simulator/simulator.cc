@@ -156,8 +156,8 @@ namespace coalesce
   SystemStepper &
   Simulator::renew_stepper(const bool allows_fused_path)
   {
-    SystemStepper::AdditionalData data = stepper_data(settings);
-    data.allows_fused_path             = allows_fused_path;
+    Methods data           = methods_of(settings);
+    data.allows_fused_path = allows_fused_path;
     std::unique_ptr<SystemStepper> successor =
       make_system_stepper(system, *mesh, data);
     SystemStepper &result = *successor;

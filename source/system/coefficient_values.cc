@@ -120,6 +120,7 @@ namespace coalesce
                           {translate(part.operands[0], target),
                            translate(part.operands[1], target)});
 
+    context.reads_user_data = true;
     if (part.kind == Kind::function)
       {
         std::vector<BlockExpression::Operand> inputs;

@@ -50,6 +50,9 @@ namespace coalesce
     /// It grows whenever a user may have changed what a coefficient reads.
     unsigned int revision = 0;
 
+    /// Whether any is a C++ function or a field, and so can be changed.
+    bool reads_user_data = false;
+
     /// If set, each coefficient is replaced by its tangent at this state.
     const Unknowns *tangent_point = nullptr;
   };
@@ -188,7 +191,7 @@ namespace coalesce
                      double          time,
                      double         *result);
 
-    const CoefficientContext                  &context;
+    CoefficientContext                        &context;
     const Coefficient                          coefficient;
     const std::optional<std::vector<Position>> places;
     const std::set<std::string>                variables;

@@ -11,15 +11,24 @@ namespace coalesce
     /// below the error of a step.
     constexpr double solver_tolerance = 1e-8;
     constexpr double sweep_tolerance  = 1e-6;
+
+    /// Where high order does not suit the state, second order takes its place.
+    Sections::Macroscopic
+    finite_volume_fluxes(Sections::Macroscopic fluxes)
+    {
+      if (fluxes.scheme == Scheme::high_order)
+        fluxes.scheme = Scheme::second_order;
+      return fluxes;
+    }
   } // namespace
 
   FiniteVolumeSystem::FiniteVolumeSystem(const System             &system,
                                          const Discretization     &mesh,
-                                         const AdditionalData     &data,
+                                         const Methods            &data,
                                          std::vector<std::string> &warnings)
     : DiscreteSystem(system, mesh)
     , is_fused(data.allows_fused_path && is_single_aggregation(system))
-    , fluxes(data.fluxes)
+    , fluxes(finite_volume_fluxes(data.macroscopic))
     , diffusions(n_species)
     , sources(*this)
     , signals(*this, sweep_tolerance)
@@ -37,7 +46,7 @@ namespace coalesce
       {
         velocities.emplace_back(equation(k),
                                 k,
-                                data.is_kinetic,
+                                data.kinetic.has_value(),
                                 context,
                                 *drift_scheme,
                                 gradients,

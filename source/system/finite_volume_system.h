@@ -2,6 +2,7 @@
 
 #include "operators/diffusion_stages.h"
 #include "system/advection.h"
+#include "system/methods.h"
 #include "system/signals.h"
 #include "system/sources.h"
 
@@ -12,20 +13,9 @@ namespace coalesce
   class FiniteVolumeSystem final : public DiscreteSystem
   {
   public:
-    struct AdditionalData
-    {
-      Sections::Macroscopic fluxes = {};
-
-      /// Whether the velocities are for the equilibria of a kinetic model.
-      bool is_kinetic = false;
-
-      /// If not, even one aggregating species takes the general path.
-      bool allows_fused_path = true;
-    };
-
     FiniteVolumeSystem(const System             &system,
                        const Discretization     &mesh,
-                       const AdditionalData     &data,
+                       const Methods            &data,
                        std::vector<std::string> &warnings);
 
     /// Call before the first step, and when the total @p mass has been changed

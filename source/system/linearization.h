@@ -5,8 +5,8 @@
 namespace coalesce
 {
   /// The derivative of the right-hand side F of a macroscopic system by its
-  /// unknowns. Coefficients are differentiated by the chain rule. All members
-  /// are collective.
+  /// unknowns.
+  /// All members are collective.
   class Linearization
   {
   public:

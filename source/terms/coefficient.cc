@@ -47,6 +47,10 @@ namespace coalesce
     if (other.value == neutral_value)
       return *this;
 
+    if (value && other.value)
+      return *this = operation == Kind::sum ? *value + *other.value :
+                                              *value * *other.value;
+
     Coefficient result;
     result.kind     = operation;
     result.operands = {*this, other};

@@ -11,7 +11,7 @@ UNIFORM = SOURCE / "discretization/uniform"
 # The layer of each public header that is not in a folder of that name.
 PUBLIC_LAYERS = {"version.h": "base", "observer.h": "model", "operators.h": "operators",
                  "postprocessor.h": "postprocess", "simulation.h": "simulator",
-                 "program.h": "program"}
+                 "evolution.h": "simulator", "program.h": "program"}
 SOLVERS = "discretization", "operators", "system", "integrators", "particles"
 
 
@@ -89,6 +89,17 @@ class Architecture(unittest.TestCase):
         setting = r"(\.|->)(output|checkpoint|postprocess)\b|Settings::(Output|Checkpoint|Postp)"
         self.assertTrue(lines_with(setting, code_in(SOURCE / "simulator")))
         self.assertEqual(lines_with(setting, code_in(*(SOURCE / name for name in SOLVERS))), [])
+
+    def test_only_input_the_simulator_and_the_program_know_the_settings(self):
+        name = r"^(?!\s*//).*(?<!::)\bSettings\b"
+        self.assertTrue(lines_with(name, code_in(SOURCE / "input")))
+        self.assertEqual(lines_with(name, [path for path in self.files if path.parent.name
+                                           not in ("input", "simulator", "program")]), [])
+
+    def test_no_integrator_names_a_term(self):
+        term = r'^(?!\s*//)[^"]*(diffusi|reaction|mobility|pressure|interaction|response)'
+        self.assertTrue(lines_with(term, code_in(SOURCE / "system")))
+        self.assertEqual(lines_with(term, code_in(SOURCE / "integrators")), [])
 
 
 if __name__ == "__main__":

@@ -118,11 +118,18 @@ class Options(InputTest):
                                       "cannot write")
         self.assertNotIn("--set", message)
 
-    def test_failure_during_the_run_is_status_1(self):
+    def test_a_fixed_step_that_cannot_be_taken_is_shortened_with_one_warning(self):
         # The Diracs speed up as they near each other and outrun the fixed step.
         self.write_case({"Mesh/Cells": 200, DIRACS: "-1 : 1; 1 : 1",
                          "Potential/Name": "function", KERNEL: "-ln(r + 0.1)",
                          "Time/Time step": 0.0012, "Time/End time": 5})
+        result = self.run_program("case.prm")
+        self.assertEqual(result.stderr.count("0.0012 cannot be taken"), 1)
+        self.assertAlmostEqual(self.statistics()["mass"][-1], 2, delta=1e-12)
+
+    def test_failure_during_the_run_is_status_1(self):
+        self.write_case({"Mesh/Cells": 200, DIRACS: "-1 : 1; 1 : 1",
+                         "Mobility/Function expression": "sqrt(0.5 - t)"})
         result = self.run_program("case.prm", status=1)
         self.assertIn("coalesce: error: ", result.stderr)
         self.assertAlmostEqual(self.statistics()["mass"][0], 2, delta=1e-12)

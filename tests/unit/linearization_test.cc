@@ -34,16 +34,22 @@ namespace
   }
 
   /// It has every kind of term, and each unknown depends on all others.
+  /// Two-point
+  /// fluxes cannot give the wide terms: an interaction, and in 2D a nonlinear
+  /// law.
   System
-  coupled_system(const unsigned int dimension, const bool has_interaction)
+  coupled_system(const unsigned int dimension, const bool has_wide_terms)
   {
     System system;
-    system.add_species(
-      "a",
-      {Terms::diffusion(0.3, 2),
-       Terms::response("S", "2/(1 + S + b)", VelocityLaws::arctan(1, 2)),
-       Terms::mobility("1 - (a + b)/9"),
-       Terms::source("a*(1 - b) + sin(S)^2")});
+    system.add_species("a",
+                       {Terms::diffusion(0.3, 2),
+                        Terms::response("S",
+                                        "2/(1 + S + b)",
+                                        dimension == 1 || has_wide_terms ?
+                                          VelocityLaws::arctan(1, 2) :
+                                          VelocityLaws::linear()),
+                        Terms::mobility("1 - (a + b)/9"),
+                        Terms::source("a*(1 - b) + sin(S)^2")});
     system.add_species(
       "b",
       {Terms::diffusion(0.1),
@@ -59,7 +65,7 @@ namespace
                        Terms::decay(0.2),
                        Terms::source("a - b*S^2"),
                        Terms::boundary_value(1)});
-    if (has_interaction)
+    if (has_wide_terms)
       system.add_term("a", *Terms::interaction("b", Potentials::exponential()));
     return system;
   }
@@ -71,10 +77,10 @@ namespace
     using Vectors = std::vector<typename UsersMesh<dim>::Vector>;
 
     Linearized(const unsigned int refinements,
-               const bool         has_interaction,
+               const bool         has_wide_terms,
                const bool         is_graded = false)
       : users(refinements)
-      , system(coupled_system(dim, has_interaction))
+      , system(coupled_system(dim, has_wide_terms))
     {
       if (is_graded)
         dealii::GridTools::transform(

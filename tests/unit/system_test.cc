@@ -111,8 +111,14 @@ TEST(Systems, CoefficientsAndUnknownsMayChangeBetweenCalls)
     {
       double supply = 1;
       System system;
-      system.add_signal(
-        "S", 0, {Terms::diffusion(1), Terms::decay(2), Terms::source("a + b")});
+      system.add_signal("S",
+                        0,
+                        {Terms::diffusion(1),
+                         Terms::decay(2),
+                         Terms::source("a + b"),
+                         Terms::source(Coefficient({"x"}, [&](double /*x*/) {
+                           return supply - 1;
+                         }))});
       system.add_species("a", {Terms::response("S"), Terms::decay(1)});
       system.add_species("b",
                          {Terms::source(Coefficient({"x"}, [&](double /*x*/) {
@@ -133,9 +139,10 @@ TEST(Systems, CoefficientsAndUnknownsMayChangeBetweenCalls)
       evolution.advance_to(0.5);
       EXPECT_LT(error("a", 4 * std::exp(-0.5)), 1e-3);
 
-      supply = 3;
       evolution.set("a", uniform(1));
       EXPECT_LT(error("S", 0.75), 1e-7);
+      supply = 3;
+      EXPECT_LT(error("S", 1.75), 1e-7);
       evolution.advance_to(1);
       EXPECT_EQ(evolution.time(), 1);
       EXPECT_LT(error("a", std::exp(-0.5)), 1e-3);
@@ -250,9 +257,9 @@ TEST(FusedPath, AgreesWithTheGeneralPathToRoundOff)
       std::vector<std::unique_ptr<SystemStepper>> steppers;
       for (const bool is_fused : {true, false})
         {
-          SystemStepper::AdditionalData data = stepper_data(settings);
-          data.allows_fused_path             = is_fused;
-          SystemStepper &stepper             = *steppers.emplace_back(
+          Methods data           = methods_of(settings);
+          data.allows_fused_path = is_fused;
+          SystemStepper &stepper = *steppers.emplace_back(
             make_system_stepper(make_system(settings), *mesh, data));
           stepper.start(initial_densities(settings, *mesh, {}, warnings));
           ASSERT_EQ(stepper.system.is_fused, is_fused);

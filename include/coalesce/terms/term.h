@@ -58,16 +58,18 @@ namespace coalesce
     /// there.
     std::optional<Coefficient> boundary_value = {};
 
-    /// Of a signal, in the species and the coordinates.
+    /// Of a signal, in the species and the coordinates. It replaces any values
+    /// that are
+    /// set at the start.
     std::optional<Coefficient> initial_value = {};
 
     /// The origin of the diffusion, for messages.
     std::string diffusion_parameter = {};
   };
 
-  /// One part of a model. It knows no mesh and no integrator, and works with
-  /// all of them. With a Registration, a parameter file can choose it in
-  /// `Terms/Names`.
+  /// One part of a model. It knows no mesh and no integrator. With a
+  /// Registration, a
+  /// parameter file can choose it in `Terms/Names`.
   class Term : public Plugin
   {
   public:

@@ -1,5 +1,6 @@
-#include "integrators/combinations.h"
+#include "system/methods.h"
 
+#include "base/errors.h"
 #include "model/equilibria/linear_response.h"
 #include "system/checks.h"
 
@@ -26,8 +27,7 @@ namespace coalesce
     }
 
     void
-    refuse_for_long_steps(const SystemStepper::AdditionalData &data,
-                          const bool                           is_uniform_box)
+    refuse_for_long_steps(const Methods &data, const bool is_uniform_box)
     {
       const Scheme scheme = data.macroscopic.scheme;
       const bool   is_implicit =
@@ -95,10 +95,10 @@ namespace coalesce
   }
 
   void
-  refuse_combinations(const System                        &system,
-                      const SystemStepper::AdditionalData &data,
-                      const unsigned int                   dimension,
-                      const bool                           is_uniform_box)
+  refuse_combinations(const System      &system,
+                      const Methods     &data,
+                      const unsigned int dimension,
+                      const bool         is_uniform_box)
   {
     const bool is_papers = is_single_aggregation(system);
     if (data.kinetic)
