@@ -31,23 +31,101 @@ namespace coalesce
       bool          changes_mass;
     };
 
-    AccuracyMonitor(const Discretization &mesh, std::size_t n_unknowns);
+    AccuracyMonitor(const Discretization &mesh, const std::size_t n_unknowns)
+      : mesh(mesh)
+      , tolerance(
+          std::min(0.05, 2 / std::pow(mesh.n_cells, 1. / mesh.dimension)))
+      , first_sizes(n_unknowns)
+      , largest_sizes(n_unknowns)
+      , work(mesh.n_local_cells)
+    {}
 
     /// The length @p dt of a step towards @p target, in units of the accurate
     /// one, as
     /// the unknown with this @p index sees it. The last step had the length @p
     /// last_dt. Collective.
     double
-    excess(std::size_t   index,
-           const Change &change,
-           double        dt,
-           double        last_dt,
-           double        target);
+    excess(const std::size_t index,
+           const Change     &change,
+           const double      dt,
+           const double      last_dt,
+           const double      target)
+    {
+      const auto &[before,
+                   now,
+                   next,
+                   stage,
+                   second_stage,
+                   after_first_half,
+                   changes_mass] = change;
+
+      const double size = mesh.norm(now);
+      if (last_dt == 0)
+        first_sizes[index] = size;
+      largest_sizes[index]    = std::max(largest_sizes[index], size);
+      const double negligible = 1e-9 * largest_sizes[index] + 1e-300;
+
+      // What the last step and the first stage predict differs from the result
+      // by dt^2 y''/2.
+      const double ratio = last_dt > 0 ? dt / last_dt : 0;
+      const double lag   = last_dt > 0 ? ratio / (1 + ratio) : 1;
+      const double moved = mesh.distance(next, now);
+      if (!std::isfinite(moved))
+        return HUGE_VAL;
+      double unsteady = mesh.distance(second_stage, stage);
+      if (after_first_half != nullptr)
+        {
+          // A local part that only undoes the transport must be resolved, since
+          // the
+          // splitting would not keep that balance.
+          unsteady =
+            std::max(unsteady,
+                     3 * (mesh.distance(after_first_half, now) +
+                          mesh.distance(after_first_half, next) - moved));
+        }
+
+      // The level sets move half a cell; or else the rate changes by the
+      // tolerance. A signal begins with a step of first order.
+      double result = (last_dt > 0 ? 1 : 16) * std::max(moved, unsteady) /
+                      (mesh.variation(now) / 2 + negligible);
+      if (result > 1. / 16)
+        {
+          kernels::combine(
+            1 + ratio, now, -ratio, before, work.size(), work.data());
+          result = std::min(result,
+                            std::max(lag * mesh.distance(next, work.data()),
+                                     unsteady) /
+                              (tolerance * moved + negligible));
+        }
+
+      // Neither sees the error in the mass of a narrow peak.
+      if (changes_mass)
+        {
+          const double bend =
+            lag * std::abs(mesh.norm(next) - (1 + ratio) * size +
+                           ratio * mesh.norm(before));
+          result =
+            std::max(result,
+                     std::sqrt(bend / (size + 1e3 * negligible)) / tolerance);
+        }
+
+      // What starts from nothing has no scale of its own at first.
+      return first_sizes[index] > 0 ?
+               result :
+               std::min(result, dt / (1e-3 * tolerance * target));
+    }
 
     /// Note a step that has been taken. It @p is_at_limit if stability has set
     /// its length.
     void
-    accept(bool is_examined, bool is_at_limit);
+    accept(const bool is_examined, const bool is_at_limit)
+    {
+      calm_steps       = std::min(calm_steps + 1, calm);
+      steps_unexamined = !is_at_limit || calm_steps <= most_unexamined ?
+                           most_unexamined :
+                         is_examined ? 0 :
+                                       steps_unexamined + 1;
+    }
 
     void
     reject()
@@ -79,7 +157,18 @@ namespace coalesce
     }
 
     void
-    serialize(Archive &archive);
+    serialize(Archive &archive)
+    {
+      const std::size_t n_unknowns = first_sizes.size();
+
+      archive.number("calm steps", calm_steps);
+      archive.number("unexamined steps", steps_unexamined);
+      archive.numbers("first sizes", first_sizes);
+      archive.numbers("largest sizes", largest_sizes);
+      if (first_sizes.size() != n_unknowns ||
+          largest_sizes.size() != n_unknowns)
+        throw RunError("the checkpoint's sizes of the species are malformed");
+    }
 
   private:
     /// At a stability limit, examining every eighth step is enough.

@@ -1,6 +1,9 @@
 #pragma once
 
 #include "integrators/heun.h"
+#include "integrators/high_order.h"
+#include "integrators/implicit.h"
+#include "integrators/step_length.h"
 #include "integrators/system_stepper.h"
 
 namespace coalesce
@@ -12,10 +15,38 @@ namespace coalesce
   public:
     MacroscopicStepper(const System         &statement,
                        const Discretization &mesh,
-                       const Methods        &data);
+                       const Methods        &data)
+      : SystemStepper(statement, mesh, data)
+      , heun(system, trajectory, data.time.cfl_number)
+      , fluxes(name_fluxes(system.fluxes.scheme,
+                           system.fluxes.velocity_discretization))
+    {
+      make_controller(heun);
+      if (!data.has_preferred_method())
+        return;
+      const auto &schemes = dynamic_cast<const LongStepSchemes &>(mesh);
+      if (data.macroscopic.scheme == Scheme::high_order)
+        controller->preferred =
+          std::make_unique<HighOrderSteps>(statement,
+                                           mesh,
+                                           schemes,
+                                           trajectory,
+                                           data.time,
+                                           system.context.revision);
+      else
+        controller->preferred = std::make_unique<ImplicitSteps>(
+          system, schemes, trajectory, data.time.tolerance);
+    }
 
     void
-    check_steps() override;
+    check_steps() override
+    {
+      // The transport does not limit the steps of a preferred method.
+      Sections::Time explicit_steps = data.time;
+      if (controller->preferred)
+        explicit_steps.time_step = 0;
+      check_time_step(explicit_steps, first_limit);
+    }
 
     const FunctionTable *
     velocity_law() override
@@ -24,14 +55,30 @@ namespace coalesce
     }
 
     std::string
-    method() const override;
+    method() const override
+    {
+      return (controller->preferred ? controller->preferred->description : "") +
+             fluxes + system.describe_methods();
+    }
 
   private:
     void
-    prepare_first_step() override;
+    prepare_first_step() override
+    {
+      first_limit = heun.transport_limit(0, data.time.time_step > 0);
+      if (controller->preferred)
+        controller->preferred->improve_start();
+    }
 
     void
-    serialize_steps(Archive &archive) override;
+    serialize_steps(Archive &archive) override
+    {
+      if (system.is_fused)
+        return;
+      archive.number("last step", trajectory.last_dt);
+      controller->serialize_steps(archive);
+      heun.serialize(archive);
+    }
 
     HeunSteps         heun;
     const std::string fluxes;

@@ -13,19 +13,77 @@ namespace coalesce
   public:
     /// For the species with the index @p own.
     FaceMobility(CoefficientValues        &term,
-                 std::size_t               own,
+                 const std::size_t         own,
                  const CoefficientContext &context,
-                 DriftScheme              &scheme);
+                 DriftScheme              &scheme)
+      : term(term)
+      , context(context)
+      , scheme(scheme)
+      , own(own)
+      , slopes(context.mesh.n_local_cells)
+    {}
 
     /// Multiply the @p velocity by the last evaluation, which was for these
     /// arguments.
     void
-    apply(const Unknowns &unknowns, double time, FaceVector &velocity);
+    apply(const Unknowns &unknowns, const double time, FaceVector &velocity)
+    {
+      using Side                  = DriftScheme::Side;
+      const double *const factors = term.values.data();
+      if (!rises)
+        return scheme.multiply(factors, Side::receiver, velocity, velocity);
+
+      const std::unique_ptr<FaceVector> direction  = velocity.clone();
+      const std::unique_ptr<FaceVector> correction = velocity.clone();
+      scheme.multiply(factors, Side::receiver, *direction, velocity);
+      scheme.multiply(factors, Side::sender, *direction, *correction);
+      correction->scale_and_add(1, -1, velocity, context.mesh.all_cells);
+
+      term.find_slope(own, unknowns, time, slopes.data());
+      for (double &slope : slopes)
+        slope = slope > 0 ? 1 : 0;
+      scheme.multiply(slopes.data(), Side::receiver, *direction, *correction);
+      velocity.scale_and_add(1, 1, *correction, context.mesh.all_cells);
+    }
 
     /// Set the `wave_factor` from the last evaluation, which was for these
     /// arguments.
     void
-    measure(const Unknowns &unknowns, double time);
+    measure(const Unknowns &unknowns, const double time)
+    {
+      using kernels::Operation;
+      const std::size_t   n = slopes.size();
+      std::vector<double> sums(n);
+      kernels::operate(Operation::absolute,
+                       term.values.data(),
+                       nullptr,
+                       nullptr,
+                       n,
+                       sums.data());
+      rises = false;
+      for (std::size_t k = 0; k < context.n_species; ++k)
+        if (term.uses(k))
+          {
+            term.find_slope(k, unknowns, time, slopes.data());
+            rises =
+              rises ||
+              (k == own && range_of(slopes.data(), context.mesh).highest > 0);
+            kernels::operate(Operation::absolute,
+                             slopes.data(),
+                             nullptr,
+                             nullptr,
+                             n,
+                             slopes.data());
+            kernels::operate(Operation::multiply,
+                             slopes.data(),
+                             unknowns[k].begin(),
+                             nullptr,
+                             n,
+                             slopes.data());
+            kernels::combine(1, sums.data(), 1, slopes.data(), n, sums.data());
+          }
+      wave_factor = range_of(sums.data(), context.mesh).highest;
+    }
 
     /// How far the last evaluation found a cell past its full state, relative
     /// to the `wave_factor`.

@@ -128,6 +128,25 @@ namespace coalesce
            mesh.laplace_rate() * diffusivity(index, state);
   }
 
+  bool
+  FiniteVolumeSystem::is_rough(const std::size_t index, const Unknowns &state)
+  {
+    // Second differences are then at least this share of the first ones. The
+    // share of the mass keeps the rounding in a constant state from counting.
+    constexpr double rough_share = 0.1;
+    constexpr double rounding    = 1e-9;
+
+    if (!diffusions[index] && !laplacian)
+      laplacian = mesh.make_diffusion({});
+    const double *const density = state[index].begin();
+    AlignedArray        curvature(mesh.n_local_cells);
+    (diffusions[index] ? solver(index) : *laplacian)
+      .add_laplacian(1, density, nullptr, curvature.data());
+    return mesh.norm(curvature.data()) >
+           mesh.laplace_rate() * (rough_share * mesh.variation(density) +
+                                  rounding * mesh.norm(density));
+  }
+
   std::vector<double>
   FiniteVolumeSystem::overfills(const Unknowns *const state, const double time)
   {

@@ -81,6 +81,11 @@ namespace coalesce
     double
     explicit_rate(std::size_t index, const Unknowns &state, double time);
 
+    /// Whether a species has a peak or a front that is some six cells wide or
+    /// less.
+    bool
+    is_rough(std::size_t index, const Unknowns &state);
+
     /// For each species, how far a cell is past the density at which its
     /// mobility vanishes: in the @p state, or if that is null at the last
     /// update.
@@ -134,6 +139,9 @@ namespace coalesce
     /// By the index of the unknown; null for a species.
     std::vector<std::unique_ptr<DiffusionScheme>> signal_schemes;
     Gradients                                     gradients;
+
+    /// For is_rough() of species that do not diffuse; null until it is needed.
+    std::unique_ptr<HelmholtzSolver> laplacian;
 
     /// Null unless the system is_fused.
     std::unique_ptr<Support> support;
