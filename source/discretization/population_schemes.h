@@ -41,9 +41,8 @@ namespace coalesce
     virtual ~DriftScheme() = default;
 
     /// @p result = law(@p field); beyond the line, law(|u|) u/|u|. On the line
-    /// a face
-    /// gets the law's mean over the half_spread() of the field, and so sees
-    /// where between two cells a law such as sign(u) switches.
+    /// a face gets the law's mean over the half_spread() of the field, and so
+    /// sees where between two cells a law such as sign(u) switches.
     virtual void
     apply_law(const FunctionTable &law,
               const FaceVector    &field,

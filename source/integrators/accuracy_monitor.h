@@ -5,8 +5,7 @@
 namespace coalesce
 {
   /// Estimates whether the error of an explicit step in time stays below that
-  /// in
-  /// space, also where nothing moves and no stability limit binds. The
+  /// in space, also where nothing moves and no stability limit binds. The
   /// tolerance is proportional to the width of the cells. doc/populations.md
   /// has the criteria.
   class AccuracyMonitor
@@ -41,9 +40,8 @@ namespace coalesce
     {}
 
     /// The length @p dt of a step towards @p target, in units of the accurate
-    /// one, as
-    /// the unknown with this @p index sees it. The last step had the length @p
-    /// last_dt. Collective.
+    /// one, as the unknown with this @p index sees it. The last step had the
+    /// length @p last_dt. Collective.
     double
     excess(const std::size_t index,
            const Change     &change,
@@ -76,8 +74,7 @@ namespace coalesce
       if (after_first_half != nullptr)
         {
           // A local part that only undoes the transport must be resolved, since
-          // the
-          // splitting would not keep that balance.
+          // the splitting would not keep that balance.
           unsteady =
             std::max(unsteady,
                      3 * (mesh.distance(after_first_half, now) +

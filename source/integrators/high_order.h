@@ -7,9 +7,8 @@
 namespace coalesce
 {
   /// Krogstad's exponential Runge-Kutta method of fourth order. The stiff part
-  /// of each
-  /// rate is exact in the Laplacian's modes, and all else is explicit. It
-  /// declines a step from or to a state that is rough.
+  /// of each rate is exact in the Laplacian's modes, and all else is explicit.
+  /// It declines a step from or to a state that is rough.
   class HighOrderSteps final : public PreferredMethod
   {
   public:
@@ -93,8 +92,7 @@ namespace coalesce
     combine_stages(Series &one, unsigned int stage);
 
     /// Set `next`. Returns the share of a species that cells lacked; nothing if
-    /// a stage
-    /// has no rates.
+    /// a stage has no rates.
     std::optional<double>
     take_stages(double time, double dt);
 

@@ -15,9 +15,8 @@ namespace coalesce
                         DistributionData        &f);
 
   /// For how long a split step of length @p dt relaxes. On the line that is dt,
-  /// as
-  /// in the paper. In the plane, where cells are wider, it is as long as gives
-  /// free motion its exact diffusion, or the least there can be.
+  /// as in the paper. In the plane, where cells are wider, it is as long as
+  /// gives free motion its exact diffusion, or the least there can be.
   double
   relaxing_time(double dt, double relaxation_time, unsigned int dimension);
 

@@ -151,9 +151,8 @@ namespace coalesce
   }
 
   /// The error that a step may make in an unknown of this @p size which it
-  /// changes by
-  /// @p change, all in L1. A small disturbance must be followed too, since it
-  /// may grow.
+  /// changes by @p change, all in L1. A small disturbance must be followed too,
+  /// since it may grow.
   inline double
   allowed_error(const double tolerance, const double size, const double change)
   {

@@ -11,8 +11,7 @@ namespace coalesce
   {
   public:
     /// If a @p density is given, that vector holds the sum of the parts. It
-    /// must last,
-    /// and keep its storage.
+    /// must last, and keep its storage.
     DistributionData(const Discretization &mesh,
                      const VelocityNodes  &nodes,
                      DistributedVector    *density = nullptr);

@@ -7,8 +7,7 @@
 namespace coalesce
 {
   /// Discretization::make_interaction(), for a kernel that is strong enough to
-  /// be
-  /// squared.
+  /// be squared.
   inline std::unique_ptr<InteractionScheme>
   make_checked_interaction(const Discretization &mesh,
                            const Potential      &potential)

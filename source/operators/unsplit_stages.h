@@ -65,8 +65,7 @@ namespace coalesce
     std::vector<double> weights;
 
     /// Of the present step: its length, the weights of kernels::mix_stages(),
-    /// and the
-    /// fraction of the excess that its closing relaxation keeps.
+    /// and the fraction of the excess that its closing relaxation keeps.
     double dt    = 0;
     double alpha = 0;
     double beta  = 0;

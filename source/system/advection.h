@@ -58,8 +58,7 @@ namespace coalesce
     enum class Stage
     {
       /// result = source + dt L(source), of first order by itself. The two
-      /// arrays may
-      /// be the same.
+      /// arrays may be the same.
       whole_step,
 
       /// result = source + dt L(source).

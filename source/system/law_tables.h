@@ -10,8 +10,7 @@
 namespace coalesce
 {
   /// Tables of a law for fields of any strength. Which table serves depends on
-  /// the
-  /// present field alone, so a resumed run gets the same.
+  /// the present field alone, so a resumed run gets the same.
   class LawTables
   {
   public:

@@ -26,8 +26,7 @@ namespace coalesce
   };
 
   /// Throw an InputError that names the parameter if the @p system asks for
-  /// implicit
-  /// steps or has diffusion, which only the macroscopic model does.
+  /// implicit steps or has diffusion, which only the macroscopic model does.
   void
   refuse_macroscopic_features(const System &system, const Sections::Time &time);
 

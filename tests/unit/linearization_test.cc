@@ -34,9 +34,8 @@ namespace
   }
 
   /// It has every kind of term, and each unknown depends on all others.
-  /// Two-point
-  /// fluxes cannot give the wide terms: an interaction, and in 2D a nonlinear
-  /// law.
+  /// Two-point fluxes cannot give the wide terms: an interaction, and in 2D a
+  /// nonlinear law.
   System
   coupled_system(const unsigned int dimension, const bool has_wide_terms)
   {

@@ -24,9 +24,9 @@ namespace coalesce
       std::string parameter = {};              ///< Its origin, for messages.
     };
 
-    /// The velocity `factor law(u)` in the field
-    /// u = grad(convolutions + potential + signal) + components.
-    /// The potential and the components depend on the place and the time alone.
+    /// The velocity `factor law(u)` in the field u = grad(convolutions +
+    /// potential + signal) + components. The potential and the components
+    /// depend on the place and the time alone.
     struct Drift
     {
       std::vector<Convolution> convolutions = {}; ///< They add up.
@@ -59,8 +59,7 @@ namespace coalesce
     std::optional<Coefficient> boundary_value = {};
 
     /// Of a signal, in the species and the coordinates. It replaces any values
-    /// that are
-    /// set at the start.
+    /// that are set at the start.
     std::optional<Coefficient> initial_value = {};
 
     /// The origin of the diffusion, for messages.
@@ -68,8 +67,7 @@ namespace coalesce
   };
 
   /// One part of a model. It knows no mesh and no integrator. With a
-  /// Registration, a
-  /// parameter file can choose it in `Terms/Names`.
+  /// Registration, a parameter file can choose it in `Terms/Names`.
   class Term : public Plugin
   {
   public:
