@@ -15,78 +15,6 @@ namespace coalesce
 {
   namespace
   {
-    std::string
-    section_of(const std::string &path)
-    {
-      return path.find('/') == std::string::npos ?
-               "" :
-               path.substr(0, path.rfind('/'));
-    }
-
-    std::string
-    name_of(const std::string &path)
-    {
-      return path.substr(path.rfind('/') + 1);
-    }
-
-    std::string
-    place_of(const std::string &section)
-    {
-      return section.empty() ? "at the top level" :
-                               "in subsection " + in_quotes(section);
-    }
-
-    /// The most likely meaning of a name that @p known paths do not have.
-    std::string
-    suggestion(const std::string &typed, const std::set<std::string> &known)
-    {
-      for (const std::string &path : known)
-        if (folded(path) == folded(typed + "/Name"))
-          return "did you mean 'Name' " + place_of(section_of(path)) + "?";
-
-      // The name counts most; among equals, the section nearest the typed one.
-      const auto distance = [&](const std::string &path) {
-        const bool is_elsewhere =
-          folded(section_of(path)) != folded(section_of(typed));
-        const bool is_inside =
-          starts_with(folded(path), folded(section_of(typed)));
-        const std::string name = folded(name_of(typed));
-        const bool        is_part =
-          name.size() > 2 &&
-          folded(name_of(path)).find(name) != std::string::npos;
-        const std::size_t edits =
-          std::min<std::size_t>(edit_distance(name, name_of(path)),
-                                is_part ? 2 : 100);
-        return std::pair(2 * edits + (is_elsewhere ? 1 : 0) +
-                           (is_inside ? 0 : 1),
-                         edit_distance(section_of(typed), section_of(path)));
-      };
-      const std::string &best = *std::min_element(
-        known.begin(), known.end(), [&](const auto &a, const auto &b) {
-          return distance(a) < distance(b);
-        });
-      std::vector<std::string> homes;
-      std::vector<std::string> siblings;
-      for (const std::string &path : known)
-        if (folded(name_of(path)) == folded(name_of(typed)) &&
-            distance(path).first == distance(best).first)
-          homes.push_back(place_of(section_of(path)));
-        else if (folded(section_of(path)) == folded(section_of(typed)))
-          siblings.push_back(in_quotes(name_of(path)));
-      if (!homes.empty() && homes.size() <= 3)
-        return "it belongs " + join(homes, " or ");
-      if (!homes.empty())
-        return "it belongs " + place_of(section_of(best));
-
-      // Far from every name, as a symbol such as eps is, the nearest says
-      // nothing.
-      const std::string name = folded(name_of(typed));
-      if (!siblings.empty() && distance(best).first > name.size() + 2)
-        return "there are " + join(siblings, ", ");
-      return "did you mean " + in_quotes(name_of(best)) + " " +
-             place_of(section_of(best)) + "?";
-    }
-
     /// The remedy if a path with these @p names is unknown because of the lists
     /// of species and signals.
     std::optional<std::string>
@@ -316,7 +244,7 @@ namespace coalesce
       {split(study.parameter, "/"), false, "", origins.at("Study/Parameter")});
     if (study.parameter == "Dimension" || study.parameter == "Plugins" ||
         study.parameter == "Output/Directory" ||
-        name_of(study.parameter) == "Names" ||
+        last_name_of(study.parameter) == "Names" ||
         starts_with(study.parameter, "Study/"))
       throw InputError("Study/Parameter",
                        "a study cannot vary " + in_quotes(study.parameter) +
@@ -340,12 +268,13 @@ namespace coalesce
     for (const std::string &path : known)
       if (folded(path) == wanted)
         return path;
-    statement.origin.refuse(
-      std::string(statement.is_subsection ? "there is no subsection " :
-                                            "there is no parameter ") +
-      in_quotes(name_of(typed)) + " " + place_of(section_of(typed)) + "; " +
-      advice_on_names(statement.names, settings)
-        .value_or(suggestion(typed, known)));
+    statement.origin.refuse(std::string(statement.is_subsection ?
+                                          "there is no subsection " :
+                                          "there is no parameter ") +
+                            in_quotes(last_name_of(typed)) + " " +
+                            place_of(section_of(typed)) + "; " +
+                            advice_on_names(statement.names, settings)
+                              .value_or(suggestion(typed, known)));
   }
 
   std::string
@@ -384,7 +313,7 @@ namespace coalesce
     for (const ParameterTree::Entry &entry : tree->entries())
       if (entry.used && starts_with(entry.path, section) &&
           origins.count(entry.path) > 0 &&
-          (best.empty() || name_of(entry.path) == "Function expression"))
+          (best.empty() || last_name_of(entry.path) == "Function expression"))
         best = entry.path;
     if (best.empty())
       return {"", file + ": " + error.what()};
@@ -402,7 +331,7 @@ namespace coalesce
     for (const std::string &path : unused())
       for (const ParameterTree::Entry &entry : tree->entries())
         if (entry.used && entry.path != study.parameter &&
-            name_of(entry.path) == "Name" &&
+            last_name_of(entry.path) == "Name" &&
             starts_with(path, section_of(entry.path) + "/"))
           warnings.push_back(origins.at(path).text() + ": " + path +
                              " is not used, as " + entry.path + " is " +

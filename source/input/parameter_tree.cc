@@ -6,6 +6,7 @@
 
 #include <boost/algorithm/string/replace.hpp>
 
+#include <algorithm>
 #include <sstream>
 
 namespace coalesce
@@ -39,6 +40,76 @@ namespace coalesce
       return value;
     }
   } // namespace
+
+  std::string
+  section_of(const std::string &path)
+  {
+    return path.find('/') == std::string::npos ?
+             "" :
+             path.substr(0, path.rfind('/'));
+  }
+
+  std::string
+  last_name_of(const std::string &path)
+  {
+    return path.substr(path.rfind('/') + 1);
+  }
+
+  std::string
+  place_of(const std::string &section)
+  {
+    return section.empty() ? "at the top level" :
+                             "in subsection " + in_quotes(section);
+  }
+
+  std::string
+  suggestion(const std::string &typed, const std::set<std::string> &known)
+  {
+    for (const std::string &path : known)
+      if (folded(path) == folded(typed + "/Name"))
+        return "did you mean 'Name' " + place_of(section_of(path)) + "?";
+
+    // The name counts most; among equals, the section nearest the typed one.
+    const auto distance = [&](const std::string &path) {
+      const bool is_elsewhere =
+        folded(section_of(path)) != folded(section_of(typed));
+      const bool is_inside =
+        starts_with(folded(path), folded(section_of(typed)));
+      const std::string name = folded(last_name_of(typed));
+      const bool        is_part =
+        name.size() > 2 &&
+        folded(last_name_of(path)).find(name) != std::string::npos;
+      const std::size_t edits =
+        std::min<std::size_t>(edit_distance(name, last_name_of(path)),
+                              is_part ? 2 : 100);
+      return std::pair(2 * edits + (is_elsewhere ? 1 : 0) + (is_inside ? 0 : 1),
+                       edit_distance(section_of(typed), section_of(path)));
+    };
+    const std::string &best = *std::min_element(
+      known.begin(), known.end(), [&](const auto &a, const auto &b) {
+        return distance(a) < distance(b);
+      });
+    std::vector<std::string> homes;
+    std::vector<std::string> siblings;
+    for (const std::string &path : known)
+      if (folded(last_name_of(path)) == folded(last_name_of(typed)) &&
+          distance(path).first == distance(best).first)
+        homes.push_back(place_of(section_of(path)));
+      else if (folded(section_of(path)) == folded(section_of(typed)))
+        siblings.push_back(in_quotes(last_name_of(path)));
+    if (!homes.empty() && homes.size() <= 3)
+      return "it belongs " + join(homes, " or ");
+    if (!homes.empty())
+      return "it belongs " + place_of(section_of(best));
+
+    // Far from every name, as a symbol such as eps is, the nearest says
+    // nothing.
+    const std::string name = folded(last_name_of(typed));
+    if (!siblings.empty() && distance(best).first > name.size() + 2)
+      return "there are " + join(siblings, ", ");
+    return "did you mean " + in_quotes(last_name_of(best)) + " " +
+           place_of(section_of(best)) + "?";
+  }
 
   ParameterTree::ParameterTree()
     : handler(std::make_unique<ParameterHandler>())

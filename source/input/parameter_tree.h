@@ -4,6 +4,7 @@
 
 #include <map>
 #include <memory>
+#include <set>
 
 namespace dealii
 {
@@ -12,6 +13,20 @@ namespace dealii
 
 namespace coalesce
 {
+  /// What stands before the last slash of a @p path, and what after it.
+  std::string
+  section_of(const std::string &path);
+  std::string
+  last_name_of(const std::string &path);
+
+  /// Such as "in subsection 'Mesh'".
+  std::string
+  place_of(const std::string &section);
+
+  /// The most likely meaning of a name that @p known paths do not have.
+  std::string
+  suggestion(const std::string &typed, const std::set<std::string> &known);
+
   /// Parameters in a deal.II ParameterHandler. An entry is declared the first
   /// time that it is asked for.
   class ParameterTree : public ParameterSection::Store
