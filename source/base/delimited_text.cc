@@ -35,6 +35,35 @@ namespace coalesce
            starts_with(text, "%");
   }
 
+  bool
+  holds_numbers(const std::string &line)
+  {
+    if (is_blank_or_comment(line))
+      return false;
+    const char                     delimiter = guess_delimiter(line);
+    const std::vector<std::string> fields    = split_fields(line, delimiter);
+    const auto                     is_number = [](const std::string &field) {
+      return read_cell(field).has_value();
+    };
+    // A title may mention a number; a row of data starts with one, or has
+    // nothing but empty cells before it.
+    const auto first =
+      std::find_if(fields.begin(), fields.end(), [](const std::string &field) {
+        return !field.empty();
+      });
+    return fields.size() > 1 &&
+           (delimiter == ' ' ? is_number(*first) || is_number(fields[1]) :
+                               std::any_of(first, fields.end(), is_number));
+  }
+
+  bool
+  holds_only_numbers(const std::string &line)
+  {
+    const std::vector<std::string> fields =
+      split_fields(line, guess_delimiter(line));
+    return fields.size() > 1 && count_numbers(fields) == fields.size();
+  }
+
   void
   join_quoted_lines(std::vector<std::string> &lines)
   {

@@ -11,6 +11,14 @@ namespace coalesce
   bool
   is_blank_or_comment(const std::string &line);
 
+  /// Whether @p line looks like a row of data, and not like a title.
+  bool
+  holds_numbers(const std::string &line);
+
+  /// Whether @p line has several cells, and a number in each.
+  bool
+  holds_only_numbers(const std::string &line);
+
   /// Join the lines of each quoted cell that holds line breaks into its first
   /// line.
   /// The others become empty, so that all lines keep their numbers.

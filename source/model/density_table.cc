@@ -61,27 +61,6 @@ namespace coalesce
       }
 
     private:
-      static bool
-      holds_numbers(const std::string &line)
-      {
-        if (is_blank_or_comment(line))
-          return false;
-        const char   delimiter = guess_delimiter(line);
-        const Fields fields    = split_fields(line, delimiter);
-        const auto   is_number = [](const std::string &field) {
-          return read_cell(field).has_value();
-        };
-        // A title may mention a number; a row of data starts with one, or has
-        // nothing but empty cells before it.
-        const auto first =
-          std::find_if(fields.begin(),
-                       fields.end(),
-                       [](const std::string &field) { return !field.empty(); });
-        return fields.size() > 1 &&
-               (delimiter == ' ' ? is_number(*first) || is_number(fields[1]) :
-                                   std::any_of(first, fields.end(), is_number));
-      }
-
       std::size_t
       find_first_row()
       {
@@ -128,18 +107,9 @@ namespace coalesce
       std::size_t
       rows_between(const std::size_t begin, const std::size_t end) const
       {
-        return std::count_if(
-          lines.begin() + begin,
-          lines.begin() + end,
-          [](const std::string &line) {
-            const Fields fields = split_fields(line, guess_delimiter(line));
-            return fields.size() > 1 &&
-                   std::all_of(fields.begin(),
-                               fields.end(),
-                               [](const std::string &f) {
-                                 return read_cell(f).has_value();
-                               });
-          });
+        return std::count_if(lines.begin() + begin,
+                             lines.begin() + end,
+                             holds_only_numbers);
       }
 
       std::string
