@@ -1,5 +1,7 @@
 #include "simulator/coarse_runs.h"
 
+#include <coalesce/base/exceptions.h>
+
 #include "base/text.h"
 #include "geometry/box.h"
 

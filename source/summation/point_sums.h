@@ -1,9 +1,13 @@
 #pragma once
 
+#include "base/axis.h"
 #include "base/communicator.h"
 #include "model/point_kernel.h"
 
 #include <deal.II/base/point.h>
+#include <deal.II/base/tensor.h>
+
+#include <vector>
 
 namespace coalesce
 {
