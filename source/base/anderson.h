@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/communicator.h"
+#include "base/reductions.h"
 
 #include <deal.II/lac/vector.h>
 
@@ -29,13 +30,45 @@ namespace coalesce
     /// Replace @p image = g(x) by the next iterate. The @p residual is g(x) -
     /// x, in any fixed scaling. Collective.
     void
-    accelerate(const Vector &residual, Vector &image);
+    accelerate(const Vector &residual, Vector &image)
+    {
+      if (std::exchange(has_last, true))
+        {
+          n_known %= depth;
+          Vector &direction = residuals[n_known] = residual;
+          Vector &effect = images[n_known] = image;
+          direction -= last_residual;
+          effect -= last_image;
+          const double size = std::sqrt(product(direction, direction));
+          for (std::size_t k = 0; k < n_known; ++k)
+            {
+              const double share = product(direction, residuals[k]);
+              direction.add(-share, residuals[k]);
+              effect.add(-share, images[k]);
+            }
+          if (const double rest = std::sqrt(product(direction, direction));
+              rest > 1e-7 * size)
+            {
+              direction /= rest;
+              effect /= rest;
+              ++n_known;
+            }
+        }
+
+      last_residual = residual;
+      last_image    = image;
+      for (std::size_t k = 0; k < n_known; ++k)
+        image.add(-product(residual, residuals[k]), images[k]);
+    }
 
   private:
     static constexpr std::size_t depth = 16;
 
     double
-    product(const Vector &a, const Vector &b) const;
+    product(const Vector &a, const Vector &b) const
+    {
+      return MPI::sum(a * b, communicator.get());
+    }
 
     Communicator communicator;
 

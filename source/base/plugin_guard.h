@@ -1,6 +1,9 @@
 #pragma once
 
+#include <coalesce/base/exceptions.h>
+
 #include "base/communicator.h"
+#include "base/reductions.h"
 
 #include <exception>
 
@@ -34,13 +37,32 @@ namespace coalesce
 
     /// Call at the start of every collective function that such code can call.
     void
-    check_in();
+    check_in()
+    {
+      if (!is_running)
+        return;
+      if (!shared_failure)
+        shared_failure = exception_of([&] { meet(nullptr, false); });
+      if (shared_failure)
+        std::rethrow_exception(shared_failure);
+    }
 
   private:
     /// Throw on all ranks if any has an @p error, or if only some have left the
     /// code.
     void
-    meet(const std::exception_ptr &error, bool has_left) const;
+    meet(const std::exception_ptr &error, const bool has_left) const
+    {
+      const int mine[2]   = {error ? 1 : 0, has_left ? 1 : 0};
+      int       counts[2] = {};
+      MPI::sum(mine, communicator.get(), counts);
+      if (counts[0] > 0)
+        communicator.share_failure(error);
+      if (0 < counts[1] && counts[1] < communicator.size())
+        throw RunError(
+          "a plugin made a collective call on some ranks only; make it on all, "
+          "outside any condition on the rank or its cells");
+    }
 
     Communicator       communicator;
     bool               is_running = false;
