@@ -3,7 +3,9 @@
 #include <coalesce/postprocessor.h>
 
 #include "base/plugin_guard.h"
+#include "input/species.h"
 #include "integrators/time_stepper.h"
+#include "operators/distribution_data.h"
 #include "simulator/clock.h"
 
 namespace coalesce
@@ -18,7 +20,21 @@ namespace coalesce
                     const Discretization &mesh,
                     TimeStepper          &stepper,
                     const Clock          &clock,
-                    PluginGuard          &guard);
+                    PluginGuard          &guard)
+      : mesh(mesh)
+      , stepper(&stepper)
+      , clock(clock)
+      , guard(guard)
+      , unknowns(unknowns_of(settings))
+      , species(unknowns.begin(), unknowns.begin() + settings.species.size())
+      , signals(unknowns.end() - settings.signals.size(), unknowns.end())
+    {
+      if (const VelocityNodes *const velocities = stepper.velocity_nodes())
+        for (unsigned int index = 0; index < velocities->count; ++index)
+          nodes.push_back(
+            {velocities->velocities[velocities->nodes_of(index).first],
+             velocities->width_of(index)});
+    }
 
     /// From now on, show @p another stepper on the same Discretization.
     void
@@ -88,7 +104,15 @@ namespace coalesce
     }
 
     CellValues
-    values(const std::string &name) const override;
+    values(const std::string &name) const override
+    {
+      const std::size_t index =
+        std::find(unknowns.begin(), unknowns.end(), name) - unknowns.begin();
+      if (index == unknowns.size())
+        throw RunError("a postprocessor asks for " + in_quotes(name) +
+                       "; this run has " + join(unknowns, ", "));
+      return {stepper->unknown(index), n_cells()};
+    }
 
     const std::vector<VelocityNode> &
     velocity_nodes() const override
@@ -102,25 +126,99 @@ namespace coalesce
     }
 
     double
-    integral(const CellValues &values) const override;
+    integral(const CellValues &values) const override
+    {
+      if (values.size() != n_cells())
+        throw RunError("a postprocessor integrates " +
+                       std::to_string(values.size()) + " values on " +
+                       std::to_string(n_cells()) +
+                       " cells; give one for each of this rank's cells");
+      guard.check_in();
+      return mesh.integral(values.data());
+    }
+
     CellValues
-    field(unsigned int axis) const override;
+    field(const unsigned int axis) const override
+    {
+      require_axis(axis);
+      return drift().field[axis];
+    }
+
     CellValues
-    velocity(unsigned int axis) const override;
+    velocity(const unsigned int axis) const override
+    {
+      require_axis(axis);
+      return drift().velocity[axis];
+    }
+
     double
-    energy() const override;
+    energy() const override
+    {
+      if (!known.energy)
+        {
+          guard.check_in();
+          known.energy = stepper->energy(time());
+        }
+      return *known.energy;
+    }
+
     std::vector<double>
-    distribution(std::size_t node) const override;
+    distribution(const std::size_t node) const override
+    {
+      DistributionData &f = kinetic_values();
+      if (node >= nodes.size())
+        throw RunError("a postprocessor asks for the velocity node " +
+                       std::to_string(node) + "; the " +
+                       std::to_string(nodes.size()) + " count from 0");
+      std::vector<double> values(n_cells());
+      f.get_values(node, values.data());
+      return values;
+    }
+
     std::vector<double>
-    flux(unsigned int axis) const override;
+    flux(const unsigned int axis) const override
+    {
+      require_axis(axis);
+      std::vector<double> values(n_cells());
+      kinetic_values().get_flux(axis, values.data());
+      return values;
+    }
 
   private:
     void
-    require_axis(unsigned int axis) const;
+    require_axis(const unsigned int axis) const
+    {
+      if (axis >= dimension())
+        throw RunError("a postprocessor asks for the axis " +
+                       std::to_string(axis) + " with Dimension = " +
+                       std::to_string(dimension()) + "; they count from 0");
+    }
+
     const CellDrift &
-    drift() const;
+    drift() const
+    {
+      if (known.drift.field.empty())
+        {
+          guard.check_in();
+          known.drift = stepper->cell_drift(time());
+        }
+      return known.drift;
+    }
+
     DistributionData &
-    kinetic_values() const;
+    kinetic_values() const
+    {
+      if (nodes.empty())
+        throw InputError("Postprocess/Postprocessors",
+                         "a postprocessor asks for f, which only the kinetic "
+                         "model has; leave it out, or set Model = kinetic");
+      if (known.distribution == nullptr)
+        {
+          guard.check_in();
+          known.distribution = stepper->distribution();
+        }
+      return *known.distribution;
+    }
 
     const Discretization     &mesh;
     TimeStepper              *stepper;
