@@ -208,6 +208,12 @@ namespace coalesce
   BlockExpression::Operand
   BlockExpression::parse(const Expression &formula)
   {
-    return parse(formula, names);
+    // A constant of the formula may have the name of a variable.
+    std::map<std::string, Operand> used;
+    std::copy_if(names.begin(),
+                 names.end(),
+                 std::inserter(used, used.end()),
+                 [&](const auto &entry) { return formula.uses(entry.first); });
+    return parse(formula, std::move(used));
   }
 } // namespace coalesce

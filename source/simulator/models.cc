@@ -127,8 +127,8 @@ namespace coalesce
                                  methods_of(settings),
                                  settings.dimension,
                                  is_uniform_box(settings.mesh));
-    refuse_macroscopic_features(system, settings.time);
     refuse_for_particles(settings, system);
+    refuse_macroscopic_features(system, settings.time);
   }
 
   std::unique_ptr<TimeStepper>

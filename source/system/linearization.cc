@@ -26,7 +26,7 @@ namespace coalesce
 
     // A longer step would cross more switches, and a shorter one lose more
     // digits.
-    constexpr double relative_step = 1e-6;
+    constexpr double relative_step = 1e-5;
     double           inverse_step  = 1e-300;
     for (std::size_t k = 0; k < system.size(); ++k)
       {

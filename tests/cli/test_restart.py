@@ -389,6 +389,9 @@ class Format(RestartTest):
                 # The spacing of the picture's rows has taken the place of these.
                 for name in "space-time snapshots", "space-time stride":
                     kept.pop(name, None)
+                # Implicit steps had a second copy of these, and find them anew in each step.
+                for name in "growth of the field", "least field", "wave factor", "mobility rises":
+                    kept.pop("long steps: rho: " + name, None)
 
                 shutil.rmtree(self.output, ignore_errors=True)
                 self.write(self.newest, file.read_bytes())

@@ -127,10 +127,10 @@ namespace
     double
     error_of_product()
     {
-      const Vectors above      = right_hand_side(1e-5);
-      Vectors       difference = right_hand_side(-1e-5);
+      const Vectors above      = right_hand_side(1e-4);
+      Vectors       difference = right_hand_side(-1e-4);
       for (int k = 0; k < 3; ++k)
-        difference[k].sadd(-1 / 2e-5, 1 / 2e-5, above[k]);
+        difference[k].sadd(-1 / 2e-4, 1 / 2e-4, above[k]);
       return distance(difference, product());
     }
 

@@ -103,7 +103,7 @@ TEST(Systems, EveryKindOfCoefficientGivesWhatAFormulaGives)
 
 TEST(Systems, CoefficientsAndUnknownsMayChangeBetweenCalls)
 {
-  const PlaneMesh users(4);
+  const PlaneMesh users(5);
   const auto      uniform = [&](const double value) {
     return users.sample([=](const dealii::Point<2>      &/*p*/) { return value; });
   };
