@@ -129,7 +129,7 @@ class Options(InputTest):
 
     def test_failure_during_the_run_is_status_1(self):
         self.write_case({"Mesh/Cells": 200, DIRACS: "-1 : 1; 1 : 1",
-                         "Mobility/Function expression": "sqrt(0.5 - t)"})
+                         "Mobility/Function expression": "sqrt(0.5 - t)", "Time/End time": 1})
         result = self.run_program("case.prm", status=1)
         self.assertIn("coalesce: error: ", result.stderr)
         self.assertAlmostEqual(self.statistics()["mass"][0], 2, delta=1e-12)
