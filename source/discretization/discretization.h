@@ -120,13 +120,11 @@ namespace coalesce
     virtual double
     cell_volume(std::size_t cell) const = 0;
 
-    /// The integral of cell averages over the whole mesh. Collective.
+    /// The integral of cell averages over the whole mesh, or that of their
+    /// product with
+    /// a @p second array. Collective.
     virtual double
-    integral(const double *values) const = 0;
-
-    /// The integral of their product. Collective.
-    virtual double
-    integral(const double *first, const double *second) const = 0;
+    integral(const double *first, const double *second = nullptr) const = 0;
 
     /// The integral of |first - second|, less precise and much faster.
     /// Collective.

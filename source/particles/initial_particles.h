@@ -5,6 +5,7 @@
 #include <coalesce/base/solution.h>
 
 #include "model/initial_measure.h"
+#include "particles/particle_scales.h"
 
 namespace coalesce
 {
@@ -51,4 +52,24 @@ namespace coalesce
     double                 smooth_mass = 0;
     double                 dirac_mass  = 0;
   };
+
+  /// Those of all species in a @p domain, for a @p tolerance in W1.
+  inline ParticleScales
+  measure_scales(const double                         tolerance,
+                 const Axis                          &domain,
+                 const std::vector<InitialParticles> &initial)
+  {
+    ParticleScales scales = {domain, domain.upper, domain.lower, 0};
+    double         mass   = 0;
+    for (const InitialParticles &species : initial)
+      {
+        const std::vector<double> x = species.cut(1000, false).positions;
+        scales.lower                = std::min(scales.lower, x.front());
+        scales.upper                = std::max(scales.upper, x.back());
+        mass += species.mass();
+      }
+    scales.displacement = tolerance / mass;
+    return scales;
+  }
+
 } // namespace coalesce

@@ -19,24 +19,15 @@ namespace coalesce
   {
     using Positions = std::vector<double>;
 
-    ParticleScales
-    measure_scales(const double            tolerance,
-                   const Axis             &domain,
-                   const InitialParticles &initial)
-    {
-      const std::vector<double> x = initial.cut(1000, false).positions;
-      return {domain, x.front(), x.back(), tolerance / initial.mass()};
-    }
-
     class ParticleStepper final : public ParticleModel
     {
     public:
-      ParticleStepper(const System           &system,
-                      const Discretization   &mesh,
-                      const AdditionalData   &data,
-                      const InitialParticles &initial)
+      ParticleStepper(const System                        &system,
+                      const Discretization                &mesh,
+                      const AdditionalData                &data,
+                      const std::vector<InitialParticles> &initial)
         : ParticleModel(system, mesh, data.time)
-        , mass(initial.mass())
+        , mass(initial[0].mass())
         , scales(measure_scales(data.particles.tolerance,
                                 mesh.bounding_box[0],
                                 initial))
@@ -46,10 +37,11 @@ namespace coalesce
                          scales,
                          mass)
         , law(tabulate(*drift.law, particle_field.bound()))
+        , finer_laws(drift.law, drift.parameter, 1)
         , sticky(
             particle_field.jump() == 0 ||
             (particle_field.jump() > 0 ? law.never_falls() : law.never_rises()))
-        , clusters(initial.cut(data.particles.count, !sticky))
+        , clusters(initial[0].cut(data.particles.count, !sticky))
         , projection(mesh.bounding_box[0].lower, mesh.bounding_box[0].upper)
         // A run has about a hundred steps, whose errors add up.
         , step_tolerance(std::max(
@@ -58,21 +50,6 @@ namespace coalesce
               std::max({-scales.lower, scales.upper, scales.travel()})))
       {
         const double at_start = compute_field(clusters.positions);
-
-        // A table is exact relative to its largest value, which far away may
-        // dwarf all that the particles meet.
-        for (double bound   = 1e-3 * particle_field.bound(),
-                    largest = law.largest();
-             finer_laws.size() < 8 && bound > 0;
-             bound *= 1e-3)
-          {
-            if (bound < at_start ||
-                !(law_for(bound).largest(-bound, bound) < 0.01 * largest))
-              break;
-            largest =
-              finer_laws.emplace_back(bound, tabulate(*drift.law, bound))
-                .second.largest();
-          }
 
         const double speed = law_for(at_start).largest(-at_start, at_start);
         start(mass,
@@ -181,16 +158,17 @@ namespace coalesce
         return std::max(-range.lowest, range.highest);
       }
 
-      /// The finest table that holds fields up to @p strongest.
+      /// A table is exact relative to its largest value, which far away may
+      /// dwarf all
+      /// that the particles meet. So weak fields get tables of their own, which
+      /// reach at most this many times further.
       const FunctionTable &
-      law_for(const double strongest) const
+      law_for(const double strongest)
       {
-        const auto finest = std::find_if(finer_laws.rbegin(),
-                                         finer_laws.rend(),
-                                         [=](const auto &entry) {
-                                           return strongest <= entry.first;
-                                         });
-        return finest == finer_laws.rend() ? law : finest->second;
+        constexpr double reach = 16;
+        return reach * strongest > particle_field.bound() ?
+                 law :
+                 finer_laws.up_to(strongest);
       }
 
       void
@@ -279,8 +257,7 @@ namespace coalesce
       ParticleField          particle_field;
       FunctionTable          law;
 
-      /// The law on ever smaller ranges, each with its bound.
-      std::vector<std::pair<double, FunctionTable>> finer_laws;
+      LawTables finer_laws;
 
       /// Whether a never increases across a jump of the field. No cluster can
       /// then break up, and each is kept as one particle.
@@ -317,7 +294,7 @@ namespace coalesce
   make_particle_stepper(const System                        &system,
                         const Discretization                &mesh,
                         const ParticleModel::AdditionalData &data,
-                        const InitialParticles              &initial)
+                        const std::vector<InitialParticles> &initial)
   {
     return std::make_unique<ParticleStepper>(system, mesh, data, initial);
   }

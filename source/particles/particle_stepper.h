@@ -13,5 +13,5 @@ namespace coalesce
   make_particle_stepper(const System                        &system,
                         const Discretization                &mesh,
                         const ParticleModel::AdditionalData &data,
-                        const InitialParticles              &initial);
+                        const std::vector<InitialParticles> &initial);
 } // namespace coalesce

@@ -21,24 +21,6 @@ namespace coalesce
       return masses;
     }
 
-    ParticleScales
-    common_scales(const double                         tolerance,
-                  const Axis                          &domain,
-                  const std::vector<InitialParticles> &initial)
-    {
-      ParticleScales scales = {domain, domain.upper, domain.lower, 0};
-      double         mass   = 0;
-      for (const InitialParticles &species : initial)
-        {
-          const std::vector<double> x = species.cut(1000, false).positions;
-          scales.lower                = std::min(scales.lower, x.front());
-          scales.upper                = std::max(scales.upper, x.back());
-          mass += species.mass();
-        }
-      scales.displacement = tolerance / mass;
-      return scales;
-    }
-
     class SpeciesStepper final : public ParticleModel
     {
     public:
@@ -51,9 +33,9 @@ namespace coalesce
         : ParticleModel(system, mesh, data.time)
         , species(system.names())
         , total_masses(masses_of(initial))
-        , scales(common_scales(data.particles.tolerance,
-                               mesh.bounding_box[0],
-                               initial))
+        , scales(measure_scales(data.particles.tolerance,
+                                mesh.bounding_box[0],
+                                initial))
         , forces(system, total_masses, scales)
       {
         rule.order   = 2;

@@ -84,7 +84,7 @@ namespace coalesce
                                                       warnings);
                                });
       return settings.species.empty() ?
-               make_particle_stepper(system, mesh, data, initial[0]) :
+               make_particle_stepper(system, mesh, data, initial) :
                make_species_stepper(system, mesh, data, initial);
     }
 

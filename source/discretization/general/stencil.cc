@@ -354,22 +354,13 @@ namespace coalesce
 
   template <int dim>
   double
-  Stencil<dim>::integral(const double *const values) const
-  {
-    Sum sum;
-    for (std::size_t cell = 0; cell < n_owned; ++cell)
-      sum += values[cell] * volumes[cell];
-    return MPI::sum(sum.value(), communicator.get());
-  }
-
-  template <int dim>
-  double
   Stencil<dim>::integral(const double *const first,
                          const double *const second) const
   {
     Sum sum;
     for (std::size_t cell = 0; cell < n_owned; ++cell)
-      sum += first[cell] * second[cell] * volumes[cell];
+      sum +=
+        first[cell] * (second != nullptr ? second[cell] : 1) * volumes[cell];
     return MPI::sum(sum.value(), communicator.get());
   }
 

@@ -91,13 +91,9 @@ namespace coalesce
       return std::pow(volumes[cell], 1. / dim);
     }
 
-    /// The integral of cell averages over the whole mesh. Collective.
+    /// As Discretization::integral().
     double
-    integral(const double *values) const;
-
-    /// That of their product. Collective.
-    double
-    integral(const double *first, const double *second) const;
+    integral(const double *first, const double *second = nullptr) const;
 
     /// Copy this rank's @p values into a vector with our partitioner, and fetch
     /// its ghosts. Collective.

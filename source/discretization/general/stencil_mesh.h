@@ -58,12 +58,6 @@ namespace coalesce
     }
 
     double
-    integral(const double *const values) const override
-    {
-      return stencil.integral(values);
-    }
-
-    double
     integral(const double *const first,
              const double *const second) const override
     {
@@ -166,7 +160,7 @@ namespace coalesce
                         "Initial density/File",
                         density);
 
-      const double scale = measure->scale_for(integral(density));
+      const double scale = measure->scale_for(integral(density, nullptr));
       for (std::size_t cell = 0; cell < n_local_cells; ++cell)
         density[cell] *= scale;
     }

@@ -101,12 +101,6 @@ namespace coalesce
       }
 
       double
-      integral(const double *const values) const override
-      {
-        return partition.integral(values);
-      }
-
-      double
       integral(const double *const first,
                const double *const second) const override
       {
@@ -197,7 +191,7 @@ namespace coalesce
         for (const DiracMass &dirac : measure->dirac_masses())
           deposit(dirac, density);
 
-        const double scale = measure->scale_for(integral(density));
+        const double scale = measure->scale_for(partition.integral(density));
         for (std::size_t i = 0; i < partition.n_local_cells(); ++i)
           density[i] *= scale;
       }
