@@ -67,12 +67,11 @@ namespace coalesce
     if (solution != right_hand_side)
       std::copy_n(right_hand_side, mesh.n_local_cells, solution);
     solve_up_to_constant(1, solution, solution);
-    kernels::power(solution,
-                   1,
-                   1,
-                   missing_constant(solution, total),
-                   mesh.n_local_cells,
-                   solution);
+    kernels::affine(solution,
+                    1,
+                    missing_constant(solution, total),
+                    mesh.n_local_cells,
+                    solution);
   }
 
   void
@@ -84,7 +83,7 @@ namespace coalesce
     double *const b     = right_hand_side;
     const double  total = has_null_space ? factor * mesh.integral(b) : 0;
     if (coefficient_range.lowest == coefficient_range.highest)
-      kernels::power(b, 1, factor, -total / mesh.volume, mesh.n_local_cells, b);
+      kernels::affine(b, factor, -total / mesh.volume, mesh.n_local_cells, b);
     else
       kernels::combine(factor,
                        b,

@@ -18,8 +18,7 @@ namespace coalesce
       {
         total.assign(state[0].begin(), state[0].end());
         for (std::size_t k = 1; k < n_species; ++k)
-          kernels::combine(
-            1, total.data(), 1, state[k].begin(), total.size(), total.data());
+          kernels::add(state[k].begin(), total.size(), total.data());
       }
     return total.data();
   }

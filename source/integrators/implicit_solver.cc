@@ -81,7 +81,7 @@ namespace coalesce
         double *const       result   = part(image, k);
         system.right_hand_side(k, x, next, time, result);
         kernels::combine(1, equation.history.data(), -1, x, n, update);
-        kernels::combine(1, update, weight, result, n, update);
+        kernels::add_multiple(weight, result, n, update);
         equation.preconditioner.solve(update);
         kernels::combine(1, x, 1, update, n, result);
 
@@ -98,8 +98,7 @@ namespace coalesce
         if (const double per_multiple = mesh.norm(density) + damped(density);
             per_multiple > 0)
           for (double *const values : {update, result})
-            kernels::combine(
-              1, values, missing / per_multiple, density, n, values);
+            kernels::add_multiple(missing / per_multiple, density, n, values);
 
         const double size = mesh.norm(result);
         const double own =
@@ -110,7 +109,7 @@ namespace coalesce
         largest = std::max(largest, own);
         if (n_iterations == 0)
           equation.size = size > 0 ? size : 1;
-        kernels::combine(1 / equation.size, update, 0, update, n, update);
+        kernels::scale(1 / equation.size, update, n, update);
       }
     return largest;
   }
@@ -141,13 +140,11 @@ namespace coalesce
         // mass is not damped.
         double *const density = part(image, k);
         if (!system.keeps_mass(k) && mesh.norm(next[k].begin()) > 0)
-          kernels::combine(1,
-                           density,
-                           (balanced_mass(k) - mesh.integral(density)) /
-                             mesh.norm(next[k].begin()),
-                           next[k].begin(),
-                           mesh.n_local_cells,
-                           density);
+          kernels::add_multiple((balanced_mass(k) - mesh.integral(density)) /
+                                  mesh.norm(next[k].begin()),
+                                next[k].begin(),
+                                mesh.n_local_cells,
+                                density);
 
         lack =
           std::max(lack, schemes.correct_fluxes(density) / equations[k].size);

@@ -22,18 +22,9 @@ namespace coalesce
         }
       for (std::size_t node = 0; node < f.nodes.size(); ++node)
         {
-          kernels::operate(kernels::Operation::multiply,
-                           f.parts[node],
-                           kept.data(),
-                           nullptr,
-                           n,
-                           f.parts[node]);
-          kernels::combine(1,
-                           f.parts[node],
-                           f.nodes.weights[node],
-                           gained.data(),
-                           n,
-                           f.parts[node]);
+          kernels::multiply(f.parts[node], kept.data(), n, f.parts[node]);
+          kernels::add_multiple(
+            f.nodes.weights[node], gained.data(), n, f.parts[node]);
         }
     }
   } // namespace

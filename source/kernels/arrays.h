@@ -29,6 +29,33 @@ namespace coalesce::kernels
                                std::size_t   n,
                                double       *result);
 
+  /// sum[i] += x[i].
+  inline void
+  add(const double *const x, const std::size_t n, double *const sum)
+  {
+    combine(1, sum, 1, x, n, sum);
+  }
+
+  /// sum[i] += factor x[i].
+  inline void
+  add_multiple(const double        factor,
+               const double *const x,
+               const std::size_t   n,
+               double *const       sum)
+  {
+    combine(1, sum, factor, x, n, sum);
+  }
+
+  /// result[i] = factor x[i], for a finite x. The result may be x.
+  inline void
+  scale(const double        factor,
+        const double *const x,
+        const std::size_t   n,
+        double *const       result)
+  {
+    combine(factor, x, 0, x, n, result);
+  }
+
   /// result[i] = (x[i] - y[i]) factor, plus addend[i] unless that is null. The
   /// result may be the addend.
   extern void (*const differences)(const double *x,

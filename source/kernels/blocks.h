@@ -37,6 +37,41 @@ namespace coalesce::kernels
                                std::size_t   n,
                                double       *result);
 
+  /// result[i] = a[i] b[i]. Here and in the next three, the result may be an
+  /// operand.
+  inline void
+  multiply(const double *const a,
+           const double *const b,
+           const std::size_t   n,
+           double *const       result)
+  {
+    operate(Operation::multiply, a, b, nullptr, n, result);
+  }
+
+  /// result[i] = a[i] / b[i].
+  inline void
+  divide(const double *const a,
+         const double *const b,
+         const std::size_t   n,
+         double *const       result)
+  {
+    operate(Operation::divide, a, b, nullptr, n, result);
+  }
+
+  /// result[i] = |a[i]|.
+  inline void
+  absolute(const double *const a, const std::size_t n, double *const result)
+  {
+    operate(Operation::absolute, a, nullptr, nullptr, n, result);
+  }
+
+  /// result[i] = sqrt(a[i]).
+  inline void
+  square_root(const double *const a, const std::size_t n, double *const result)
+  {
+    operate(Operation::square_root, a, nullptr, nullptr, n, result);
+  }
+
   /// The sum of |x[i] - y[i]|.
   extern double (*const distance)(const double *x,
                                   const double *y,

@@ -50,6 +50,18 @@ namespace coalesce::kernels
                              std::size_t   n,
                              double       *result);
 
+  /// result[i] = factor x[i] + offset, for an x of any sign. The result may be
+  /// x.
+  inline void
+  affine(const double *const x,
+         const double        factor,
+         const double        offset,
+         const std::size_t   n,
+         double *const       result)
+  {
+    power(x, 1, factor, offset, n, result);
+  }
+
   /// The sum of |x[i]|.
   extern double (*const magnitude)(const double *x, std::size_t n);
 

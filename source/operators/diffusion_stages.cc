@@ -163,7 +163,7 @@ namespace coalesce
   {
     const std::size_t n = psi.size();
     scheme->solve(rate.data(), work.data());
-    kernels::combine(1, psi.data(), 1, work.data(), n, psi.data());
+    kernels::add(work.data(), n, psi.data());
     return scheme->add_keeping_sign(dt, psi.data(), least, result);
   }
 

@@ -117,8 +117,7 @@ namespace coalesce
     const auto [first, last]   = nodes.nodes_of(index);
     const double width_of_node = nodes.width_of(index) / (last - first + 1);
     for (std::size_t node = first; node <= last; ++node)
-      kernels::combine(
-        width_of_node, values, 0, values, n, data().part(node).begin());
+      kernels::scale(width_of_node, values, n, data().part(node).begin());
     data().density_is_outdated();
   }
 

@@ -129,8 +129,7 @@ namespace coalesce
     if (values != f.density)
       std::copy_n(values, n, f.density);
     for (std::size_t node = 0; node < f.nodes.size(); ++node)
-      kernels::combine(
-        f.nodes.weights[node], f.density, 0, f.density, n, f.parts[node]);
+      kernels::scale(f.nodes.weights[node], f.density, n, f.parts[node]);
     if (profile)
       mesh.communicator.together([&] {
         for (std::size_t cell = 0; cell < n; ++cell)
@@ -158,12 +157,10 @@ namespace coalesce
     const std::size_t n = density_vector.locally_owned_size();
     std::fill_n(flux, n, 0.);
     for (std::size_t node = 0; node < nodes().size(); ++node)
-      kernels::combine(1,
-                       flux,
-                       coordinate(nodes().velocities[node], axis),
-                       part(node).begin(),
-                       n,
-                       flux);
+      kernels::add_multiple(coordinate(nodes().velocities[node], axis),
+                            part(node).begin(),
+                            n,
+                            flux);
   }
 
   void

@@ -187,15 +187,9 @@ namespace coalesce
         for (std::size_t i = 0; i < n; ++i)
           scale[i] += share[i] = std::max(share[i], 0.);
       }
-    kernels::operate(
-      kernels::Operation::divide, density, scale, nullptr, n, scale);
+    kernels::divide(density, scale, n, scale);
     for (AlignedArray &part : f.target.parts)
-      kernels::operate(kernels::Operation::multiply,
-                       &part[cells.begin],
-                       scale,
-                       nullptr,
-                       n,
-                       &part[cells.begin]);
+      kernels::multiply(&part[cells.begin], scale, n, &part[cells.begin]);
   }
 
   void
@@ -241,7 +235,7 @@ namespace coalesce
                               rounded(v.y) + ") and",
                             cell);
             }
-          kernels::combine(1, sums.data(), 1, values, n, sums.data());
+          kernels::add(values, n, sums.data());
         }
       if (const auto zero = std::find(sums.begin(), sums.end(), 0);
           zero != sums.end())
@@ -253,12 +247,7 @@ namespace coalesce
       sum = 1 / sum;
     for (AlignedArray &part : parts)
       for (const double *const factors : {std::as_const(sums).data(), density})
-        kernels::operate(kernels::Operation::multiply,
-                         part.data(),
-                         factors,
-                         nullptr,
-                         n,
-                         part.data());
+        kernels::multiply(part.data(), factors, n, part.data());
   }
 
   void
@@ -274,11 +263,9 @@ namespace coalesce
     share_in_plane(field, std::vector<double>(n, 1).data(), parts);
     std::fill_n(velocities, n, 0.);
     for (std::size_t node = 0; node < nodes.size(); ++node)
-      kernels::combine(1,
-                       velocities,
-                       coordinate(nodes.velocities[node], axis),
-                       parts[node].data(),
-                       n,
-                       velocities);
+      kernels::add_multiple(coordinate(nodes.velocities[node], axis),
+                            parts[node].data(),
+                            n,
+                            velocities);
   }
 } // namespace coalesce

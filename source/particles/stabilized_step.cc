@@ -80,8 +80,7 @@ namespace coalesce
     result.resize(n);
     error.resize(n);
     rates(state, first);
-    kernels::combine(
-      dt * w1 * b(1), first.data(), 0, first.data(), n, last.data());
+    kernels::scale(dt * w1 * b(1), first.data(), n, last.data());
     for (std::size_t j = 2;; ++j)
       {
         kernels::combine(1, state.data(), 1, last.data(), n, result.data());

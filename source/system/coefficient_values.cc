@@ -309,7 +309,7 @@ namespace coalesce
       time,
       result,
       [&](std::size_t /*first*/, const std::size_t count) {
-        kernels::power(arguments[unknown], 1, 1, offset, count, shifted.data());
+        kernels::affine(arguments[unknown], 1, offset, count, shifted.data());
         arguments[unknown] = shifted.data();
       },
       [&](const std::size_t first, const std::size_t count) {

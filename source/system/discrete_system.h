@@ -88,19 +88,9 @@ namespace coalesce
           // A sample may be negative, so this is |y|^(m - 1) y.
           const double *const y = samples(state)[index].begin();
           powers.resize(n);
-          kernels::operate(kernels::Operation::absolute,
-                           y,
-                           nullptr,
-                           nullptr,
-                           n,
-                           powers.data());
+          kernels::absolute(y, n, powers.data());
           kernels::power(powers.data(), exponent - 1, 1, 0, n, powers.data());
-          kernels::operate(kernels::Operation::multiply,
-                           powers.data(),
-                           y,
-                           nullptr,
-                           n,
-                           powers.data());
+          kernels::multiply(powers.data(), y, n, powers.data());
           power = averages(powers.data());
         }
       add_linear_terms(index, values, power, wall_values(index, time), result);
@@ -119,7 +109,7 @@ namespace coalesce
           coefficient > 0)
         solver(index).add_laplacian(coefficient, power, on_walls, result);
       if (const double decay = equation(index).decay; decay > 0)
-        kernels::combine(1, result, -decay, values, mesh.n_local_cells, result);
+        kernels::add_multiple(-decay, values, mesh.n_local_cells, result);
     }
 
     /// Null under Neumann's condition.

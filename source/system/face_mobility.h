@@ -51,15 +51,9 @@ namespace coalesce
     void
     measure(const Unknowns &unknowns, const double time)
     {
-      using kernels::Operation;
       const std::size_t   n = slopes.size();
       std::vector<double> sums(n);
-      kernels::operate(Operation::absolute,
-                       term.values.data(),
-                       nullptr,
-                       nullptr,
-                       n,
-                       sums.data());
+      kernels::absolute(term.values.data(), n, sums.data());
       rises = false;
       for (std::size_t k = 0; k < context.n_species; ++k)
         if (term.uses(k))
@@ -68,19 +62,10 @@ namespace coalesce
             rises =
               rises ||
               (k == own && range_of(slopes.data(), context.mesh).highest > 0);
-            kernels::operate(Operation::absolute,
-                             slopes.data(),
-                             nullptr,
-                             nullptr,
-                             n,
-                             slopes.data());
-            kernels::operate(Operation::multiply,
-                             slopes.data(),
-                             unknowns[k].begin(),
-                             nullptr,
-                             n,
-                             slopes.data());
-            kernels::combine(1, sums.data(), 1, slopes.data(), n, sums.data());
+            kernels::absolute(slopes.data(), n, slopes.data());
+            kernels::multiply(
+              slopes.data(), unknowns[k].begin(), n, slopes.data());
+            kernels::add(slopes.data(), n, sums.data());
           }
       wave_factor = range_of(sums.data(), context.mesh).highest;
     }

@@ -86,10 +86,8 @@ namespace coalesce
         part->cell_means(d, work[1].data());
         kernels::differences(excess, work[1].data(), scale, nullptr, n, excess);
         if (factor != nullptr)
-          kernels::operate(
-            kernels::Operation::multiply, excess, factor, nullptr, n, excess);
-        kernels::combine(
-          1, cell_velocities_along(d), 1, excess, n, cell_velocities_along(d));
+          kernels::multiply(excess, factor, n, excess);
+        kernels::add(excess, n, cell_velocities_along(d));
       }
     if (factor != nullptr)
       scheme.multiply(factor, *part);
@@ -108,12 +106,10 @@ namespace coalesce
     face_mobility->apply(unknowns, time, *sum);
     for (unsigned int d = 0; d < mesh.dimension && !cell_velocities.empty();
          ++d)
-      kernels::operate(kernels::Operation::multiply,
-                       cell_velocities_along(d),
-                       factor,
-                       nullptr,
-                       mesh.n_local_cells,
-                       cell_velocities_along(d));
+      kernels::multiply(cell_velocities_along(d),
+                        factor,
+                        mesh.n_local_cells,
+                        cell_velocities_along(d));
   }
 
   void
@@ -143,12 +139,9 @@ namespace coalesce
          ++d)
       {
         sum->cell_means(d, work[0].data());
-        kernels::combine(1,
-                         cell_velocities_along(d),
-                         1,
-                         work[0].data(),
-                         mesh.n_local_cells,
-                         cell_velocities_along(d));
+        kernels::add(work[0].data(),
+                     mesh.n_local_cells,
+                     cell_velocities_along(d));
       }
   }
 
@@ -194,11 +187,7 @@ namespace coalesce
                               axis,
                               velocities);
     if (mobility && is_kinetic)
-      kernels::operate(kernels::Operation::multiply,
-                       velocities,
-                       mobility->values.data(),
-                       nullptr,
-                       mesh.n_local_cells,
-                       velocities);
+      kernels::multiply(
+        velocities, mobility->values.data(), mesh.n_local_cells, velocities);
   }
 } // namespace coalesce

@@ -114,7 +114,7 @@ namespace coalesce
   {
     advections[index].find_change(values, result);
     if (source != nullptr)
-      kernels::combine(1, result, 1, source, mesh.n_local_cells, result);
+      kernels::add(source, mesh.n_local_cells, result);
   }
 
   double

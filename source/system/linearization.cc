@@ -47,12 +47,8 @@ namespace coalesce
         for (std::size_t k = 0; k < system.n_species; ++k)
           {
             system.advections[k].find_change(shifted[k].begin(), change.data());
-            kernels::combine(1,
-                             result[k].begin(),
-                             side * inverse_step / 2,
-                             change.data(),
-                             n,
-                             result[k].begin());
+            kernels::add_multiple(
+              side * inverse_step / 2, change.data(), n, result[k].begin());
           }
       }
 
@@ -63,12 +59,8 @@ namespace coalesce
         const double exponent = system.equation(k).diffusion.exponent;
         kernels::power(
           state[k].begin(), exponent - 1, exponent, 0, n, change.data());
-        kernels::operate(kernels::Operation::multiply,
-                         change.data(),
-                         direction[k].begin(),
-                         nullptr,
-                         n,
-                         change.data());
+        kernels::multiply(
+          change.data(), direction[k].begin(), n, change.data());
         system.add_linear_terms(
           k, direction[k].begin(), change.data(), nullptr, result[k].begin());
       }
@@ -177,18 +169,12 @@ namespace coalesce
             const Velocity::Drift &drift = velocity.drifts[k];
             graph.get_components(velocity.law_on_faces(k), part.data());
             if (drift.factor)
-              kernels::operate(kernels::Operation::multiply,
-                               part.data(),
-                               edge_means(*drift.factor).data(),
-                               nullptr,
-                               part.size(),
-                               part.data());
-            kernels::combine(1,
-                             free.data(),
-                             drift.scale,
-                             part.data(),
-                             free.size(),
-                             free.data());
+              kernels::multiply(part.data(),
+                                edge_means(*drift.factor).data(),
+                                part.size(),
+                                part.data());
+            kernels::add_multiple(
+              drift.scale, part.data(), free.size(), free.data());
           }
 
         // As in FaceMobility, a falling mobility comes from the cell that
@@ -205,12 +191,10 @@ namespace coalesce
             face.area * carried[e] * free[e] * slopes[is_outer ? outer : inner];
         });
       }
-    kernels::operate(kernels::Operation::multiply,
-                     carried.data(),
-                     edge_means(*velocity.mobility).data(),
-                     nullptr,
-                     carried.size(),
-                     carried.data());
+    kernels::multiply(carried.data(),
+                      edge_means(*velocity.mobility).data(),
+                      carried.size(),
+                      carried.data());
   }
 
   /// The law acts as b(|u|) u/|u|, whose derivative is b' along u and b/|u|

@@ -94,10 +94,9 @@ namespace coalesce
           double *const part = workspace.field[d].data();
           double *const sum  = workspace.velocity[d].data();
           if (factor != nullptr)
-            kernels::operate(
-              kernels::Operation::multiply, part, factor, nullptr, n, part);
-          kernels::combine(
-            1, sum, drift.scale * drift.law.slope.value_or(1), part, n, sum);
+            kernels::multiply(part, factor, n, part);
+          kernels::add_multiple(
+            drift.scale * drift.law.slope.value_or(1), part, n, sum);
         }
     }
 
@@ -107,12 +106,8 @@ namespace coalesce
              double /*time*/) override
     {
       for (AlignedArray &component : workspace.velocity)
-        kernels::operate(kernels::Operation::multiply,
-                         component.data(),
-                         factor,
-                         nullptr,
-                         component.size(),
-                         component.data());
+        kernels::multiply(
+          component.data(), factor, component.size(), component.data());
     }
 
     void
@@ -123,7 +118,7 @@ namespace coalesce
         {
           double *const sum = workspace.velocity[d].data();
           scheme.differentiate(d, values, SmoothScheme::Ends::open, slopes);
-          kernels::combine(1, sum, -1, slopes, mesh.n_local_cells, sum);
+          kernels::add_multiple(-1, slopes, mesh.n_local_cells, sum);
         }
     }
 
@@ -141,7 +136,7 @@ namespace coalesce
           double       *part     = sum;
           const auto    add_part = [&] {
             if (part != sum)
-              kernels::combine(1, sum, 1, part, n, sum);
+              kernels::add(part, n, sum);
             part = workspace.scalars[0].data();
           };
 
@@ -175,7 +170,6 @@ namespace coalesce
     void
     apply_law(LawTables &law)
     {
-      using kernels::Operation;
       const std::size_t n     = mesh.n_local_cells;
       auto &[speeds, lengths] = workspace.scalars;
       if (mesh.dimension > 1)
@@ -189,12 +183,7 @@ namespace coalesce
                                   lengths.data(),
                                   n,
                                   lengths.data());
-          kernels::operate(Operation::square_root,
-                           lengths.data(),
-                           nullptr,
-                           nullptr,
-                           n,
-                           lengths.data());
+          kernels::square_root(lengths.data(), n, lengths.data());
         }
 
       const double *const arguments =
@@ -207,19 +196,9 @@ namespace coalesce
       if (mesh.dimension == 1)
         return workspace.field[0].swap(speeds);
 
-      kernels::operate(Operation::divide,
-                       speeds.data(),
-                       lengths.data(),
-                       nullptr,
-                       n,
-                       speeds.data());
+      kernels::divide(speeds.data(), lengths.data(), n, speeds.data());
       for (AlignedArray &component : workspace.field)
-        kernels::operate(Operation::multiply,
-                         component.data(),
-                         speeds.data(),
-                         nullptr,
-                         n,
-                         component.data());
+        kernels::multiply(component.data(), speeds.data(), n, component.data());
     }
 
     const Discretization                  &mesh;

@@ -153,35 +153,29 @@ namespace coalesce
     signal.stiffness =
       loss + (is_damped ? range_of(damping.data(), mesh).highest : 0);
     if (is_damped)
-      kernels::power(
-        damping.data(), 1, scale, scale * loss, n, coefficient.data());
+      kernels::affine(
+        damping.data(), scale, scale * loss, n, coefficient.data());
     if (diffusivity == 0 && is_damped)
-      return kernels::operate(kernels::Operation::divide,
-                              residual.data(),
-                              coefficient.data(),
-                              nullptr,
-                              n,
-                              increment.data());
+      return kernels::divide(
+        residual.data(), coefficient.data(), n, increment.data());
     if (diffusivity == 0)
-      return kernels::power(
-        residual.data(), 1, 1 / loss, 0, n, increment.data());
+      return kernels::affine(residual.data(), 1 / loss, 0, n, increment.data());
 
     HelmholtzSolver &solver = system.solver(signal.unknown);
     if (is_damped)
       solver.set_coefficient(coefficient.data());
     else
       solver.set_coefficient(scale * loss);
-    kernels::power(residual.data(), 1, scale, 0, n, residual.data());
+    kernels::affine(residual.data(), scale, 0, n, residual.data());
     solver.solve(residual.data(), increment.data());
 
     // It is the signal that is to have the mean zero.
     if (solver.is_singular())
-      kernels::power(increment.data(),
-                     1,
-                     1,
-                     -mesh.integral(values) / mesh.volume,
-                     n,
-                     increment.data());
+      kernels::affine(increment.data(),
+                      1,
+                      -mesh.integral(values) / mesh.volume,
+                      n,
+                      increment.data());
   }
 
   bool
@@ -204,7 +198,7 @@ namespace coalesce
                          values,
                          n,
                          residual.data());
-        kernels::combine(1, residual.data(), 1, source, n, residual.data());
+        kernels::add(source, n, residual.data());
         system.add_linear_terms(
           k, values, values, system.wall_values(k, time), residual.data());
       }
@@ -227,7 +221,7 @@ namespace coalesce
     find_increment(
       signal, signal.inertia + system.equation(k).decay, is_damped, values);
 
-    kernels::combine(1, values, 1, increment.data(), n, values);
+    kernels::add(increment.data(), n, values);
     std::copy_n(source, n, signal.assumed_source.begin());
     for (std::size_t i = 0; i < n && is_damped; ++i)
       signal.assumed_source[i] -= damping[i] * increment[i];

@@ -98,8 +98,8 @@ namespace coalesce
 
             const double time_scale = equation(k).time_scale;
             if (time_scale != 1)
-              kernels::power(
-                values, 1, 1 / time_scale, 0, mesh.n_local_cells, values);
+              kernels::affine(
+                values, 1 / time_scale, 0, mesh.n_local_cells, values);
             if (k >= n_species)
               rate.mean = mesh.integral(values) / mesh.volume;
             rate.second_order = diffusivity(k, state) / time_scale;
@@ -173,12 +173,8 @@ namespace coalesce
           double *const flux = workspace.velocity[d].data();
           crossing += largest_magnitude(range_of(flux, mesh)) / dx;
           spreading += exponent == 1 ? 2 * coefficient / (dx * dx) : 0;
-          kernels::operate(kernels::Operation::multiply,
-                           flux,
-                           points[index].begin(),
-                           nullptr,
-                           mesh.n_local_cells,
-                           flux);
+          kernels::multiply(
+            flux, points[index].begin(), mesh.n_local_cells, flux);
         }
       transport_rate =
         std::max(transport_rate, crossing > spreading ? crossing : 0);

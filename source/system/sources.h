@@ -52,8 +52,7 @@ namespace coalesce
             const std::size_t count = std::min(2 * BlockExpression::block_size,
                                                terms[k]->values.size() - first);
             double *const     density = result[reacting[k]].begin() + first;
-            kernels::combine(
-              1, density, dt, &terms[k]->values[first], count, density);
+            kernels::add_multiple(dt, &terms[k]->values[first], count, density);
             range = kernels::checked_extrema(density, count, range);
           }
       return empty() || global_range(range, mesh.communicator).lowest >= 0;

@@ -94,7 +94,7 @@ namespace coalesce
     std::fill_n(x, n_cells, 0.);
     for (std::size_t j = 0; j < length; ++j)
       if (std::isfinite(shares[j]))
-        kernels::combine(1, x, shares[j], solutions[j].data(), n_cells, x);
+        kernels::add_multiple(shares[j], solutions[j].data(), n_cells, x);
   }
 
   void

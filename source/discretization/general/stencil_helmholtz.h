@@ -194,8 +194,7 @@ namespace coalesce
 
       if (control.last_step() > 0)
         history.add(x.begin());
-      kernels::combine(
-        scale, x.begin(), 0, x.begin(), stencil.n_owned, solution);
+      kernels::scale(scale, x.begin(), stencil.n_owned, solution);
     }
 
     /// Returns whether multigrid is worth making.

@@ -87,8 +87,7 @@ namespace coalesce
 
       std::fill_n(move.result.density, n, 0.);
       for (const double *const part : move.result.parts)
-        kernels::combine(
-          1, move.result.density, 1, part, n, move.result.density);
+        kernels::add(part, n, move.result.density);
     }
 
   private:

@@ -192,8 +192,7 @@ namespace coalesce
         [n = partition.n_local_cells()](const double *const factors,
                                         const double *const x,
                                         double *const       result) {
-          kernels::operate(
-            kernels::Operation::multiply, factors, x, nullptr, n, result);
+          kernels::multiply(factors, x, n, result);
         };
       const auto matrix = [&](const double *const x, double *const result) {
         times(coefficient, x, result);

@@ -81,12 +81,7 @@ namespace coalesce
           means.resize(std::max(means.size(), count));
           kernels::combine(
             0.5, cells, 0.5, cells + partition.stride(d), count, means.data());
-          kernels::operate(kernels::Operation::multiply,
-                           faces,
-                           means.data(),
-                           nullptr,
-                           count,
-                           faces);
+          kernels::multiply(faces, means.data(), count, faces);
         });
     }
 
@@ -136,8 +131,7 @@ namespace coalesce
                   FaceVector         &vector) const override
     {
       FaceValues<dim> &faces = FaceValues<dim>::of(vector);
-      kernels::combine(
-        1, faces.line(axis), 1, values, faces.n_faces(axis), faces.line(axis));
+      kernels::add(values, faces.n_faces(axis), faces.line(axis));
     }
 
   private:
@@ -153,12 +147,8 @@ namespace coalesce
       // The result first collects |u|^2. The components along a face are the
       // means of its two cells.
       for (int d = 0; d < dim; ++d)
-        kernels::operate(kernels::Operation::multiply,
-                         field.line(d),
-                         field.line(d),
-                         nullptr,
-                         field.n_faces(d),
-                         result.line(d));
+        kernels::multiply(
+          field.line(d), field.line(d), field.n_faces(d), result.line(d));
       means.resize(std::max(means.size(), partition.n_local_cells()));
       for (int along = 0; along < dim; ++along)
         {
@@ -183,12 +173,7 @@ namespace coalesce
           AlignedArray     &lengths = ends[0];
           lengths.resize(n);
           double *const velocity = result.line(d);
-          kernels::operate(kernels::Operation::square_root,
-                           velocity,
-                           nullptr,
-                           nullptr,
-                           n,
-                           lengths.data());
+          kernels::square_root(velocity, n, lengths.data());
           kernels::values(law.view(), lengths.data(), 1, n, velocity);
           for (std::size_t i = 0; i < n; ++i)
             velocity[i] *=

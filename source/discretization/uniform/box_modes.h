@@ -97,7 +97,7 @@ namespace coalesce
     forward(const double *const values, double *const modes)
     {
       double *const layers = packed.empty() ? modes : own_layers.data();
-      kernels::power(values, 1, 1 / gain, 0, partition.n_local_cells(), layers);
+      kernels::affine(values, 1 / gain, 0, partition.n_local_cells(), layers);
       execute(within_layers[0], layers);
       if (!packed.empty())
         transpose(true, layers, modes);

@@ -56,6 +56,6 @@ namespace coalesce
         throw RunError("the linear solver did not converge; try a smaller time "
                        "step or a coarser mesh");
       }
-    kernels::combine(size, x.begin(), 0, x.begin(), n, solution);
+    kernels::scale(size, x.begin(), n, solution);
   }
 } // namespace coalesce

@@ -284,12 +284,7 @@ namespace coalesce
               r[i] += p[i] * p[i];
             }
           for (double *const lengths : {r, s})
-            kernels::operate(kernels::Operation::square_root,
-                             lengths,
-                             nullptr,
-                             nullptr,
-                             n,
-                             lengths);
+            kernels::square_root(lengths, n, lengths);
           kernels::means(law.view(), r, s, n, means + k * n);
           for (std::size_t i = 0; i < n; ++i)
             means[k * n + i] *=

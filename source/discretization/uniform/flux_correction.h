@@ -63,8 +63,7 @@ namespace coalesce
         else
           {
             if (wanted[k] != sums[k])
-              kernels::combine(
-                wanted[k] / sums[k], block, 0, block, size, block);
+              kernels::scale(wanted[k] / sums[k], block, size, block);
             if (kernels::extrema(block, size).lowest >= 0)
               continue;
             const std::vector<double> parts =

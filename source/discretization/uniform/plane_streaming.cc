@@ -93,12 +93,7 @@ namespace coalesce
       if (nodes.velocities[node].y != 0)
         sweep_columns(move, node);
       else
-        kernels::combine(1,
-                         move.result.density,
-                         1,
-                         move.result.parts[node],
-                         nx * ny,
-                         move.result.density);
+        kernels::add(move.result.parts[node], nx * ny, move.result.density);
   }
 
   kernels::Sending

@@ -23,12 +23,8 @@ namespace coalesce
     const std::ptrdiff_t from = step > 0 ? -step : 0;
     const std::ptrdiff_t to   = step > 0 ? n : n - step;
     if (scheme != Scheme::second_order)
-      return kernels::combine(sending.courant,
-                              values + from,
-                              0,
-                              values + from,
-                              to - from,
-                              sent + from);
+      return kernels::scale(
+        sending.courant, values + from, to - from, sent + from);
 
     // Apart, the cells keep their alignment.
     const std::ptrdiff_t upwind = step > 0 ? from : n;

@@ -223,8 +223,8 @@ namespace coalesce
 
     for (int side = 0; side < 2 && dim == 1; ++side)
       if (!neighbors.is_wall(side))
-        kernels::combine(
-          1, x, side == 0 ? below[0] : above[0], spikes[side].data(), n, x);
+        kernels::add_multiple(
+          side == 0 ? below[0] : above[0], spikes[side].data(), n, x);
     for (std::size_t first = 0; first < n && dim > 1; first += n_modes)
       for (std::size_t mode = 0; mode < n_modes; ++mode)
         x[first + mode] += below[mode] * spikes[0][first + mode] +

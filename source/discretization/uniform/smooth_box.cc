@@ -55,12 +55,8 @@ namespace coalesce
                      double *const       solution) override
       {
         box.to_modes(right_hand_side, modes.data());
-        kernels::operate(kernels::Operation::multiply,
-                         modes.data(),
-                         symbol.data(),
-                         nullptr,
-                         modes.size(),
-                         modes.data());
+        kernels::multiply(
+          modes.data(), symbol.data(), modes.size(), modes.data());
         box.from_modes(modes.data(), solution);
       }
 
@@ -98,12 +94,7 @@ namespace coalesce
                               potential.data(),
                               SmoothScheme::Ends::mirror,
                               component.data());
-            kernels::combine(1,
-                             field[d].data(),
-                             1,
-                             component.data(),
-                             component.size(),
-                             field[d].data());
+            kernels::add(component.data(), component.size(), field[d].data());
           }
       }
 
@@ -151,8 +142,7 @@ namespace coalesce
         if (tip == 0)
           return;
         box.differentiate(0, averages, SmoothScheme::Ends::open, sum.data());
-        kernels::combine(
-          1, field[0].data(), tip, sum.data(), sum.size(), field[0].data());
+        kernels::add_multiple(tip, sum.data(), sum.size(), field[0].data());
       }
 
     private:
