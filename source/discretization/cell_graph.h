@@ -22,7 +22,17 @@ namespace coalesce
       double conductance;
     };
 
-    /// Call visit(index, inner cell, outer cell, run) for each edge.
+    /// One of the `edges`, with the measures of its Run.
+    struct Edge
+    {
+      std::size_t  index;
+      unsigned int inner;
+      unsigned int outer;
+      double       area;
+      double       conductance;
+    };
+
+    /// Call @p visit with each Edge.
     template <typename Visit>
     void
     for_each_edge(const Visit &visit) const
@@ -30,7 +40,7 @@ namespace coalesce
       std::size_t e = 0;
       for (const Run run : runs)
         for (; e < run.end; ++e)
-          visit(e, edges[e][0], edges[e][1], run);
+          visit(Edge{e, edges[e][0], edges[e][1], run.area, run.conductance});
     }
 
     std::vector<std::array<unsigned int, 2>> edges;

@@ -79,11 +79,10 @@ namespace coalesce
 
   const double *
   Linearization::slopes_of(CoefficientValues &coefficient,
-                           const std::size_t  column,
-                           const Unknowns    &state,
-                           const double       time)
+                           const Variable    &variable)
   {
-    coefficient.find_slope(column, state, time, cells.data());
+    coefficient.find_slope(
+      variable.column, variable.state, variable.time, cells.data());
     return with_ghosts(cells.data(), cells);
   }
 
@@ -92,11 +91,8 @@ namespace coalesce
   {
     const double *const values = with_ghosts(coefficient.values.data(), cells);
     std::vector<double> means(graph.edges.size());
-    graph.for_each_edge([&](const std::size_t  e,
-                            const unsigned int inner,
-                            const unsigned int outer,
-                            const CellGraph::Run & /*face*/) {
-      means[e] = (values[inner] + values[outer]) / 2;
+    graph.for_each_edge([&](const Edge &edge) {
+      means[edge.index] = (values[edge.inner] + values[edge.outer]) / 2;
     });
     return means;
   }
@@ -124,12 +120,9 @@ namespace coalesce
                    mesh.n_local_cells,
                    cells.data());
     const double *const diffusivity = with_ghosts(cells.data(), cells);
-    graph.for_each_edge([&](const std::size_t     e,
-                            const unsigned int    inner,
-                            const unsigned int    outer,
-                            const CellGraph::Run &face) {
-      block.by_inner[e] += face.conductance * diffusivity[inner];
-      block.by_outer[e] -= face.conductance * diffusivity[outer];
+    graph.for_each_edge([&](const Edge &edge) {
+      block.by_inner[edge.index] += edge.conductance * diffusivity[edge.inner];
+      block.by_outer[edge.index] -= edge.conductance * diffusivity[edge.outer];
     });
   }
 
@@ -141,26 +134,23 @@ namespace coalesce
     carried.resize(graph.edges.size());
     graph.get_components(system.velocities[row].values(), carried.data());
     const double *const density = with_ghosts(state[row].begin(), cells);
-    graph.for_each_edge([&](const std::size_t     e,
-                            const unsigned int    inner,
-                            const unsigned int    outer,
-                            const CellGraph::Run &face) {
-      const double speed = carried[e];
-      block.by_inner[e] += is_diagonal ? face.area * std::max(speed, 0.) : 0;
-      block.by_outer[e] += is_diagonal ? face.area * std::min(speed, 0.) : 0;
-      carried[e] = speed > 0 ? density[inner] :
-                   speed < 0 ? density[outer] :
-                               (density[inner] + density[outer]) / 2;
+    graph.for_each_edge([&](const Edge &edge) {
+      const double speed = carried[edge.index];
+      block.by_inner[edge.index] +=
+        is_diagonal ? edge.area * std::max(speed, 0.) : 0;
+      block.by_outer[edge.index] +=
+        is_diagonal ? edge.area * std::min(speed, 0.) : 0;
+      carried[edge.index] =
+        speed > 0 ? density[edge.inner] :
+        speed < 0 ? density[edge.outer] :
+                    (density[edge.inner] + density[edge.outer]) / 2;
     });
   }
 
   void
-  Linearization::add_mobility(FaceVelocity     &velocity,
-                              const std::size_t column,
-                              const Unknowns   &state,
-                              const double      time)
+  Linearization::add_mobility(FaceVelocity &velocity, const Variable &variable)
   {
-    if (velocity.mobility->uses(column))
+    if (velocity.mobility->uses(variable.column))
       {
         std::vector<double> free(graph.edges.size());
         std::vector<double> part(free);
@@ -179,16 +169,14 @@ namespace coalesce
 
         // As in FaceMobility, a falling mobility comes from the cell that
         // receives.
-        const double *const slopes =
-          slopes_of(*velocity.mobility, column, state, time);
-        graph.for_each_edge([&](const std::size_t     e,
-                                const unsigned int    inner,
-                                const unsigned int    outer,
-                                const CellGraph::Run &face) {
-          const bool is_outer =
-            (free[e] > 0) == (slopes[free[e] > 0 ? outer : inner] <= 0);
-          (is_outer ? block.by_outer : block.by_inner)[e] +=
-            face.area * carried[e] * free[e] * slopes[is_outer ? outer : inner];
+        const double *const slopes = slopes_of(*velocity.mobility, variable);
+        graph.for_each_edge([&](const Edge &edge) {
+          const double speed = free[edge.index];
+          const bool   is_outer =
+            (speed > 0) == (slopes[speed > 0 ? edge.outer : edge.inner] <= 0);
+          (is_outer ? block.by_outer : block.by_inner)[edge.index] +=
+            edge.area * carried[edge.index] * speed *
+            slopes[is_outer ? edge.outer : edge.inner];
         });
       }
     kernels::multiply(carried.data(),
@@ -224,21 +212,20 @@ namespace coalesce
     const FunctionTable &table = law.up_to(strongest + step);
     const auto b = [&](const double field) { return table.mean(field, field); };
     graph.get_components(u, slopes.data());
-    graph.for_each_edge([&](const std::size_t  e,
-                            const unsigned int inner,
-                            const unsigned int outer,
-                            const CellGraph::Run & /*face*/) {
-      const double normal = slopes[e];
+    graph.for_each_edge([&](const Edge &edge) {
+      const double normal = slopes[edge.index];
       const double length =
         mesh.dimension == 1 ?
           normal :
-          std::max(
-            {std::abs(normal), (lengths[inner] + lengths[outer]) / 2, step});
+          std::max({std::abs(normal),
+                    (lengths[edge.inner] + lengths[edge.outer]) / 2,
+                    step});
       const double along = (b(length + step) - b(length - step)) / (2 * step);
-      slopes[e]          = mesh.dimension == 1 ?
-                             along :
-                             b(length) / length + (along - b(length) / length) *
-                                           std::pow(normal / length, 2);
+      slopes[edge.index] =
+        mesh.dimension == 1 ?
+          along :
+          b(length) / length +
+            (along - b(length) / length) * std::pow(normal / length, 2);
     });
     return slopes;
   }
@@ -246,42 +233,33 @@ namespace coalesce
   void
   Linearization::add_drift(FaceVelocity     &velocity,
                            const std::size_t index,
-                           const std::size_t column,
-                           const Unknowns   &state,
-                           const double      time)
+                           const Variable   &variable)
   {
     Velocity::Drift &drift = velocity.drifts[index];
-    if (drift.factor && drift.factor->uses(column))
+    if (drift.factor && drift.factor->uses(variable.column))
       {
         std::vector<double> speeds(graph.edges.size());
         graph.get_components(velocity.law_on_faces(index), speeds.data());
-        const double *const slopes =
-          slopes_of(*drift.factor, column, state, time);
-        graph.for_each_edge([&](const std::size_t     e,
-                                const unsigned int    inner,
-                                const unsigned int    outer,
-                                const CellGraph::Run &face) {
-          block.by_inner[e] +=
-            face.area * carried[e] * speeds[e] * slopes[inner] / 2;
-          block.by_outer[e] +=
-            face.area * carried[e] * speeds[e] * slopes[outer] / 2;
+        const double *const slopes = slopes_of(*drift.factor, variable);
+        graph.for_each_edge([&](const Edge &edge) {
+          const double flux =
+            edge.area * carried[edge.index] * speeds[edge.index];
+          block.by_inner[edge.index] += flux * slopes[edge.inner] / 2;
+          block.by_outer[edge.index] += flux * slopes[edge.outer] / 2;
         });
       }
-    if (drift.statement.signal != system.equation(column).name)
+    if (drift.statement.signal != system.equation(variable.column).name)
       return;
 
     const std::vector<double> slopes = law_slopes(velocity, index);
     const std::vector<double> factors =
       drift.factor ? edge_means(*drift.factor) :
                      std::vector<double>(slopes.size(), drift.scale);
-    graph.for_each_edge([&](const std::size_t e,
-                            unsigned int /*inner*/,
-                            unsigned int /*outer*/,
-                            const CellGraph::Run &face) {
-      const double weight =
-        face.conductance * carried[e] * factors[e] * slopes[e];
-      block.by_inner[e] -= weight;
-      block.by_outer[e] += weight;
+    graph.for_each_edge([&](const Edge &edge) {
+      const double weight = edge.conductance * carried[edge.index] *
+                            factors[edge.index] * slopes[edge.index];
+      block.by_inner[edge.index] -= weight;
+      block.by_outer[edge.index] += weight;
     });
   }
 
@@ -305,24 +283,22 @@ namespace coalesce
     if (row >= system.n_species)
       return block;
 
-    FaceVelocity &velocity = system.velocities[row];
+    const Variable variable = {column, state, time};
+    FaceVelocity  &velocity = system.velocities[row];
     add_advection(row, row == column, state);
     if (velocity.pressure && velocity.pressure->uses(column))
       {
-        const double *const slopes =
-          slopes_of(*velocity.pressure, column, state, time);
-        graph.for_each_edge([&](const std::size_t     e,
-                                const unsigned int    inner,
-                                const unsigned int    outer,
-                                const CellGraph::Run &face) {
-          block.by_inner[e] += face.conductance * carried[e] * slopes[inner];
-          block.by_outer[e] -= face.conductance * carried[e] * slopes[outer];
+        const double *const slopes = slopes_of(*velocity.pressure, variable);
+        graph.for_each_edge([&](const Edge &edge) {
+          const double weight = edge.conductance * carried[edge.index];
+          block.by_inner[edge.index] += weight * slopes[edge.inner];
+          block.by_outer[edge.index] -= weight * slopes[edge.outer];
         });
       }
     if (velocity.mobility)
-      add_mobility(velocity, column, state, time);
+      add_mobility(velocity, variable);
     for (std::size_t k = 0; k < velocity.drifts.size(); ++k)
-      add_drift(velocity, k, column, state, time);
+      add_drift(velocity, k, variable);
     return block;
   }
 } // namespace coalesce

@@ -44,18 +44,24 @@ namespace coalesce
     const CellGraph graph;
 
   private:
+    using Edge = CellGraph::Edge;
+
+    /// The unknown by which a block differentiates, and where it does.
+    struct Variable
+    {
+      std::size_t     column;
+      const Unknowns &state;
+      double          time;
+    };
+
     /// Copy the @p values of this rank's cells into an @p array that has ghosts
     /// too.
     const double *
     with_ghosts(const double *values, std::vector<double> &array) const;
 
-    /// The slope of a @p coefficient in the unknown of a @p column, with
-    /// ghosts.
+    /// The slope of a @p coefficient in a @p variable, with ghosts.
     const double *
-    slopes_of(CoefficientValues &coefficient,
-              std::size_t        column,
-              const Unknowns    &state,
-              double             time);
+    slopes_of(CoefficientValues &coefficient, const Variable &variable);
 
     void
     add_diffusion(std::size_t row, const Unknowns &state);
@@ -69,17 +75,12 @@ namespace coalesce
     void
     add_drift(FaceVelocity   &velocity,
               std::size_t     index,
-              std::size_t     column,
-              const Unknowns &state,
-              double          time);
+              const Variable &variable);
 
     /// Add the flux from the change of the mobility, and multiply `carried` by
     /// that.
     void
-    add_mobility(FaceVelocity   &velocity,
-                 std::size_t     column,
-                 const Unknowns &state,
-                 double          time);
+    add_mobility(FaceVelocity &velocity, const Variable &variable);
 
     /// On each edge, the mean of a @p coefficient's last values.
     std::vector<double>
