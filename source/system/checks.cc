@@ -83,9 +83,7 @@ namespace coalesce
                                                    "fluxz"};
 
     if (name.empty() || name.size() > 64 || !is_letter(name[0]) ||
-        !std::all_of(name.begin(), name.end(), [](const char c) {
-          return is_letter(c) || is_digit(c) || c == '_';
-        }))
+        !std::all_of(name.begin(), name.end(), is_name_character))
       return "is no name; type a letter and then letters, digits or "
              "underscores, with commas between names";
     if (in_formulas.count(name) + unary_functions().count(name) +

@@ -323,14 +323,7 @@ namespace coalesce
       });
   }
 
-  void
-  CoefficientValues::differentiate(const std::size_t unknown,
-                                   const Unknowns   &unknowns,
-                                   const double      time,
-                                   double *const     result)
-  {
-    differentiate_at(unknown, 0, unknowns, time, result);
-  }
+
 
   void
   CoefficientValues::find_slope(const std::size_t unknown,
@@ -359,7 +352,7 @@ namespace coalesce
     for (std::size_t k = 0; k < context.unknowns.size(); ++k)
       if (uses(k))
         {
-          differentiate(k, unknowns, time, slopes.data());
+          differentiate_at(k, /*offset=*/0, unknowns, time, slopes.data());
           kernels::multiply_add(
             slopes.data(), direction[k].begin(), result, slopes.size(), result);
         }

@@ -90,16 +90,12 @@ namespace coalesce
                   double          time,
                   double         *result);
 
-    /// The derivative by an @p unknown; zero where it is not finite.
-    void
-    differentiate(std::size_t     unknown,
-                  const Unknowns &unknowns,
-                  double          time,
-                  double         *result);
 
-    /// The derivative at slightly higher values of the @p unknown. This is for
-    /// step limits and damping, which must see how steep a square root is near
-    /// zero.
+
+    /// The derivative at slightly higher values of the @p unknown; zero where
+    /// it
+    /// is not finite. This is for step limits and damping, which must see how
+    /// steep a square root is near zero.
     void
     find_slope(std::size_t     unknown,
                const Unknowns &unknowns,
@@ -183,7 +179,8 @@ namespace coalesce
           const Adjust   &adjust,
           const Visit    &visit);
 
-    /// As differentiate(), where the @p unknown is higher by this @p offset.
+    /// The derivative by an @p unknown, where that is higher by this @p offset;
+    /// zero where it is not finite.
     void
     differentiate_at(std::size_t     unknown,
                      double          offset,

@@ -27,7 +27,7 @@ namespace coalesce
 
     if (!is_steady_formula(drift.potential))
       potential.emplace(drift.potential, context, scheme);
-    else if (!drift.potential.value || *drift.potential.value != 0)
+    else if (drift.potential.value != 0.)
       with_path("External potential/Function expression",
                 drift.potential.parameter,
                 [&] {

@@ -66,11 +66,10 @@ namespace coalesce
   void
   System::add(Equation equation, const std::vector<Terms::Pointer> &terms)
   {
-    const std::vector<std::string> known = names();
     if (const std::string fault = fault_of_unknown(equation.name);
         !fault.empty())
       throw InputError("", in_quotes(equation.name) + " " + fault);
-    if (std::count(known.begin(), known.end(), equation.name) > 0)
+    if (contains(names(), equation.name))
       throw InputError("",
                        in_quotes(equation.name) +
                          " names two unknowns; choose another name for one");

@@ -34,7 +34,7 @@ namespace coalesce
     std::set<std::string> used(coefficient.variables.begin(),
                                coefficient.variables.end());
     for (const std::string &name : used)
-      if (std::count(variables.begin(), variables.end(), name) == 0)
+      if (!contains(variables, name))
         throw InputError(coefficient.parameter,
                          "there is no variable " + in_quotes(name) +
                            " here; use " + join(variables, ", "));
