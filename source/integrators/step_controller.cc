@@ -140,8 +140,8 @@ namespace coalesce
         return try_method(*preferred,
                           time,
                           time_left,
-                          was_preferred &&
-                            !std::exchange(is_interrupted, false));
+                          !std::exchange(is_interrupted, false) &&
+                            was_preferred);
       }
     catch (const TermError &)
       {
