@@ -81,8 +81,9 @@ namespace coalesce
       {
         system.signals.require_elliptic(time, now);
       }
-    catch (const std::runtime_error &)
+    catch (...)
       {
+        // A user's function may throw anything.
         copy_unknowns(old, now);
         throw;
       }

@@ -74,8 +74,14 @@ namespace coalesce
     {
       FiniteVolumeSystem &system = stepper->system;
       ++system.context.revision;
-      if (initial.empty() && system.context.reads_user_data)
-        system.signals.require_elliptic(clock.time(), stepper->trajectory.now);
+      if (initial.empty() && system.context.reads_user_data &&
+          system.size() > system.n_species)
+        {
+          // A solve that fails must not spoil the start of the next.
+          Unknowns solved = stepper->trajectory.now;
+          system.signals.require_elliptic(clock.time(), solved);
+          copy_unknowns(solved, stepper->trajectory.now, system.n_species);
+        }
       if (!initial.empty())
         {
           stepper->start(initial);
@@ -168,8 +174,8 @@ namespace coalesce
   Evolution<dim>::set_cells(const std::string         &unknown,
                             const std::vector<double> &values)
   {
-    const FiniteVolumeSystem &system = data->stepper->system;
-    const std::size_t         index  = system.statement.index_of(unknown);
+    FiniteVolumeSystem &system = data->stepper->system;
+    const std::size_t   index  = system.statement.index_of(unknown);
     system.mesh.communicator.together([&] {
       if (index < system.n_species)
         require_non_negative(unknown.c_str(), values.data(), values.size());
@@ -182,7 +188,11 @@ namespace coalesce
               unknown + " has an entry that is not finite; correct it");
     });
     if (data->initial.empty())
-      data->ready().set_unknown(index, values.data(), time());
+      {
+        // Not ready(): the signals may have no solution for the old values.
+        ++system.context.revision;
+        data->stepper->set_unknown(index, values.data(), time());
+      }
     else
       data->initial[index] = values;
   }
