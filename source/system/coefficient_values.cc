@@ -111,6 +111,9 @@ namespace coalesce
     using Kind = Coefficient::Kind;
     if (part.value)
       return BlockExpression::constant(*part.value);
+    if (part.kind == Kind::formula && trimmed(part.formula.text()).empty())
+      throw InputError(part.parameter,
+                       "the formula is empty; type one, or leave the term out");
     if (part.kind == Kind::formula)
       return target.parse(compile_entry(
         part.formula, term_variables(context.unknowns), part.parameter));
