@@ -46,6 +46,16 @@ namespace coalesce::kernels
     combine(1, sum, factor, x, n, sum);
   }
 
+  /// result[i] = (x[i] + y[i])/2. The result may be x or y.
+  inline void
+  average(const double *const x,
+          const double *const y,
+          const std::size_t   n,
+          double *const       result)
+  {
+    combine(0.5, x, 0.5, y, n, result);
+  }
+
   /// result[i] = factor x[i], for a finite x. The result may be x.
   inline void
   scale(const double        factor,

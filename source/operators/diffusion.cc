@@ -68,7 +68,7 @@ namespace coalesce
         bool is_done = first_stage_of_cells(dt, density, stage.data());
         if (is_done)
           {
-            kernels::combine(0.5, density, 0.5, stage.data(), n, result.data());
+            kernels::average(density, stage.data(), n, result.data());
             is_done =
               second_stage_of_cells(dt, density, stage.data(), result.data());
           }

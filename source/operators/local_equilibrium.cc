@@ -155,7 +155,7 @@ namespace coalesce
     if (is_pointwise)
       {
         work.resize(block_size);
-        kernels::combine(0.5, lower, 0.5, upper, cells.size(), work.data());
+        kernels::average(lower, upper, cells.size(), work.data());
         lower = upper = work.data();
       }
     kernels::means(table.view(), lower, upper, cells.size(), means);

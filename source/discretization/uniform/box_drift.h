@@ -71,18 +71,18 @@ namespace coalesce
     void
     multiply(const double *const factors, FaceVector &velocity) override
     {
-      for_each_run(
-        factors,
-        [&](const int           d,
-            const std::size_t   first,
-            const std::size_t   count,
-            const double *const cells) {
-          double *const faces = FaceValues<dim>::of(velocity).line(d) + first;
-          means.resize(std::max(means.size(), count));
-          kernels::combine(
-            0.5, cells, 0.5, cells + partition.stride(d), count, means.data());
-          kernels::multiply(faces, means.data(), count, faces);
-        });
+      for_each_run(factors,
+                   [&](const int           d,
+                       const std::size_t   first,
+                       const std::size_t   count,
+                       const double *const cells) {
+                     double *const faces =
+                       FaceValues<dim>::of(velocity).line(d) + first;
+                     means.resize(std::max(means.size(), count));
+                     kernels::average(
+                       cells, cells + partition.stride(d), count, means.data());
+                     kernels::multiply(faces, means.data(), count, faces);
+                   });
     }
 
     void

@@ -189,12 +189,8 @@ namespace coalesce
     {
       const std::size_t n = line_length(axis);
       for (std::size_t k = 0; k < n_lines(axis); ++k)
-        kernels::combine(0.5,
-                         line(axis, k),
-                         0.5,
-                         line(axis, k) + stride(axis),
-                         n,
-                         means + k * n);
+        kernels::average(
+          line(axis, k), line(axis, k) + stride(axis), n, means + k * n);
     }
     void
     volpert_means(const FunctionTable &law,

@@ -29,8 +29,8 @@ namespace coalesce
             masses.rend(),
             sweep(masses.begin(), masses.end(), 0));
       sweep(other.begin(), other.end(), sweep(other.rbegin(), other.rend(), 0));
-      kernels::combine(
-        0.5, masses.data(), 0.5, other.data(), masses.size(), masses.data());
+      kernels::average(
+        masses.data(), other.data(), masses.size(), masses.data());
     }
 
     inline std::vector<double>

@@ -183,7 +183,7 @@ namespace coalesce
     else
       {
         double *const centered = rightward.data();
-        kernels::combine(0.5, u, 0.5, u + 1, block.size + 1, centered);
+        kernels::average(u, u + 1, block.size + 1, centered);
         kernels::means(
           law.view(), centered, centered + 1, block.size, speeds.data());
       }
@@ -276,7 +276,7 @@ namespace coalesce
         if (settings.velocity_discretization ==
             VelocityDiscretization::pointwise)
           {
-            kernels::combine(0.5, lower, 0.5, upper, n, speeds.data());
+            kernels::average(lower, upper, n, speeds.data());
             lower = upper = speeds.data();
           }
         if (update.cell_velocities != nullptr)

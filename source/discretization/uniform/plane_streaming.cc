@@ -148,7 +148,7 @@ namespace coalesce
           move.kind == Kind::second_stage ? part : values;
         if (nodes.velocities[node].x == 0)
           {
-            kernels::combine(0.5, values, 0.5, addend, nx, part);
+            kernels::average(values, addend, nx, part);
             continue;
           }
 
