@@ -130,6 +130,7 @@ namespace coalesce
                                                 result[k].begin()))
         return Outcome::too_long;
 
+    has_local_part_jumped = false;
     if (!treatment.splits_local_part)
       {
         const std::vector<double> sizes = system.sources.evaluate(source, time);
