@@ -9,11 +9,17 @@ namespace coalesce
     std::array<double, 3>
     phi_functions(const double z)
     {
-      if (z < -0.25)
+      // Near zero the recursion cancels, and the series takes its place. Far
+      // from
+      // it, exp(z) is lost beside 1.
+      constexpr double series_limit = -0.25;
+      constexpr double exp_limit    = -40;
+      if (z < series_limit)
         {
           const double inverse = 1 / z;
-          const double first   = ((z < -40 ? 0 : std::exp(z)) - 1) * inverse;
-          const double second  = (first - 1) * inverse;
+          const double first =
+            ((z < exp_limit ? 0 : std::exp(z)) - 1) * inverse;
+          const double second = (first - 1) * inverse;
           return {first, second, (second - 0.5) * inverse};
         }
       double third = 0;

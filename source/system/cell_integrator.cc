@@ -43,6 +43,10 @@ namespace coalesce
   void
   CellIntegrator::integrate_block(const double end, const double duration)
   {
+    // Each round tries one step in each cell. A cell that needs more of them is
+    // taken never to arrive.
+    constexpr unsigned int most_rounds = 20000;
+
     std::fill_n(time_left.begin(), count, duration);
     std::fill_n(steps.begin(), count, duration);
     arguments.back() = times.data();
@@ -56,7 +60,7 @@ namespace coalesce
           &time_left[0];
         if (unfinished == count)
           return;
-        if (round == 20000)
+        if (round == most_rounds)
           fault = {0,
                    first + unfinished,
                    "it is too rough to be integrated, or grows without bound,"};
@@ -89,6 +93,10 @@ namespace coalesce
   void
   CellIntegrator::linearize()
   {
+    // Near the square root of the rounding error, which balances that and the
+    // truncation of a difference quotient.
+    constexpr double relative_shift = 1e-7;
+
     evaluate(first_rates);
     for (std::size_t j = 0; j < species.size(); ++j)
       {
@@ -100,7 +108,7 @@ namespace coalesce
             const double y = density(j, cell);
             shifted[cell]  = y < negligible[j] && first_rates[j][cell] < 0 ?
                                0 :
-                               y + 1e-7 * (y + negligible[j]);
+                               y + relative_shift * (y + negligible[j]);
           }
         arguments[species[j]] = shifted.data();
         evaluate(jacobian[j]);
@@ -156,14 +164,18 @@ namespace coalesce
   void
   CellIntegrator::choose_steps()
   {
+    // An implicit step that is too long would damp what should grow. This is
+    // the
+    // most for the step times the rate of growth.
+    constexpr double greatest_growth = 0.25;
     for (std::size_t cell = 0; cell < count; ++cell)
       {
-        // An implicit step that is too long would damp what should grow.
         double &h = steps[cell];
         h         = std::min(h, time_left[cell]);
         for (std::size_t k = 0; k < species.size(); ++k)
-          if (first_rates[k][cell] != 0 && h * jacobian[k][k][cell] > 0.25)
-            h = 0.25 / jacobian[k][k][cell];
+          if (first_rates[k][cell] != 0 &&
+              h * jacobian[k][k][cell] > greatest_growth)
+            h = greatest_growth / jacobian[k][k][cell];
       }
   }
 

@@ -206,9 +206,10 @@ namespace coalesce
     with_ghosts(lengths.data(), lengths);
 
     // The tables have twelve digits, and this leaves eight to the quotient.
-    const double strongest =
+    constexpr double relative_step = 1e-4;
+    const double     strongest =
       std::max(largest_magnitude(u.range(mesh.all_cells)), shortest_field);
-    const double         step  = 1e-4 * strongest;
+    const double         step  = relative_step * strongest;
     const FunctionTable &table = law.up_to(strongest + step);
     const auto b = [&](const double field) { return table.mean(field, field); };
     graph.get_components(u, slopes.data());

@@ -44,14 +44,17 @@ namespace coalesce
     bool
     add(const double dt, Unknowns &result) const
     {
+      // A piece is still in the cache when its sign is checked.
+      constexpr std::size_t piece_size = 2 * BlockExpression::block_size;
+
       kernels::Extrema range = {0, 0};
       for (std::size_t k = 0; k < terms.size(); ++k)
         for (std::size_t first = 0; first < terms[k]->values.size();
-             first += 2 * BlockExpression::block_size)
+             first += piece_size)
           {
-            const std::size_t count = std::min(2 * BlockExpression::block_size,
-                                               terms[k]->values.size() - first);
-            double *const     density = result[reacting[k]].begin() + first;
+            const std::size_t count =
+              std::min(piece_size, terms[k]->values.size() - first);
+            double *const density = result[reacting[k]].begin() + first;
             kernels::add_multiple(dt, &terms[k]->values[first], count, density);
             range = kernels::checked_extrema(density, count, range);
           }
