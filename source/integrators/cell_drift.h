@@ -37,24 +37,28 @@ namespace coalesce
     const Discretization &mesh = system.mesh;
     system.update_velocities(state, time, mesh.all_cells);
 
-    std::vector<double> field(mesh.n_local_cells);
-    std::vector<double> velocity(field);
-    CellDrift mean = {{mesh.dimension, field}, {mesh.dimension, field}};
-    for (std::size_t k = 0; k < system.n_species; ++k)
-      for (unsigned int axis = 0; axis < mesh.dimension; ++axis)
-        {
-          system.velocities[k].fields[0].values().cell_means(axis,
-                                                             field.data());
-          get_velocity(k, axis, velocity.data());
-          for (std::size_t i = 0; i < field.size(); ++i)
-            {
-              const double share = total[i] > 0 ?
-                                     state[k].local_element(i) / total[i] :
-                                     1. / system.n_species;
-              mean.field[axis][i] += share * field[i];
-              mean.velocity[axis][i] += share * velocity[i];
-            }
-        }
+    const std::size_t   n = mesh.n_local_cells;
+    CellDrift           mean;
+    std::vector<double> values(n);
+    const auto add_share = [&](const std::size_t k, std::vector<double> &sum) {
+      for (std::size_t i = 0; i < n; ++i)
+        sum[i] +=
+          values[i] * (total[i] > 0 ? state[k].local_element(i) / total[i] :
+                                      1. / system.n_species);
+    };
+    for (unsigned int axis = 0; axis < mesh.dimension; ++axis)
+      {
+        mean.field.emplace_back(n);
+        mean.velocity.emplace_back(n);
+        for (std::size_t k = 0; k < system.n_species; ++k)
+          {
+            system.velocities[k].fields[0].values().cell_means(axis,
+                                                               values.data());
+            add_share(k, mean.field[axis]);
+            get_velocity(k, axis, values.data());
+            add_share(k, mean.velocity[axis]);
+          }
+      }
     return mean;
   }
 } // namespace coalesce

@@ -100,9 +100,14 @@ namespace coalesce
               "the state of the kinetic model is more than its densities; "
               "linearize a macroscopic Evolution");
       FiniteVolumeSystem &system = ready().system;
-      system.update_velocities(stepper->trajectory.now,
-                               clock.time(),
-                               system.mesh.all_cells);
+      const Unknowns     &state  = stepper->trajectory.now;
+      for (FaceVelocity &velocity : system.velocities)
+        if (velocity.mobility)
+          {
+            velocity.mobility->evaluate(state, clock.time());
+            velocity.face_mobility->measure(state, clock.time());
+          }
+      system.update_velocities(state, clock.time(), system.mesh.all_cells);
       return system;
     }
 

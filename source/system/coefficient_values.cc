@@ -131,10 +131,22 @@ namespace coalesce
         for (const std::string &name : part.variables)
           inputs.push_back(target.variable(name));
         return target.call(
-          [&part](const double *const *const x,
+          [this,
+           &part](const double *const *const x,
                   std::size_t /*first*/,
                   const std::size_t count,
-                  double *const result) { part.function(x, count, result); },
+                  double *const result) { // The other ranks must learn of an
+                                          // exception, as they do of a NaN.
+            try
+              {
+                part.function(x, count, result);
+              }
+            catch (const std::exception &error)
+              {
+                exception_text = error.what();
+                std::fill_n(result, count, NAN);
+              }
+          },
           inputs);
       }
 
@@ -381,8 +393,10 @@ namespace coalesce
           if (uses(k))
             state.push_back(context.unknowns[k] + " = " +
                             rounded(unknowns[k].local_element(*point)));
-        reason = fault + " at " + place_text(place_of(*point)) +
-                 (state.empty() ? "" : ", where " + join(state, ", "));
+        reason =
+          fault + " at " + place_text(place_of(*point)) +
+          (state.empty() ? "" : ", where " + join(state, ", ")) +
+          (exception_text.empty() ? "" : "; it has thrown: " + exception_text);
       }
     communicator.broadcast(reason, witness);
     throw TermError(coefficient.parameter, reason);

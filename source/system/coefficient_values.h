@@ -211,6 +211,9 @@ namespace coalesce
 
     std::vector<const double *> arguments;
 
+    /// Of the last exception that a C++ function has thrown on this rank.
+    std::string exception_text;
+
     /// Set while the `values` last.
     std::optional<unsigned int> revision_of_values;
   };

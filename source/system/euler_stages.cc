@@ -14,7 +14,7 @@ namespace coalesce
   bool
   EulerStages::needs_measuring() const
   {
-    return system.context.has_time() ||
+    return revision != system.context.revision || system.context.has_time() ||
            std::any_of(system.velocities.begin(),
                        system.velocities.end(),
                        [](const FaceVelocity &velocity) {
@@ -43,6 +43,7 @@ namespace coalesce
       }
     if (measures)
       {
+        revision = system.context.revision;
         pressure_rate =
           diffusivities.empty() ?
             0 :

@@ -57,7 +57,7 @@ namespace coalesce
                          [](const auto &part) { return part != nullptr; });
     }
 
-    /// Whether the rates must be measured in every step.
+    /// Whether the rates may have changed quickly since they were measured.
     bool
     needs_measuring() const;
 
@@ -113,6 +113,9 @@ namespace coalesce
     FiniteVolumeSystem &system;
     const double        laplace_rate;
     double              pressure_rate = 0;
+
+    /// That of the coefficients, when they were measured.
+    unsigned int revision = 0;
 
     /// That of predict_accurate_step(), while its stage lasts; else zero.
     double trial_step = 0;

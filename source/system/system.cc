@@ -24,7 +24,11 @@ namespace coalesce
       };
       try
         {
+          const auto unknown = std::pair(equation.name, equation.is_species);
           term.add_to(equation);
+          require(unknown == std::pair(equation.name, equation.is_species),
+                  "",
+                  "a term must not rename its unknown, or change its kind");
           check_equation(equation);
         }
       catch (const InputError &error)

@@ -193,6 +193,17 @@ TEST(Systems, WhatHasNoMeaningIsRefusedByName)
                  Coefficient({"m"}, [](const double m) { return m; }))),
                "no variable 'm'");
   EXPECT_PRED2(mentions, with(nullptr), "null");
+  EXPECT_PRED2(mentions, with(Terms::source("")), "a term of n");
+  EXPECT_PRED2(mentions,
+               with(Terms::from_function(
+                 [](Equation &equation) { equation.name = "m"; })),
+               "rename");
+  const auto fails_in_a_corner = [](const double x, const double y) {
+    return x + y > 3 ? throw std::domain_error("no data") : 0.;
+  };
+  EXPECT_PRED2(mentions,
+               with(Terms::source(Coefficient({"x", "y"}, fails_in_a_corner))),
+               "it has thrown: no data");
 
   System system;
   system.add_species("n");
