@@ -73,7 +73,7 @@ namespace coalesce
 
     /// A copy of the cell averages on that DoFHandler, with ghost entries. @p
     /// name is a column of the `solution` tables: `density`, `field`,
-    /// `velocity`, `flux`, a species or a signal, or beyond the line `field_x`
+    /// `velocity`, `flux`, a species or a signal, or in 2D and 3D `field_x`
     /// and so on. The reference stays valid; its values are renewed by this
     /// function, run() and advance_to().
     const dealii::LinearAlgebra::distributed::Vector<double> &

@@ -5,7 +5,7 @@
 #include "base/axis.h"
 #include "base/communicator.h"
 #include "discretization/cell_graph.h"
-#include "discretization/population_schemes.h"
+#include "discretization/drift_scheme.h"
 #include "discretization/schemes.h"
 
 #include <string_view>

@@ -79,7 +79,7 @@ namespace coalesce
     cell_means(unsigned int axis, double *means) const = 0;
 
     /// The Vol'pert mean of @p law over that component, across each cell.
-    /// Beyond the line it is that component of law(|u|) u/|u|, with the others
+    /// In 2D and 3D it is that component of law(|u|) u/|u|, with the others
     /// held.
     virtual void
     volpert_means(const FunctionTable &law,

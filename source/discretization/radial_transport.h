@@ -4,7 +4,7 @@
 
 namespace coalesce
 {
-  /// Transport by a(|u|) u/|u| beyond the line. The velocity is formed on the
+  /// Transport by a(|u|) u/|u| in 2D and 3D. The velocity is formed on the
   /// faces and in the cells, and the mesh's scheme for a linear law carries it.
   class RadialTransport final : public TransportScheme
   {

@@ -17,7 +17,7 @@ namespace coalesce
 
     if (!law.is_odd())
       throw InputError("Velocity law/Name",
-                       "beyond the line a law acts as a(|u|) u/|u|, and must "
+                       "in 2D and 3D a law acts as a(|u|) u/|u|, and must "
                        "be odd; make a(-u) = -a(u), or set Dimension = 1");
   }
 

@@ -20,7 +20,7 @@ namespace coalesce
   /// field or in a table cannot take more out of a cell than it holds.
   constexpr double below_limit = 1 - 1e-10;
 
-  /// Beyond the line a law acts on the length of the field, so its table must
+  /// In 2D and 3D a law acts on the length of the field, so its table must
   /// reach this much further than the field's components.
   constexpr double
   table_margin(const unsigned int dimension)

@@ -52,7 +52,7 @@ namespace coalesce
       RadialTable values;
       RadialTable slopes_over_r;
 
-      /// If W is Newtonian beyond the line, its gradient is this times x/r^dim;
+      /// If W is Newtonian in 2D and 3D, its gradient is this times x/r^dim;
       /// else zero.
       double newtonian;
     };

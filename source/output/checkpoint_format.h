@@ -51,7 +51,7 @@ namespace coalesce
                double            *values,
                std::size_t        count) override;
 
-    /// On the root: add the checksum, and hand over the file once it is on
+    /// On the root: add the checksum, and return the file once it is on
     /// the disk.
     AtomicFile &
     finish();

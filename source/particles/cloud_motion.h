@@ -69,7 +69,7 @@ namespace coalesce
           recession(mass, beside) > 0.7 * std::abs(recession(mass, 2 * beside)))
         throw InputError(
           "Initial density/Dirac masses",
-          "they repel themselves, and beyond the line cannot be cut into "
+          "they repel themselves, and in 2D and 3D cannot be cut into "
           "particles; type narrow bumps, or set Model = macroscopic");
     }
 

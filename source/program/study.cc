@@ -165,7 +165,7 @@ namespace coalesce
         "a periodic mesh" :
       settings.dimension > 1 &&
           (!settings.species.empty() || settings.mesh.geometry) ?
-        "species or a geometry beyond the line" :
+        "species or a geometry in 2D and 3D" :
       any_species([](const Species &one) {
         return std::any_of(
           one.interactions.begin(),

@@ -68,8 +68,8 @@ namespace coalesce
       return dimension == 1 || !has_one ?
                "" :
                "  Laws         act as a(|u|) u/|u|; unless a is linear, no "
-               "theory gives the speed\n               of a Dirac mass beyond "
-               "the line, and ours may depend on the mesh\n";
+               "theory gives the speed\n               of a Dirac mass in "
+               "2D or 3D, and ours may depend on the mesh\n";
     }
 
     std::string

@@ -22,7 +22,7 @@ namespace coalesce
     {
       require(settings.dimension == 1 || settings.species.empty(),
               "Model",
-              "beyond the line the particle model has one species, without a "
+              "in 2D and 3D the particle model has one species, without a "
               "name; choose macroscopic");
       require(is_uniform_box(settings.mesh),
               "Model",
@@ -41,10 +41,11 @@ namespace coalesce
                   "particles need a kernel, not elliptic; choose newtonian, "
                   "exponential, morse or function");
       const std::string term = first_further_term(system);
-      require(term.empty(),
-              term,
-              "particles have no signals, typed terms or time in U; leave this "
-              "out, or set Model = macroscopic");
+      require(
+        term.empty(),
+        term,
+        "particles have no signals, further terms or time in U; leave this "
+        "out, or set Model = macroscopic");
       require(settings.time.steady_tolerance == 0,
               "Time/Steady tolerance",
               "particles have no density whose change it could measure; set it "

@@ -149,7 +149,7 @@ namespace coalesce
       }
 
     // The same test points serve in both cubes, so the opposite offset gets the
-    // same verdict, and forces stay equal and opposite.
+    // same choice, and forces stay equal and opposite.
     constexpr int                                              n_points = 8;
     std::array<Tensor<1, dim>, n_points>                       points;
     std::array<std::array<double, Lattice::n_nodes>, n_points> bases;

@@ -16,8 +16,8 @@ namespace coalesce
   {
   public:
     /// The @p law is tabulated for the fields that come, with a quarter to
-    /// spare; beyond the line it must be linear. The @p scheme is upwind or of
-    /// second order.
+    /// spare; in 2D and 3D it acts as a(|u|) u/|u|. The @p scheme is upwind or
+    /// of second order.
     TransportOperator(const FiniteVolumeMesh<dim>       &mesh,
                       std::shared_ptr<const VelocityLaw> law,
                       Scheme scheme = Scheme::second_order);

@@ -184,7 +184,7 @@ namespace coalesce
       void
       survey(const PointKernel<dim> &kernel, const std::size_t n_cells)
       {
-        // Beyond the line, the faces are interpolated and may overshoot.
+        // In 2D and 3D, the faces are interpolated and may overshoot.
         for (double r = 2 * shortest_distance(); r < longest_distance();
              r *= 1.005)
           steepest =

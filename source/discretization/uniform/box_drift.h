@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/population_schemes.h"
+#include "discretization/drift_scheme.h"
 #include "discretization/uniform/face_values.h"
 #include "discretization/uniform/ghosted_line.h"
 #include "kernels/blocks.h"

@@ -22,7 +22,7 @@ namespace coalesce
   class DiracIndicator
   {
   public:
-    /// A range of entries, which may reach beyond the line.
+    /// A range of entries, which may reach past its ends.
     struct Range
     {
       std::ptrdiff_t first;

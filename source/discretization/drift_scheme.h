@@ -2,7 +2,7 @@
 
 #include "discretization/face_vector.h"
 
-// The loops over a mesh that typed terms and signals need. Members that take
+// The loops over a mesh from which velocities are made. Members that take
 // arrays are collective.
 namespace coalesce
 {
@@ -40,7 +40,7 @@ namespace coalesce
 
     virtual ~DriftScheme() = default;
 
-    /// @p result = law(@p field); beyond the line, law(|u|) u/|u|. On the line
+    /// @p result = law(@p field); in 2D and 3D, law(|u|) u/|u|. On the line
     /// a face gets the law's mean over the half_spread() of the field, and so
     /// sees where between two cells a law such as sign(u) switches.
     virtual void
