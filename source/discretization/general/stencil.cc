@@ -3,9 +3,12 @@
 #include "base/points.h"
 #include "base/reductions.h"
 #include "base/sum.h"
+#include "discretization/general/cell_faces.h"
 #include "model/cell_averages.h"
 #include "model/cell_map.h"
 
+#include <deal.II/distributed/shared_tria.h>
+#include <deal.II/grid/filtered_iterator.h>
 #include <deal.II/grid/grid_tools.h>
 
 namespace coalesce
@@ -14,83 +17,6 @@ namespace coalesce
 
   namespace
   {
-    template <int dim>
-    using Cell = typename Triangulation<dim>::active_cell_iterator;
-
-    /// The area times a normal, and the centroid. A quadrilateral counts as
-    /// four triangles around the mean of its vertices.
-    template <int dim, typename FaceIterator>
-    std::pair<Tensor<1, dim>, Point<dim>>
-    measure_face(const FaceIterator &face)
-    {
-      if constexpr (dim == 1)
-        return {Point<1>(1.), face->vertex(0)};
-      else if constexpr (dim == 2)
-        return {cross_product_2d(face->vertex(1) - face->vertex(0)),
-                (face->vertex(0) + face->vertex(1)) / 2};
-      else
-        {
-          const unsigned int n = face->n_vertices();
-          Point<3>           middle;
-          for (unsigned int v = 0; v < n; ++v)
-            middle += face->vertex(v) / n;
-
-          // deal.II numbers a quadrilateral's vertices row by row.
-          const auto spoke = [&](const unsigned int k) {
-            return face->vertex(n == 4 && k % 4 > 1 ? 5 - k : k % n) - middle;
-          };
-          Tensor<1, 3> normal;
-          Tensor<1, 3> moment;
-          double       area = 0;
-          for (unsigned int k = 0; k < n; ++k)
-            {
-              const Tensor<1, 3> triangle =
-                cross_product_3d(spoke(k), spoke(k + 1)) / 2;
-              normal += triangle;
-              area += triangle.norm();
-              moment += triangle.norm() * (spoke(k) + spoke(k + 1)) / 3;
-            }
-          return {normal, middle + moment / area};
-        }
-    }
-
-    /// Call visit(neighbor, face) for the active cells across the faces of @p
-    /// cell, and with the cell itself for a wall.
-    template <int dim, typename Visit>
-    void
-    for_each_side(const Cell<dim> &cell, const Visit &visit)
-    {
-      for (const unsigned int f : cell->face_indices())
-        if (cell->at_boundary(f))
-          visit(cell, cell->face(f));
-        else if constexpr (dim == 1)
-          {
-            auto neighbor = cell->neighbor(f);
-            while (neighbor->has_children())
-              neighbor = neighbor->child(1 - f);
-            visit(neighbor, cell->face(f));
-          }
-        else if (cell->face(f)->has_children())
-          for (unsigned int part = 0; part < cell->face(f)->n_children();
-               ++part)
-            {
-              const auto neighbor = cell->neighbor_child_on_subface(f, part);
-              visit(neighbor, neighbor->face(cell->neighbor_face_no(f)));
-            }
-        else
-          visit(cell->neighbor(f), cell->face(f));
-    }
-
-    template <int dim>
-    std::vector<Position>
-    vertices_of(const Cell<dim> &cell)
-    {
-      std::vector<Position> vertices;
-      for (const unsigned int v : cell->vertex_indices())
-        vertices.push_back(to_position(cell->vertex(v)));
-      return vertices;
-    }
-
     /// Fills a Stencil, one of its parts after another.
     template <int dim>
     class Builder
@@ -130,7 +56,20 @@ namespace coalesce
           numbers[cells[k]->active_cell_index()] = first + k;
 
         std::map<Number, Cell<dim>> ghosts;
-        if (stencil.communicator.size() > 1)
+        if (const auto *const shared =
+              dynamic_cast<const parallel::shared::Triangulation<dim> *>(
+                &triangulation);
+            shared != nullptr && !shared->with_artificial_cells())
+          {
+            // Without artificial cells, all others are ghosts, and deal.II
+            // exchanges nothing.
+            MPI::min(numbers, communicator, numbers);
+            for (const Cell<dim> &cell :
+                 GridTools::compute_active_cell_halo_layer(
+                   triangulation, IteratorFilters::LocallyOwnedCell()))
+              ghosts[numbers[cell->active_cell_index()]] = cell;
+          }
+        else if (stencil.communicator.size() > 1)
           GridTools::exchange_cell_data_to_ghosts<Number, Triangulation<dim>>(
             triangulation,
             [&](const Cell<dim> &cell) {
