@@ -129,6 +129,11 @@ class Package(unittest.TestCase):
             self.assertEqual(run(program, "parameters.prm", "--quiet", cwd=self.scratch / case),
                              trace)
 
+            run(program, file, "--quiet", "--output", case, "--overwrite", "--set",
+                "Terms/Names=harvest", "--set", "Terms/Harvest/Rate=0.5", cwd=self.scratch)
+            table = read_table(self.scratch / case / "statistics.csv")
+            assert_allclose(table["mass"], 3 * np.exp(-0.5 * table["time"]), rtol=1e-4)
+
     def test_the_other_flavour_of_deal_ii_is_refused(self):
         other = "Release" if cached("CMAKE_BUILD_TYPE") == "Debug" else "Debug"
         if "DebugRelease" not in Path(cached("deal.II_DIR"), "deal.IIConfig.cmake").read_text():

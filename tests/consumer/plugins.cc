@@ -1,6 +1,7 @@
 #include <coalesce/model/equilibrium.h>
 #include <coalesce/model/initial_density.h>
 #include <coalesce/observer.h>
+#include <coalesce/terms/term.h>
 
 #include <algorithm>
 #include <cstdio>
@@ -65,7 +66,27 @@ namespace
     }
   };
 
-  const Registration<Wind>   wind("wind", "A constant drift.");
-  const Registration<Tent>   tent("tent", "A triangle of width 1.");
-  const Registration<Tracer> tracer("tracer", "Prints the centre of mass.");
+  struct Harvest : Term
+  {
+    double rate = 1;
+
+    void
+    add_parameters(const ParameterSection &section) override
+    {
+      section.add_parameter("Rate", rate, "The share taken in unit time.");
+    }
+
+    void
+    add_to(Equation &equation) const override
+    {
+      equation.source +=
+        Coefficient({equation.name},
+                    [rate = rate](const double y) { return -rate * y; });
+    }
+  };
+
+  const Registration<Harvest> harvest("harvest", "A constant loss.");
+  const Registration<Wind>    wind("wind", "A constant drift.");
+  const Registration<Tent>    tent("tent", "A triangle of width 1.");
+  const Registration<Tracer>  tracer("tracer", "Prints the centre of mass.");
 } // namespace
