@@ -98,7 +98,9 @@ namespace coalesce
       section.add_parameter(
         "Time step",
         time.time_step,
-        "0 for automatic steps. Otherwise each step is first tried at this length, and the run warns if a shorter one is needed. Explicit steps must start within that limit.",
+        "0 for automatic steps. Otherwise each step is first tried at this "
+        "length, and the run warns if a shorter one is needed. Explicit steps "
+        "must start within that limit.",
         Range::non_negative());
       add_enum(section,
                "Integrator",

@@ -8,11 +8,16 @@
 
 TEST(LogisticGrowth, FollowsTheLogisticCurveWithEveryMethod)
 {
-for (const std::string method : {"", "set Model = kinetic", "subsection Time\n set Integrator = implicit\n end", "subsection Macroscopic\n set Scheme = high order\n end", "subsection Mesh\n subsection Adaptivity\n set Levels = 1\n end\n end"})
-{
-dealii::ParameterHandler prm;
-coalesce::Settings::declare_parameters(prm);
-prm.parse_input_from_string(method + R"(
+  for (const std::string method :
+       {"",
+        "set Model = kinetic",
+        "subsection Time\n set Integrator = implicit\n end",
+        "subsection Macroscopic\n set Scheme = high order\n end",
+        "subsection Mesh\n subsection Adaptivity\n set Levels = 1\n end\n end"})
+    {
+      dealii::ParameterHandler prm;
+      coalesce::Settings::declare_parameters(prm);
+      prm.parse_input_from_string(method + R"(
         subsection Terms
           set Names = logistic growth
           subsection Logistic growth
@@ -20,15 +25,18 @@ prm.parse_input_from_string(method + R"(
             set Capacity = 3
           end
         end)");
-coalesce::Settings settings;
-settings.parse_parameters(prm);
-settings.mesh.cells = {256};
-settings.mesh.boundary = coalesce::Boundary::walls;
-settings.potential = coalesce::Potentials::none();
-settings.initial_density.expression = "1";
+      coalesce::Settings settings;
+      settings.parse_parameters(prm);
+      settings.mesh.cells                 = {256};
+      settings.mesh.boundary              = coalesce::Boundary::walls;
+      settings.potential                  = coalesce::Potentials::none();
+      settings.initial_density.expression = "1";
 
-coalesce::Simulation<1> simulation(settings);
-simulation.advance_to(1);
-EXPECT_NEAR(simulation.get_vector("density").mean_value(), 3 / (1 + 2 * std::exp(-2.)), 1e-3) << method;
-}
+      coalesce::Simulation<1> simulation(settings);
+      simulation.advance_to(1);
+      EXPECT_NEAR(simulation.get_vector("density").mean_value(),
+                  3 / (1 + 2 * std::exp(-2.)),
+                  1e-3)
+        << method;
+    }
 }
