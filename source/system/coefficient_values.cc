@@ -7,15 +7,6 @@
 
 namespace coalesce
 {
-  Unknowns
-  make_unknowns(const Discretization &mesh, const std::size_t count)
-  {
-    Unknowns unknowns(count);
-    for (DistributedVector &vector : unknowns)
-      initialize_vector(mesh, vector);
-    return unknowns;
-  }
-
   void
   CoefficientContext::blame_largest() const
   {

@@ -16,8 +16,14 @@ namespace coalesce
   using Unknowns = std::vector<DistributedVector>;
 
   /// So many vectors of zeros.
-  Unknowns
-  make_unknowns(const Discretization &mesh, std::size_t count);
+  inline Unknowns
+  make_unknowns(const Discretization &mesh, const std::size_t count)
+  {
+    Unknowns unknowns(count);
+    for (DistributedVector &vector : unknowns)
+      initialize_vector(mesh, vector);
+    return unknowns;
+  }
 
   class CoefficientValues;
 
