@@ -119,15 +119,21 @@ namespace coalesce
         "Mesh/Refinements",
         "a mixture of triangles and quadrilaterals cannot be refined; set this "
         "to 0, and make the mesh itself finer");
+    // Ranks name their cells to one another by deal.II's CellId.
+    constexpr unsigned int deepest_cell_id = 29;
+    const bool             is_limited_by_ranks =
+      communicator.size() > 1 && deepest_level<dim> > deepest_cell_id;
+    const unsigned int deepest =
+      is_limited_by_ranks ? deepest_cell_id : deepest_level<dim>;
     if (coarse.n_levels() - 1 + settings.refinements +
           settings.adaptivity.levels >
-        deepest_level<dim>)
-      throw InputError(settings.adaptivity.levels > 0 ?
-                         "Mesh/Adaptivity/Levels" :
-                         "Mesh/Refinements",
-                       "a cell can be halved " +
-                         std::to_string(deepest_level<dim>) +
-                         " times in all; use fewer");
+        deepest)
+      throw InputError(
+        settings.adaptivity.levels > 0 ? "Mesh/Adaptivity/Levels" :
+                                         "Mesh/Refinements",
+        "a cell can be halved " + std::to_string(deepest) + " times in all" +
+          (is_limited_by_ranks ? " on several ranks; use fewer, or one rank" :
+                                 "; use fewer"));
 
     is_distributed = dim > 1 && has_cubes && coarse.n_levels() == 1;
     require_memory(std::ldexp(coarse.n_active_cells(),
