@@ -44,6 +44,15 @@ namespace coalesce
              Boundary                       boundary,
              bool                           must_be_uniform);
 
+  /// For a Trilinos pattern of cells and their neighbors. deal.II refuses any
+  /// but zero
+  /// on a rank that has no rows.
+  inline unsigned int
+  expected_row_length(const unsigned int dimension, const std::size_t n_rows)
+  {
+    return n_rows > 0 ? 2 * dimension + 1 : 0;
+  }
+
   /// The numbers of this rank's cells.
   dealii::IndexSet
   locally_owned_cells(const Discretization &mesh);

@@ -147,19 +147,28 @@ namespace coalesce
                            const std::vector<VtuArray> &arrays,
                            const double                 time)
   {
-    const std::string        frame = frame_name(series, snapshot_times.size());
-    const Communicator      &communicator = mesh.communicator;
-    std::vector<std::string> files(communicator.size());
+    const std::string   frame = frame_name(series, snapshot_times.size());
+    const Communicator &communicator = mesh.communicator;
+    const auto          file_of      = [&](const int rank) {
+      return frame +
+             (communicator.size() > 1 ? "." + std::to_string(rank) : "") +
+             ".vtu";
+    };
+
+    // VTK rejects a piece without cells.
+    const std::vector<double> n_cells =
+      communicator.concatenate({static_cast<double>(mesh.n_local_cells)});
+    std::vector<std::string> files;
     for (int rank = 0; rank < communicator.size(); ++rank)
-      files[rank] =
-        frame + (communicator.size() > 1 ? "." + std::to_string(rank) : "") +
-        ".vtu";
+      if (n_cells[rank] > 0)
+        files.push_back(file_of(rank));
 
     const bool in_double_precision =
       piece.needs_double_precision(arrays, time, communicator);
     communicator.together([&] {
-      write_once(files[communicator.rank()],
-                 piece.vtu_text(arrays, time, in_double_precision));
+      if (mesh.n_local_cells > 0)
+        write_once(file_of(communicator.rank()),
+                   piece.vtu_text(arrays, time, in_double_precision));
     });
     if (communicator.size() > 1)
       communicator.on_root([&] {

@@ -314,9 +314,8 @@ namespace coalesce
     std::sort(owned.begin(), owned.end());
     dealii::IndexSet rows(cells.n_cells);
     rows.add_indices(owned.begin(), owned.end());
-    dealii::TrilinosWrappers::SparsityPattern pattern(rows,
-                                                      cells.communicator.get(),
-                                                      2 * dim + 1);
+    dealii::TrilinosWrappers::SparsityPattern pattern(
+      rows, cells.communicator.get(), expected_row_length(dim, owned.size()));
     for_each_entry([&](const Index i, const Index j, double /*value*/) {
       pattern.add(i, j);
     });

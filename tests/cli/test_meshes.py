@@ -167,6 +167,38 @@ class Geometries(MeshTest):
         self.assertAlmostEqual(read_table(self.folder / "study/study.csv")["order"][1], 1,
                                delta=0.3)
 
+    def test_the_deepest_level_that_is_allowed(self):
+        self.prm = self.write_prm(TWO_BUMPS)
+        dirac = {"Mesh/Cells": 12, "Initial density/Function expression": 0,
+                 "Initial density/Dirac masses": "0.3 : 2", "Time/End time": 1e-13}
+        for ranks, levels in (1, 40), (2, 29):
+            self.solve({**dirac, "Mesh/Adaptivity/Levels": levels}, "--overwrite", ranks=ranks)
+            assert_allclose(last_snapshot(self.output)["volume"].min(), 5 / 12 / 2 ** levels,
+                            rtol=1e-3)
+            result = self.solve({**dirac, "Mesh/Adaptivity/Levels": levels + 1}, "--overwrite",
+                                ranks=ranks, status=2)
+            self.assertRegex(result.stderr, f"Levels: .*(at most|halved) {levels}")
+
+    def test_ranks_that_adaptation_leaves_without_cells(self):
+        # Siblings stay together, so there are too few families for all ranks.
+        self.write("strip.geo", """
+            Point(1) = {0, 0, 0}; Extrude {1, 0, 0} {Point{1}; Layers{7};}
+            Extrude {0, 1, 0} {Line{1}; Layers{1}; Recombine;}
+        """)
+        subprocess.run(["gmsh", "-2", "strip.geo"], cwd=self.folder, check=True,
+                       stdout=subprocess.DEVNULL)
+        strip = {"Mesh/Geometry": "file", "Mesh/File/Name": "strip.msh", "Time/End time": 0.01,
+                 "Mesh/Adaptivity/Levels": 1, "Initial density/Function expression": 0,
+                 "Initial density/Dirac masses": "0.03, 0.3 : 1"}
+        self.solve(strip, "--output", "one")
+        self.solve(strip, ranks=7)
+        self.assertLess(len(list(self.output.glob("solution-00000.*.vtu"))), 7)
+        assert_allclose(read_vtk(self.output / "solution-00000.pvtu")["size"].sum(), 1, rtol=1e-6)
+        self.assert_consistent(volume=1)
+        assert_allclose(last_snapshot(self.output)["density"],
+                        last_snapshot(self.folder / "one")["density"], rtol=1e-6)
+        self.solve({**strip, "Time/End time": 0.02, "Output/Snapshots": 4}, "--resume", ranks=7)
+
 
 class Checkpoints(MeshTest):
     def test_an_adaptive_run_resumes_to_the_same_bytes(self):

@@ -5,7 +5,7 @@ import unittest
 import numpy as np
 from numpy.testing import assert_allclose, assert_array_equal
 
-from harness import ProgramTest, file_bytes, read_table, read_vtk, w1
+from harness import ProgramTest, TWO_BUMPS, TWO_BUMPS_MASS, file_bytes, read_table, read_vtk, w1
 
 # Neither 2 nor 3 divides the cells.
 LINE = """
@@ -77,6 +77,12 @@ class Agreement(RanksTest):
             assert_allclose(masses, masses[0], rtol=1e-12)
             assert_array_equal(read_vtk(parallel / "solution-00002.pvtu")["center"],
                                read_vtk(serial / "solution-00002.vtu")["center"])
+
+    def test_particles_beside_a_mesh_that_is_large_enough_to_be_balanced(self):
+        settings = {"Model": "particles", "Particles/Count": 50, "Mesh/Cells": 17000,
+                    "Time/End time": 0.1, "Output/Formats": "csv", "Output/Snapshots": 1}
+        self.run_program(self.write_prm(TWO_BUMPS), settings=settings, ranks=2)
+        assert_allclose(read_table(self.output / "statistics.csv")["mass"], TWO_BUMPS_MASS)
 
     def test_a_lone_dirac_crosses_every_rank_boundary(self):
         # Ranks fall empty and fill again. A lone mass does not move itself, so its speed is U'.

@@ -238,7 +238,7 @@ namespace coalesce
           dealii::TrilinosWrappers::SparsityPattern pattern(
             stencil.partitioner->locally_owned_range(),
             stencil.communicator.get(),
-            2 * dim + 1);
+            expected_row_length(dim, stencil.n_owned));
           for (unsigned int cell = 0; cell < stencil.n_owned; ++cell)
             {
               pattern.add(number(cell), number(cell));
