@@ -20,7 +20,7 @@ namespace coalesce
   public:
     KineticStepper(const System         &statement,
                    const Discretization &mesh,
-                   const Methods        &data);
+                   const Methods        &given);
 
     void
     check_steps() override;

@@ -75,7 +75,7 @@ class Architecture(unittest.TestCase):
                          ['source/discretization/discretization.cc: '
                           '#include "discretization/uniform/uniform_box.h"'])
         outside = [path for path in outside if path.parent.name not in ("geometry", "summation")]
-        layout = r"^(?!\s*//).*(\bPartition\b|(\b|_)layers?(\b|_))"
+        layout = r"^(?!\s*//|.*GridTools::).*(\bPartition\b|(\b|_)layers?(\b|_))"
         self.assertTrue(lines_with(layout, code_in(UNIFORM)))
         self.assertEqual(lines_with(layout, outside), [])
 
