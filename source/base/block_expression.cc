@@ -145,6 +145,37 @@ namespace coalesce
     return instructions;
   }
 
+  TimeCourse
+  BlockExpression::time_course(const Operand &operand) const
+  {
+    std::vector<TimeCourse::Node>               nodes   = {{}};
+    std::map<const AlignedArray *, std::size_t> indices = {
+      {uniform_variables.at(0).values.get(), 0}};
+    for (const Instruction &instruction : uniform_instructions)
+      {
+        TimeCourse::Node node = {
+          {}, {}, instruction.operation, instruction.name};
+        for (const Operand &input : instruction.inputs)
+          {
+            if (indices.emplace(input.values.get(), nodes.size()).second)
+              nodes.push_back({input.values->front()});
+            node.inputs.push_back(indices[input.values.get()]);
+          }
+        indices[instruction.output.values.get()] = nodes.size();
+        nodes.push_back(node);
+      }
+
+    std::vector<Operand> read = {operand};
+    for (const Instruction &instruction : needed_for(operand))
+      read.insert(read.end(),
+                  instruction.inputs.begin(),
+                  instruction.inputs.end());
+    for (const Operand &input : read)
+      if (input.kind == Kind::uniform)
+        nodes[indices.at(input.values.get())].is_result = true;
+    return TimeCourse(std::move(nodes));
+  }
+
   std::size_t
   BlockExpression::add_result(const Operand &operand)
   {

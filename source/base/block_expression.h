@@ -4,6 +4,7 @@
 
 #include "base/aligned_array.h"
 #include "base/functions.h"
+#include "base/time_course.h"
 #include "kernels/blocks.h"
 
 #include <functional>
@@ -100,6 +101,11 @@ namespace coalesce
              std::size_t          first,
              std::size_t          count,
              double              *values);
+
+    /// The parts of an @p operand that depend on the one uniform variable
+    /// alone.
+    TimeCourse
+    time_course(const Operand &operand) const;
 
   private:
     class Parser;

@@ -22,6 +22,10 @@ namespace coalesce
                            system.fluxes.velocity_discretization))
     {
       make_controller(heun);
+      if (system.context.has_time())
+        controller->next_stop = [this](const double start, const double end) {
+          return system.context.next_stop(start, end);
+        };
       if (!data.has_preferred_method())
         return;
       const auto &schemes = dynamic_cast<const LongStepSchemes &>(mesh);

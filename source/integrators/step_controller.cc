@@ -83,6 +83,9 @@ namespace coalesce
           return {};
         if (!is_fixed)
           step.length = even_step(planned, time_left);
+        if (const double end = time + step.length; !is_fixed && next_stop)
+          if (const double stop = next_stop(time, end); stop < end)
+            step.length = stop - time;
 
         const bool is_shortest =
           &method == &general && !(step.length >= shortest);

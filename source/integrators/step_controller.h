@@ -5,6 +5,7 @@
 #include "integrators/step_method.h"
 
 #include <array>
+#include <functional>
 
 namespace coalesce
 {
@@ -65,6 +66,10 @@ namespace coalesce
 
     /// Whether a term depends on t.
     bool depends_on_time = false;
+
+    /// If set, it tells where an automatic step between two times should stop,
+    /// so that its estimate of the error sees what those terms do.
+    std::function<double(double, double)> next_stop;
 
   private:
     /// As advance(); nothing if the @p method declines.

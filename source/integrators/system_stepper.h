@@ -70,6 +70,12 @@ namespace coalesce
       return controller->has_kept_preferred();
     }
 
+    bool
+    can_change(const double start, const double end) const override
+    {
+      return system.context.can_change(start, end);
+    }
+
     std::string
     summary() const override
     {

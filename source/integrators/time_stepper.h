@@ -111,6 +111,13 @@ namespace coalesce
       return false;
     }
 
+    /// Whether the equation can change between the two times.
+    virtual bool
+    can_change(double /*start*/, double /*end*/) const
+    {
+      return false;
+    }
+
     /// Whole lines for the end of a run.
     virtual std::string
     summary() const

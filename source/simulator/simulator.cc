@@ -199,7 +199,9 @@ namespace coalesce
           stepper->advance(clock.time(), time_left);
         clock.advance(dt, target);
         is_steady =
-          steadiness && steadiness->is_reached(*stepper, clock.time(), dt);
+          steadiness && steadiness->is_reached(*stepper, clock.time(), dt) &&
+          !stepper->can_change(clock.time() - dt,
+                               std::max(settings.time.end_time, clock.time()));
         if (clock.time() == target || monitor->is_due(clock.time()))
           monitor->check(*snapshot, stepper->warnings);
         postprocessors->after_step(*snapshot);

@@ -7,42 +7,6 @@
 
 namespace coalesce
 {
-  void
-  CoefficientContext::blame_largest() const
-  {
-    const auto largest = std::max_element(
-      coefficients.begin(),
-      coefficients.end(),
-      [](const CoefficientValues *const a, const CoefficientValues *const b) {
-        return largest_magnitude(a->range) < largest_magnitude(b->range);
-      });
-    if (largest == coefficients.end())
-      return;
-
-    const CoefficientValues &term = **largest;
-    const auto               peak = std::find_if(
-      term.values.begin(), term.values.end(), [&](const double value) {
-        return std::abs(value) == largest_magnitude(term.range);
-      });
-    if (peak == term.values.end())
-      term.refuse_at({}, "");
-    else
-      term.refuse_at(
-        peak - term.values.begin(),
-        "the time step has collapsed, and this term is the largest: " +
-          rounded(*peak));
-  }
-
-  bool
-  CoefficientContext::has_time() const
-  {
-    return std::any_of(coefficients.begin(),
-                       coefficients.end(),
-                       [](const CoefficientValues *const term) {
-                         return term->uses_time();
-                       });
-  }
-
   CoefficientValues::CoefficientValues(
     const Coefficient                   &coefficient,
     CoefficientContext                  &context,
@@ -64,6 +28,8 @@ namespace coalesce
     , arguments(term_variables(context.unknowns).size())
   {
     program.add_result(value);
+    if (uses_time())
+      time_course = program.time_course(value);
     context.coefficients.push_back(this);
   }
 

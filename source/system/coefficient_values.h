@@ -38,6 +38,15 @@ namespace coalesce
     bool
     has_time() const;
 
+    /// As TimeCourse::next_stop(), for all coefficients.
+    double
+    next_stop(double start, double end) const;
+
+    /// Whether any can change by its dependence on t between the two times.
+    bool
+    can_change(double start, double end) const;
+
+
     std::size_t
     index_of(const std::string &unknown) const
     {
@@ -146,6 +155,9 @@ namespace coalesce
 
     /// Over all ranks.
     kernels::Extrema range = {0, 0};
+
+    /// Empty unless it uses_time().
+    std::optional<TimeCourse> time_course;
 
   private:
     /// A finite element field at our points.

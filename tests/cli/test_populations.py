@@ -146,6 +146,14 @@ class Files(PopulationTest):
         assert_allclose(particles["mass"][particles["species"] == "prey"].sum(),
                         read_table(self.output / "statistics.csv")["mass_prey"])
 
+    def test_no_state_is_steady_while_a_term_can_change(self):
+        self.text = ONE
+        result = self.solve({"Potential/Name": "none", "Initial density/Function expression": 1,
+                             "Reaction/Function expression": "(t < 9 ? 1 : 3) - rho",
+                             "Time/End time": 100, "Time/Steady tolerance": 1e-6})
+        self.assertIn("Reached a steady state", result.stdout)
+        assert_allclose(last_snapshot(self.output)["density"], 3, rtol=1e-5)
+
     def test_studies_converge(self):
         for settings, order in (({}, 2), ({**TERMS, "Study/Reference": "last"}, 2)):
             self.solve({**settings, "Species/prey/Initial density/Noise": 0, "Time/End time": 0.3,
