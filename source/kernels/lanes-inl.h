@@ -15,11 +15,13 @@
 /// to a function. That function calls the version of the same name for the
 /// best instruction set. It takes its parameters from the pointer's type, so
 /// they need not be listed again. The pointer is set at compile time.
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is being declared.
 #  define COALESCE_EXPORT_KERNEL(name)                 \
     HWY_EXPORT(name);                                  \
     decltype(name) name = [](auto... arguments) {      \
       return HWY_DYNAMIC_DISPATCH(name)(arguments...); \
     }
+// NOLINTEND(bugprone-macro-parentheses)
 
 HWY_BEFORE_NAMESPACE();
 namespace coalesce::kernels::HWY_NAMESPACE
