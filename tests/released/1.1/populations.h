@@ -1,6 +1,6 @@
 #pragma once
 
-// Typed terms, signals and named species.
+// Terms given by formulas, signals and named species.
 
 #include "simulations.h"
 
