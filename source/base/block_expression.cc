@@ -8,8 +8,6 @@
 
 namespace coalesce
 {
-
-
   BlockExpression::BlockExpression(std::vector<Variable> variables,
                                    const std::size_t     n_points)
     : n_points(n_points)
@@ -145,35 +143,58 @@ namespace coalesce
     return instructions;
   }
 
-  TimeCourse
-  BlockExpression::time_course(const Operand &operand) const
+  FormulaGraph
+  BlockExpression::graph_of(
+    const Operand                               &operand,
+    const std::vector<FormulaGraph::Dependence> &dependences) const
   {
-    std::vector<TimeCourse::Node>               nodes   = {{}};
-    std::map<const AlignedArray *, std::size_t> indices = {
-      {uniform_variables.at(0).values.get(), 0}};
-    for (const Instruction &instruction : uniform_instructions)
-      {
-        TimeCourse::Node node = {
-          {}, {}, instruction.operation, instruction.name};
-        for (const Operand &input : instruction.inputs)
-          {
-            if (indices.emplace(input.values.get(), nodes.size()).second)
-              nodes.push_back({input.values->front()});
-            node.inputs.push_back(indices[input.values.get()]);
-          }
-        indices[instruction.output.values.get()] = nodes.size();
-        nodes.push_back(node);
-      }
+    FormulaGraph graph;
+    for (std::size_t k = 0; k < dependences.size(); ++k)
+      graph.add_variable(k, dependences[k]);
 
-    std::vector<Operand> read = {operand};
-    for (const Instruction &instruction : needed_for(operand))
-      read.insert(read.end(),
-                  instruction.inputs.begin(),
-                  instruction.inputs.end());
-    for (const Operand &input : read)
-      if (input.kind == Kind::uniform)
-        nodes[indices.at(input.values.get())].is_result = true;
-    return TimeCourse(std::move(nodes));
+    std::map<const AlignedArray *, std::size_t> outputs;
+    const auto node_of = [&](const Operand &value) {
+      return !value.values ? value.argument :
+             value.kind == Kind::constant ?
+                             graph.add_constant(value.values->front()) :
+                             outputs.at(value.values.get());
+    };
+    for (const auto &[operation, inputs, function, name, output] :
+         needed_for(operand))
+      {
+        std::vector<std::size_t> nodes(inputs.size());
+        std::transform(inputs.begin(), inputs.end(), nodes.begin(), node_of);
+        outputs[output.values.get()] =
+          graph.add({operation, nodes, function, name});
+      }
+    const std::size_t result = node_of(operand);
+    return graph.part(result);
+  }
+
+  BlockExpression::Operand
+  BlockExpression::compile(const FormulaGraph &graph)
+  {
+    std::map<std::size_t, Operand> variables;
+    for (const auto &[name, operand] : names)
+      variables[operand.argument] = operand;
+
+    std::vector<Operand> operands;
+    for (const FormulaGraph::Node &node : graph.nodes)
+      {
+        std::vector<Operand> inputs;
+        inputs.reserve(node.inputs.size());
+        for (const std::size_t input : node.inputs)
+          inputs.push_back(operands[input]);
+        operands.push_back(
+          node.constant ?
+            constant(*node.constant) :
+          node.variable ?
+            variables.at(*node.variable) :
+          node.function && node.name.empty() ?
+            call(node.function, inputs) :
+            add({node.operation, inputs, node.function, node.name}));
+      }
+    return operands.back();
   }
 
   std::size_t

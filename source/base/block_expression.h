@@ -3,19 +3,14 @@
 #include <coalesce/base/expression.h>
 
 #include "base/aligned_array.h"
-#include "base/functions.h"
-#include "base/time_course.h"
-#include "kernels/blocks.h"
-
-#include <functional>
+#include "base/formula_graph.h"
 
 namespace coalesce
 {
   /// Formulas and their derivatives, evaluated at many points, one operation at
-  /// a
-  /// time on a block of them. muparser takes some hundred times as long. Parts
-  /// that depend on the place alone are evaluated once, and those that depend
-  /// on the time alone once for each time.
+  /// a time on a block of them. muparser takes some hundred times as long.
+  /// Parts that depend on the place alone are evaluated once, and those that
+  /// depend on the time alone once for each time.
   class BlockExpression
   {
   public:
@@ -53,12 +48,7 @@ namespace coalesce
       std::size_t argument = 0;
     };
 
-    /// Sets the result at `count` points from the `first` on, from one array
-    /// for each of its inputs.
-    using Function = std::function<void(const double *const *inputs,
-                                        std::size_t          first,
-                                        std::size_t          count,
-                                        double              *result)>;
+    using Function = FormulaGraph::Function;
 
     BlockExpression(std::vector<Variable> variables, std::size_t n_points);
 
@@ -74,6 +64,14 @@ namespace coalesce
 
     static Operand
     constant(double value);
+
+    /// One of the @p values for each point.
+    static Operand
+    fixed(const std::vector<double> &values)
+    {
+      return {Kind::fixed,
+              std::make_shared<AlignedArray>(values.begin(), values.end())};
+    }
 
     Operand
     apply(kernels::Operation operation, std::vector<Operand> inputs);
@@ -102,10 +100,15 @@ namespace coalesce
              std::size_t          count,
              double              *values);
 
-    /// The parts of an @p operand that depend on the one uniform variable
-    /// alone.
-    TimeCourse
-    time_course(const Operand &operand) const;
+    /// The formula of an @p operand, if all variables are varying. They have
+    /// these @p dependences.
+    FormulaGraph
+    graph_of(const Operand                               &operand,
+             const std::vector<FormulaGraph::Dependence> &dependences) const;
+
+    /// The result of a @p graph in the same variables.
+    Operand
+    compile(const FormulaGraph &graph);
 
   private:
     class Parser;

@@ -31,6 +31,18 @@ namespace coalesce
       throw InputError(parameter, reason);
   }
 
+  /// Add a warning, unless one of the @p warnings starts with this @p subject.
+  inline void
+  warn_once(std::vector<std::string> &warnings,
+            const std::string        &subject,
+            const std::string        &rest)
+  {
+    for (const std::string &warning : warnings)
+      if (starts_with(warning, subject))
+        return;
+    warnings.push_back(subject + rest);
+  }
+
   /// Do @p work at time zero, when a term that fails is bad input.
   template <typename Work>
   void

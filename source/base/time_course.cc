@@ -1,206 +1,267 @@
 #include "base/time_course.h"
 
-#include "base/functions.h"
-
 #include <algorithm>
 #include <cmath>
-#include <queue>
-#include <set>
+#include <deque>
 
 namespace coalesce
 {
   namespace
   {
-    using kernels::Operation;
-    using Range = kernels::Extrema;
+    /// Bounds that never get tight, as those of t - t, must not take for ever.
+    constexpr unsigned int most_intervals = 500;
 
-    constexpr Range unbounded = {-HUGE_VAL, HUGE_VAL};
-
-    bool
-    holds(const Range &range, const double value)
-    {
-      return range.lowest <= value && value <= range.highest;
-    }
-
-    /// The values that the ends of an interval do not bound: where the argument
-    /// is zero, and at the crests of the trigonometric functions.
-    std::vector<double>
-    critical_points(const std::string &name, const Range &x)
-    {
-      std::vector<double> points = {x.lowest, x.highest};
-      if (holds(x, 0))
-        points.push_back(0);
-      for (int k = 0; k < 4 && (name == "sin" || name == "cos"); ++k)
-        if (const double point = (std::ceil(x.lowest / M_PI_2) + k) * M_PI_2;
-            holds(x, point))
-          points.push_back(point);
-      return points;
-    }
-
-    /// Each operation is monotone in each input between its critical_points(),
-    /// but for poles and equality. Bessel's functions are only sampled there.
-    Range
-    range_of(const TimeCourse::Node &node, const std::vector<Range> &known)
-    {
-      const Range &a = known[node.inputs.front()];
-      const Range &b =
-        known[node.inputs[std::min<std::size_t>(node.inputs.size() - 1, 1)]];
-      const Range &c           = known[node.inputs.back()];
-      const bool   is_function = !node.name.empty();
-      if (node.name == "tan" && std::floor(a.lowest / M_PI + 0.5) !=
-                                  std::floor(a.highest / M_PI + 0.5))
-        return unbounded;
-      if (node.operation == Operation::divide && holds(b, 0) &&
-          b.lowest < b.highest)
-        return unbounded;
-
-      Range result;
-      for (const double x : critical_points(node.name, a))
-        for (const double y : critical_points("", b))
-          for (const double z : {c.lowest, c.highest})
-            {
-              double value = 0;
-              if (!is_function)
-                kernels::operate(node.operation, &x, &y, &z, 1, &value);
-              else
-                value = node.inputs.size() == 1 ?
-                          unary_functions().at(node.name)(x) :
-                          binary_functions().at(node.name)(x, y);
-              result = {std::fmin(result.lowest, value),
-                        std::fmax(result.highest, value)};
-            }
-
-      // A square is never negative.
-      if (node.operation == Operation::multiply &&
-          node.inputs[0] == node.inputs[1])
-        result.lowest = std::max(result.lowest, 0.);
-      return result.lowest <= result.highest ? result : unbounded;
-    }
+    /// Where an interval is cut. No period divides both of its parts.
+    constexpr double golden_section = 0.381966011250105;
 
     bool
-    can_jump(const TimeCourse::Node &node)
+    is_in_time_alone(const FormulaGraph::Node &node)
     {
-      static const std::set<std::string> steps = {
-        "floor", "ceil", "round", "int", "sign"};
-      return node.operation == Operation::less ||
-             node.operation == Operation::less_or_equal ||
-             steps.count(node.name) > 0;
+      return node.dependence == FormulaGraph::on_time;
     }
   } // namespace
 
-  std::vector<Range>
-  TimeCourse::ranges(const double start, const double end) const
+  TimeCourse::TimeCourse(FormulaGraph given, const std::size_t n_variables)
+    : needs_samples(
+        given.is_sharp_in(FormulaGraph::on_time | FormulaGraph::on_place) ||
+        given.is_sharp_in(FormulaGraph::on_time | FormulaGraph::on_state))
+    , samples(1, std::vector<double>(n_variables))
+    , formula(std::move(given))
+    , jumps_locally(formula.nodes.size())
   {
-    std::vector<Range> known;
-    known.reserve(nodes.size());
-    for (const Node &node : nodes)
-      known.push_back(node.constant ? Range{*node.constant, *node.constant} :
-                      node.inputs.empty() ? Range{start, end} :
-                                            range_of(node, known));
-    return known;
+    for (std::size_t k = 0; k < formula.nodes.size(); ++k)
+      {
+        const FormulaGraph::Node &node = formula.nodes[k];
+        if ((node.dependence & FormulaGraph::on_time) == 0)
+          continue;
+        if (!node.variable && (is_in_time_alone(node) || needs_samples) &&
+            (node.dependence & FormulaGraph::on_code) == 0)
+          watched.push_back(k);
+
+        jumps_locally[k] = node.is_switch && !is_in_time_alone(node);
+        for (const std::size_t input : node.inputs)
+          {
+            jumps_locally[k] = jumps_locally[k] || jumps_locally[input];
+            if (is_in_time_alone(formula.nodes[input]) &&
+                !is_in_time_alone(node))
+              results.push_back(input);
+          }
+      }
+    if (is_in_time_alone(formula.nodes.back()))
+      results.push_back(formula.nodes.size() - 1);
+  }
+
+  const std::vector<double> &
+  TimeCourse::values(const std::size_t sample, const double time) const
+  {
+    point        = samples[sample];
+    point.back() = time;
+    formula.evaluate(point,
+                     node_values,
+                     needs_samples ? FormulaGraph::on_anything :
+                                     FormulaGraph::on_time);
+    return node_values;
+  }
+
+  const std::vector<TimeCourse::Range> &
+  TimeCourse::ranges(const std::size_t sample,
+                     const double      start,
+                     const double      end) const
+  {
+    box.clear();
+    for (const double value : samples[sample])
+      box.push_back({value, value});
+    box.back() = {start, end};
+    formula.bound(box,
+                  node_ranges,
+                  needs_samples ? FormulaGraph::on_anything :
+                                  FormulaGraph::on_time);
+    return node_ranges;
   }
 
   bool
   TimeCourse::can_change(const double start, const double end) const
   {
-    const std::vector<Range> known = ranges(start, end);
-    for (std::size_t k = 0; k < nodes.size(); ++k)
-      if (nodes[k].is_result && known[k].lowest != known[k].highest)
-        return true;
-    return false;
+    const std::vector<Range> &known = ranges(0, start, end);
+    return std::any_of(results.begin(),
+                       results.end(),
+                       [&](const std::size_t k) {
+                         return known[k].lowest != known[k].highest;
+                       });
   }
 
-  std::optional<Range>
+  std::optional<TimeCourse::Range>
   TimeCourse::find_jump(const double start,
                         const double end,
                         const double width) const
   {
-    // Bounds that never get tight, as those of t - t < 0, must not take for
-    // ever.
-    constexpr unsigned int most_intervals = 500;
-
-    const auto jumps = [&](const std::vector<Range> &first,
-                           const std::vector<Range> &last) {
-      for (std::size_t k = 0; k < nodes.size(); ++k)
-        if (can_jump(nodes[k]) && first[k].lowest != last[k].highest)
-          return true;
-      return false;
+    const auto any_switch = [&](const auto &differs) {
+      return std::any_of(
+        watched.begin(), watched.end(), [&](const std::size_t k) {
+          return formula.nodes[k].is_switch && !jumps_locally[k] && differs(k);
+        });
     };
+    if (!any_switch([](std::size_t /*k*/) { return true; }))
+      return {};
+
     std::vector<Range> pending = {{start, end}};
     for (unsigned int count = 0; count < most_intervals && !pending.empty();
          ++count)
       {
         const auto [from, to] = pending.back();
         pending.pop_back();
-        if (const std::vector<Range> known = ranges(from, to);
-            !jumps(known, known))
+        const std::vector<Range> &known = ranges(0, from, to);
+        if (!any_switch([&](const std::size_t k) {
+              return known[k].lowest != known[k].highest;
+            }))
           continue;
         if (to - from > width)
-          pending.insert(pending.end(),
-                         {{(from + to) / 2, to}, {from, (from + to) / 2}});
-        else if (jumps(ranges(from, from), ranges(to, to)))
+          {
+            pending.insert(pending.end(),
+                           {{(from + to) / 2, to}, {from, (from + to) / 2}});
+            continue;
+          }
+        const std::vector<double>  first = values(0, from);
+        const std::vector<double> &last  = values(0, to);
+        if (any_switch(
+              [&](const std::size_t k) { return first[k] != last[k]; }))
           return Range{from, to};
       }
     return {};
   }
 
-  std::optional<double>
-  TimeCourse::find_peak(const std::size_t node,
-                        const double      sign,
-                        const double      start,
-                        const double      end) const
+  std::vector<double>
+  TimeCourse::sizes_near(const double start, const double end) const
+  {
+    // Beside the values so many steps away, a zero of a smooth function and the
+    // far tail of a pulse are small, and need no short steps.
+    constexpr double steps_away = 4;
+
+    const double        reach = steps_away * (end - start);
+    std::vector<double> sizes(formula.nodes.size());
+    for (std::size_t sample = 0; sample < samples.size(); ++sample)
+      for (const double time : {start - reach, start, end, end + reach})
+        {
+          const std::vector<double> &known = values(sample, time);
+          for (const std::size_t k : watched)
+            if (std::isfinite(known[k]))
+              sizes[k] = std::max(sizes[k], std::abs(known[k]));
+        }
+    return sizes;
+  }
+
+  bool
+  TimeCourse::is_bent(const double               start,
+                      const double               end,
+                      const std::vector<double> &sizes,
+                      const double               bend) const
+  {
+    // A front that passes a sample or two is no reason for short steps, but one
+    // that passes many at once is.
+    constexpr double bend_of_fronts = 0.1;
+
+    std::vector<double> sums(sizes.size());
+    for (std::size_t sample = 0; sample < samples.size(); ++sample)
+      {
+        std::vector<double> misfits =
+          values(sample, start + golden_section * (end - start));
+        for (const auto &[time, weight] :
+             {std::pair{start, 1 - golden_section}, {end, golden_section}})
+          kernels::add_multiple(
+            -weight, values(sample, time).data(), sums.size(), misfits.data());
+        for (const std::size_t k : watched)
+          sums[k] += std::isfinite(misfits[k]) ? std::abs(misfits[k]) : 0;
+      }
+    return std::any_of(
+      watched.begin(), watched.end(), [&](const std::size_t k) {
+        return sums[k] > (jumps_locally[k] ? bend_of_fronts : bend) * sizes[k] *
+                           samples.size();
+      });
+  }
+
+  bool
+  TimeCourse::has_pulse(const double               start,
+                        const double               end,
+                        const std::vector<double> &sizes,
+                        const double               margin) const
+  {
+    std::vector<Range> allowed(sizes.size());
+    const auto         any_outside = [&](const auto &range) {
+      return std::any_of(watched.begin(),
+                         watched.end(),
+                         [&](const std::size_t k) {
+                           return range(k).lowest < allowed[k].lowest ||
+                                  range(k).highest > allowed[k].highest;
+                         });
+    };
+
+    for (std::size_t sample = 0; sample < samples.size(); ++sample)
+      {
+        const std::vector<double>  first = values(sample, start);
+        const std::vector<double> &last  = values(sample, end);
+        for (const std::size_t k : watched)
+          allowed[k] = {std::min(first[k], last[k]) - margin * sizes[k],
+                        std::max(first[k], last[k]) + margin * sizes[k]};
+
+        // The bounds may be too wide. So they only guide the search, and a
+        // value decides.
+        std::deque<Range> pending = {{start, end}};
+        for (unsigned int count = 0; count < most_intervals && !pending.empty();
+             ++count, pending.pop_front())
+          {
+            const auto [from, to]            = pending.front();
+            const std::vector<Range> &bounds = ranges(sample, from, to);
+            if (!any_outside([&](const std::size_t k) { return bounds[k]; }))
+              continue;
+            const double cut = from + golden_section * (to - from);
+            const std::vector<double> &found = values(sample, cut);
+            if (any_outside([&](const std::size_t k) {
+                  return Range{found[k], found[k]};
+                }))
+              return true;
+            if (from < cut && cut < to)
+              pending.insert(pending.end(), {{from, cut}, {cut, to}});
+          }
+      }
+    return false;
+  }
+
+  double
+  TimeCourse::next_stop(const double start, double end, const double bend) const
   {
     // A peak that is only this much higher than an end shows there well enough.
     constexpr double margin = 0.05;
 
-    // Branch and bound halves the most promising interval. This is enough to
-    // place a peak to the precision of the time.
-    constexpr unsigned int most_intervals = 100;
+    if (watched.empty() || !can_change(start, end))
+      return end;
 
-    const auto highest = [&](const double from, const double to) {
-      const Range range = ranges(from, to)[node];
-      return sign > 0 ? range.highest : -range.lowest;
-    };
-    const double at_ends = std::max(highest(start, start), highest(end, end));
-    double       best    = at_ends + margin * std::abs(at_ends);
-    std::optional<double> peak;
-
-    std::priority_queue<std::tuple<double, double, double>> pending;
-    pending.emplace(highest(start, end), start, end);
-    for (unsigned int count = 0;
-         count < most_intervals && std::get<0>(pending.top()) > best;
-         ++count)
-      {
-        const auto [bound, from, to] = pending.top();
-        const double middle          = (from + to) / 2;
-        pending.pop();
-        pending.emplace(highest(from, middle), from, middle);
-        pending.emplace(highest(middle, to), middle, to);
-        if (const double value = highest(middle, middle); value > best)
-          {
-            best = value;
-            peak = middle;
-          }
-      }
-    return peak;
-  }
-
-  double
-  TimeCourse::next_stop(const double start, double end) const
-  {
     // What happens in so short a part of the step has no weight, and a still
     // shorter one would be lost in the rounding of the time.
     const double width = std::max(1e-7 * (end - start), 1e-11 * end);
-
     if (const std::optional<Range> jump = find_jump(start, end, width))
-      end = jump->lowest - start > width ? jump->lowest : jump->highest;
-    for (std::size_t k = 0; k < nodes.size(); ++k)
-      for (const double sign : {1, -1})
-        if (const std::optional<double> peak =
-              nodes[k].is_result ? find_peak(k, sign, start, end) :
-                                   std::nullopt;
-            peak && *peak - start > width)
-          end = *peak;
+      {
+        if (jump->lowest - start <= width)
+          return jump->highest;
+        end = jump->lowest;
+      }
+
+    for (; end - start > 2 * width; end = (start + end) / 2)
+      if (const std::vector<double> sizes = sizes_near(start, end);
+          !is_bent(start, end, sizes, bend) &&
+          !has_pulse(start, end, sizes, margin))
+        break;
     return end;
+  }
+
+  bool
+  TimeCourse::is_undersampled(const double start, const double end) const
+  {
+    // A sine does this with under ten steps in a period.
+    constexpr double margin = 0.5;
+
+    const double from = std::max(2 * start - end, 0.);
+    const double to   = 2 * end - start;
+    return !watched.empty() && can_change(from, to) &&
+           has_pulse(from, to, sizes_near(from, to), margin);
   }
 } // namespace coalesce

@@ -53,6 +53,13 @@ namespace coalesce
     else
       streaming = make_streaming(mesh, nodes, kinetic.transport);
     make_controller(*this);
+
+    // These steps have no estimate of their error. So that of the terms in t
+    // must fall by itself, as that in space does.
+    constexpr double bend_on_one_cell = 16;
+    allowed_bend =
+      std::min(allowed_bend,
+               bend_on_one_cell / std::pow(mesh.n_cells, 2. / mesh.dimension));
   }
 
   KineticStepper::Distributions

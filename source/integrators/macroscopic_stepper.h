@@ -17,26 +17,20 @@ namespace coalesce
                        const Discretization &mesh,
                        const Methods        &data)
       : SystemStepper(statement, mesh, data)
-      , heun(system, trajectory, data.time.cfl_number)
+      , heun(system,
+             trajectory,
+             data.time.cfl_number,
+             !data.has_preferred_method())
       , fluxes(name_fluxes(system.fluxes.scheme,
                            system.fluxes.velocity_discretization))
     {
       make_controller(heun);
-      if (system.context.has_time())
-        controller->next_stop = [this](const double start, const double end) {
-          return system.context.next_stop(start, end);
-        };
       if (!data.has_preferred_method())
         return;
       const auto &schemes = dynamic_cast<const LongStepSchemes &>(mesh);
       if (data.macroscopic.scheme == Scheme::high_order)
-        controller->preferred =
-          std::make_unique<HighOrderSteps>(statement,
-                                           mesh,
-                                           schemes,
-                                           trajectory,
-                                           data.time,
-                                           system.context.revision);
+        controller->preferred = std::make_unique<HighOrderSteps>(
+          system, schemes, trajectory, data.time);
       else
         controller->preferred = std::make_unique<ImplicitSteps>(
           system, schemes, trajectory, data.time.tolerance);

@@ -22,15 +22,15 @@ namespace coalesce
                                const double      time,
                                const double      time_left) const
   {
-    // A term in t may do nothing for a while, and is then looked at so often on
-    // the way to each output.
+    // A term in t that has no bounds, as a C++ function, is looked at so often
+    // on the way to each output.
     constexpr double samples_in_time = 50;
 
     // The test for a steady state sees only the mean rate of a step.
     constexpr double steps_per_age = 10;
 
     double longest = settings.time_step > 0 ? settings.time_step : HUGE_VAL;
-    if (depends_on_time)
+    if (time_dependence)
       longest = std::min(longest, (time + time_left) / samples_in_time);
     if (&method != &general && settings.steady_tolerance > 0 && time > 0)
       longest = std::min(longest, time / steps_per_age);
@@ -77,14 +77,19 @@ namespace coalesce
                               longest_step(method, time, time_left)),
           is_fixed};
         const double planned = std::min(method.plan(step), step.length);
-        if (is_fixed && planned * (1 + step_slack) < step.length)
+        if (is_fixed &&
+            (planned * (1 + step_slack) < step.length ||
+             (time_dependence &&
+              time_dependence->is_undersampled(time, time + step.length))))
           continue;
         if (&method != &general && !(planned > shortest))
           return {};
         if (!is_fixed)
           step.length = even_step(planned, time_left);
-        if (const double end = time + step.length; !is_fixed && next_stop)
-          if (const double stop = next_stop(time, end); stop < end)
+        if (const double end = time + step.length; !is_fixed && time_dependence)
+          if (const double stop =
+                time_dependence->next_stop(time, end, method.allowed_bend);
+              stop < end)
             step.length = stop - time;
 
         const bool is_shortest =
@@ -207,15 +212,12 @@ namespace coalesce
   void
   StepController::warn_of_shorter_step(const double time)
   {
-    const std::string subject = "Time/Time step: ";
-    if (std::none_of(
-          warnings.begin(), warnings.end(), [&](const std::string &warning) {
-            return starts_with(warning, subject);
-          }))
-      warnings.push_back(subject + "at t = " + rounded(time, 4) +
-                         " a step of " + to_text(settings.time_step) +
-                         " cannot be taken, so shorter ones are taken where "
-                         "needed; for equal steps, lower it");
+    warn_once(warnings,
+              "Time/Time step: ",
+              "at t = " + rounded(time, 4) + " a step of " +
+                to_text(settings.time_step) +
+                " cannot be taken, so shorter ones are taken where "
+                "needed; for equal steps, lower it");
   }
 
   void

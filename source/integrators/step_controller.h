@@ -64,12 +64,15 @@ namespace coalesce
     /// Null if there is none.
     std::unique_ptr<PreferredMethod> preferred;
 
-    /// Whether a term depends on t.
-    bool depends_on_time = false;
+    /// What the terms in t ask of a step between two times; see TimeCourse.
+    struct TimeDependence
+    {
+      std::function<double(double start, double end, double bend)> next_stop;
+      std::function<bool(double start, double end)> is_undersampled;
+    };
 
-    /// If set, it tells where an automatic step between two times should stop,
-    /// so that its estimate of the error sees what those terms do.
-    std::function<double(double, double)> next_stop;
+    /// Empty if there are no such terms.
+    std::optional<TimeDependence> time_dependence;
 
   private:
     /// As advance(); nothing if the @p method declines.

@@ -43,8 +43,15 @@ namespace coalesce
   void
   SystemStepper::make_controller(StepMethod &method)
   {
-    controller.emplace(data.time, method, warnings).depends_on_time =
-      system.context.has_time();
+    controller.emplace(data.time, method, warnings);
+    if (system.context.has_time())
+      controller->time_dependence = {
+        [this](const auto... arguments) {
+          return system.context.next_stop(trajectory.now, arguments...);
+        },
+        [this](const auto... times) {
+          return system.context.is_undersampled(trajectory.now, times...);
+        }};
   }
 
   void
@@ -60,6 +67,12 @@ namespace coalesce
         std::copy(values[k].begin(), values[k].end(), now[k].begin());
       }
     system.set_mass(mesh.integral(now[0].begin()));
+    for (const CoefficientValues *const term : system.context.coefficients)
+      if (term->hides_time() && data.time.time_step == 0)
+        warn_once(warnings,
+                  "a C++ function of t is only seen at the steps",
+                  ", which can miss a short pulse in it; give it as a formula, "
+                  "or set a Time step that resolves it");
     before_the_run([&] {
       system.signals.set_initial_values(now);
       system.signals.require_elliptic(0, now);

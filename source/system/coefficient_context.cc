@@ -39,12 +39,30 @@ namespace coalesce
   }
 
   double
-  CoefficientContext::next_stop(const double start, double end) const
+  CoefficientContext::next_stop(const Unknowns &state,
+                                const double    start,
+                                double          end,
+                                const double    bend)
   {
-    for (const CoefficientValues *const coefficient : coefficients)
-      if (coefficient->time_course)
-        end = coefficient->time_course->next_stop(start, end);
+    for (CoefficientValues *const coefficient : coefficients)
+      if (const TimeCourse *const course = coefficient->time_course(state))
+        end = course->next_stop(start, end, bend);
     return end;
+  }
+
+  bool
+  CoefficientContext::is_undersampled(const Unknowns &state,
+                                      const double    start,
+                                      const double    end)
+  {
+    return std::any_of(coefficients.begin(),
+                       coefficients.end(),
+                       [&](CoefficientValues *const coefficient) {
+                         const TimeCourse *const course =
+                           coefficient->time_course(state);
+                         return course != nullptr &&
+                                course->is_undersampled(start, end);
+                       });
   }
 
   bool
@@ -52,10 +70,10 @@ namespace coalesce
   {
     return std::any_of(coefficients.begin(),
                        coefficients.end(),
-                       [=](const CoefficientValues *const coefficient) {
-                         return coefficient->time_course &&
-                                coefficient->time_course->can_change(start,
-                                                                     end);
+                       [=](CoefficientValues *const coefficient) {
+                         return coefficient->uses_time() &&
+                                coefficient->time_course({})->can_change(start,
+                                                                         end);
                        });
   }
 } // namespace coalesce

@@ -10,7 +10,8 @@ namespace coalesce
   CoefficientValues::CoefficientValues(
     const Coefficient                   &coefficient,
     CoefficientContext                  &context,
-    std::optional<std::vector<Position>> given_places)
+    std::optional<std::vector<Position>> given_places,
+    const InCell                         in_cell)
     : values(given_places ? given_places->size() : context.mesh.n_local_cells)
     , context(context)
     , coefficient(coefficient)
@@ -23,14 +24,54 @@ namespace coalesce
                                              [&](const std::string &name) {
                                                return variables.count(name) > 0;
                                              }))
+    , formula(make_graph())
     , program(make_program(BlockExpression::Kind::uniform))
-    , value(translate(this->coefficient, program))
     , arguments(term_variables(context.unknowns).size())
   {
+    if (in_cell == InCell::mean)
+      average_narrow_factors();
+    value = compile_into(program);
     program.add_result(value);
-    if (uses_time())
-      time_course = program.time_course(value);
+    if (uses_time() && course.emplace(formula, arguments.size()).needs_samples)
+      choose_samples();
     context.coefficients.push_back(this);
+  }
+
+  FormulaGraph
+  CoefficientValues::make_graph()
+  {
+    std::vector<BlockExpression::Variable> list;
+    for (const std::string &name : term_variables(context.unknowns))
+      list.push_back({name, BlockExpression::Kind::varying});
+    std::vector dependences(list.size(), FormulaGraph::on_place);
+    std::fill_n(dependences.begin(),
+                context.unknowns.size(),
+                FormulaGraph::on_state);
+    dependences.back() = FormulaGraph::on_time;
+
+    BlockExpression parser(list, values.size());
+    return parser.graph_of(translate(coefficient, parser), dependences);
+  }
+
+  BlockExpression::Operand
+  CoefficientValues::compile_into(BlockExpression &target) const
+  {
+    using kernels::Operation;
+    if (averaged_terms.empty())
+      return target.compile(formula);
+
+    // A rest need not be defined where its factor vanishes.
+    const BlockExpression::Operand zero = BlockExpression::constant(0);
+    BlockExpression::Operand       sum  = zero;
+    for (const auto &[means, rest] : averaged_terms)
+      {
+        const BlockExpression::Operand product =
+          target.apply(Operation::multiply, {means, target.compile(rest)});
+        sum = target.apply(
+          Operation::add,
+          {sum, target.apply(Operation::select, {means, product, zero})});
+      }
+    return sum;
   }
 
   BlockExpression
@@ -88,12 +129,11 @@ namespace coalesce
         for (const std::string &name : part.variables)
           inputs.push_back(target.variable(name));
         return target.call(
-          [this,
-           &part](const double *const *const x,
-                  std::size_t /*first*/,
-                  const std::size_t count,
-                  double *const result) { // The other ranks must learn of an
-                                          // exception, as they do of a NaN.
+          [this, &part](const double *const *const x,
+                        std::size_t /*first*/,
+                        const std::size_t count,
+                        double *const     result) {
+            // The other ranks must learn of an exception, as they do of a NaN.
             try
               {
                 part.function(x, count, result);
@@ -107,18 +147,12 @@ namespace coalesce
           inputs);
       }
 
-    auto samples =
-      std::find_if(fields.begin(), fields.end(), [&](const Samples &known) {
-        return known.part == &part;
-      });
-    if (samples == fields.end())
-      {
-        std::vector<Position> points(values.size());
-        for (std::size_t point = 0; point < points.size(); ++point)
-          points[point] = place_of(point);
-        samples = fields.insert(
-          samples, {&part, part.sampler(points), AlignedArray(points.size())});
-      }
+    std::vector<Position> points(values.size());
+    for (std::size_t point = 0; point < points.size(); ++point)
+      points[point] = place_of(point);
+    const auto samples =
+      fields.insert(fields.end(),
+                    {part.sampler(points), AlignedArray(points.size())});
     return target.call(
       [samples](const double *const * /*inputs*/,
                 const std::size_t first,
@@ -143,7 +177,7 @@ namespace coalesce
     if (!local_program)
       {
         local_program.emplace(make_program(BlockExpression::Kind::varying));
-        local_program->add_result(translate(coefficient, *local_program));
+        local_program->add_result(compile_into(*local_program));
       }
     refresh_fields();
     return *local_program;

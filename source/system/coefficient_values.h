@@ -4,6 +4,7 @@
 
 #include "base/block_expression.h"
 #include "base/errors.h"
+#include "base/time_course.h"
 #include "discretization/ranges.h"
 #include "discretization/triangulated.h"
 
@@ -38,9 +39,13 @@ namespace coalesce
     bool
     has_time() const;
 
-    /// As TimeCourse::next_stop(), for all coefficients.
+    /// As those of TimeCourse, for all coefficients in this @p state.
+    /// Collective.
     double
-    next_stop(double start, double end) const;
+    next_stop(const Unknowns &state, double start, double end, double bend);
+
+    bool
+    is_undersampled(const Unknowns &state, double start, double end);
 
     /// Whether any can change by its dependence on t between the two times.
     bool
@@ -60,7 +65,7 @@ namespace coalesce
     std::size_t              n_species;
 
     /// Each adds itself, and must last as long as this list is used.
-    std::vector<const CoefficientValues *> coefficients = {};
+    std::vector<CoefficientValues *> coefficients = {};
 
     /// It grows whenever a user may have changed what a coefficient reads.
     unsigned int revision = 0;
@@ -77,10 +82,27 @@ namespace coalesce
   class CoefficientValues
   {
   public:
+    /// What stands for a cell.
+    enum class InCell
+    {
+      centroid,
+
+      /// The same, unless a factor that depends on the place alone is too
+      /// narrow for that. Then its mean is taken, which keeps the integral.
+      mean
+    };
+
+    CoefficientValues(const Coefficient  &coefficient,
+                      CoefficientContext &context,
+                      InCell              in_cell = InCell::centroid)
+      : CoefficientValues(coefficient, context, {}, in_cell)
+    {}
+
     /// At given @p places, there are no unknowns.
     CoefficientValues(const Coefficient                   &coefficient,
                       CoefficientContext                  &context,
-                      std::optional<std::vector<Position>> places = {});
+                      std::optional<std::vector<Position>> places,
+                      InCell in_cell = InCell::centroid);
 
     CoefficientValues(const CoefficientValues &) = delete;
 
@@ -105,12 +127,9 @@ namespace coalesce
                   double          time,
                   double         *result);
 
-
-
     /// The derivative at slightly higher values of the @p unknown; zero where
-    /// it
-    /// is not finite. This is for step limits and damping, which must see how
-    /// steep a square root is near zero.
+    /// it is not finite. This is for step limits and damping, which must see
+    /// how steep a square root is near zero.
     void
     find_slope(std::size_t     unknown,
                const Unknowns &unknowns,
@@ -156,14 +175,48 @@ namespace coalesce
     /// Over all ranks.
     kernels::Extrema range = {0, 0};
 
-    /// Empty unless it uses_time().
-    std::optional<TimeCourse> time_course;
+    /// How it changes with t in this @p state; null unless it uses_time().
+    const TimeCourse *
+    time_course(const Unknowns &state);
+
+    /// The share of its integral that the values miss, by a narrow part whose
+    /// mean cannot be taken beforehand.
+    double
+    missed_share(const Unknowns &unknowns, double time);
+
+    /// Whether it reads more than the place and this @p unknown.
+    bool
+    can_change_with_others(const std::size_t unknown) const
+    {
+      for (std::size_t k = 0; k < context.unknowns.size(); ++k)
+        if (k != unknown && uses(k))
+          return true;
+      return (formula.nodes.back().dependence &
+              (FormulaGraph::on_time | FormulaGraph::on_code)) != 0;
+    }
+
+    /// Whether the unknowns enter by sums and products alone.
+    bool
+    is_polynomial() const
+    {
+      return !formula.is_sharp_in(FormulaGraph::on_state) &&
+             (formula.nodes.back().dependence & FormulaGraph::on_code) == 0;
+    }
+
+    /// Whether a C++ function in it reads t.
+    bool
+    hides_time() const;
+
+    const std::string &
+    parameter() const
+    {
+      return coefficient.parameter;
+    }
 
   private:
     /// A finite element field at our points.
     struct Samples
     {
-      const Coefficient            *part;
       std::function<void(double *)> refresh;
       AlignedArray                  values;
     };
@@ -177,6 +230,21 @@ namespace coalesce
     /// One without instructions, in the term_variables().
     BlockExpression
     make_program(BlockExpression::Kind kind_of_time) const;
+
+    FormulaGraph
+    make_graph();
+
+    /// Set the `averaged_terms`, if a factor is narrow.
+    void
+    average_narrow_factors();
+
+    /// Add the coefficient to a program.
+    BlockExpression::Operand
+    compile_into(BlockExpression &target) const;
+
+    /// Choose the points at which the `course` is studied.
+    void
+    choose_samples();
 
     BlockExpression::Operand
     translate(const Coefficient &part, BlockExpression &target);
@@ -217,6 +285,25 @@ namespace coalesce
     /// In the order of their parts, which is the same on all ranks.
     std::list<Samples>          fields;
     std::optional<unsigned int> revision_of_fields;
+
+    const FormulaGraph formula;
+
+    /// If there are any, the coefficient is the sum of their means times their
+    /// rests.
+    struct AveragedTerm
+    {
+      BlockExpression::Operand means;
+      FormulaGraph             rest;
+    };
+    std::vector<AveragedTerm> averaged_terms;
+
+    /// Whether a part that cannot be averaged beforehand may be narrow.
+    bool may_miss_mass = false;
+
+    /// Empty unless it uses_time(). Each of its samples is at a point of one
+    /// rank, which has that point's index.
+    std::optional<TimeCourse>               course;
+    std::vector<std::optional<std::size_t>> sample_points;
 
     /// Its first result is the `value`.
     BlockExpression                program;

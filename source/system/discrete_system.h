@@ -175,7 +175,9 @@ namespace coalesce
       check_system(system, mesh.dimension, mesh.boundary);
       for (std::size_t k = 0; k < size(); ++k)
         if (k >= n_species || equation(k).source.value != 0.)
-          sources[k].emplace(equation(k).source, context);
+          sources[k].emplace(equation(k).source,
+                             context,
+                             CoefficientValues::InCell::mean);
     }
 
     /// Call for each signal, once it has its solver().

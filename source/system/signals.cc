@@ -12,7 +12,7 @@ namespace coalesce
   {
     CoefficientContext context = {mesh, system.names(), system.n_species()};
     context.unknowns.resize(context.n_species);
-    CoefficientValues on_cells(value, context);
+    CoefficientValues on_cells(value, context, CoefficientValues::InCell::mean);
     before_the_run([&] { on_cells.evaluate(unknowns, 0); });
     return {on_cells.values.begin(), on_cells.values.end()};
   }
