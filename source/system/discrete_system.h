@@ -121,6 +121,23 @@ namespace coalesce
                nullptr;
     }
 
+    /// Whether nothing takes a signal below zero at this @p time, in the other
+    /// unknowns of the @p state: neither its walls, nor its source at zero.
+    bool
+    keeps_sign(const std::size_t index,
+               const Unknowns   &state,
+               const double      time)
+    {
+      if (wall_values(index, time) != nullptr &&
+          boundary_values[index]->range.lowest < 0)
+        return false;
+      const std::vector<double> zeros(mesh.n_local_cells);
+      std::vector<double>       at_zero(zeros);
+      source(index)->evaluate_with(
+        index, zeros.data(), state, time, at_zero.data());
+      return range_of(at_zero.data(), mesh).lowest >= 0;
+    }
+
     /// The largest D m y^(m - 1) in the @p state.
     double
     diffusivity(const std::size_t index, const Unknowns &state) const

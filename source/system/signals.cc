@@ -1,6 +1,7 @@
 #include "system/signals.h"
 
 #include "kernels/diffusion.h"
+#include "system/cell_roots.h"
 
 namespace coalesce
 {
@@ -43,15 +44,20 @@ namespace coalesce
         }
   }
 
+  void
+  Signals::restart(Signal &signal, const bool is_held)
+  {
+    signal.is_held          = is_held;
+    signal.is_unsolved      = true;
+    signal.is_rough         = false;
+    signal.largest_residual = signal.largest_source = 0;
+  }
+
   bool
   Signals::solve_elliptic(const double time, Unknowns &unknowns)
   {
     for (Signal &signal : signals)
-      {
-        signal.is_held     = system.evolves(signal.unknown);
-        signal.is_unsolved = true;
-        signal.scale       = 0;
-      }
+      restart(signal, system.evolves(signal.unknown));
     return solve(time, unknowns);
   }
 
@@ -101,9 +107,7 @@ namespace coalesce
             range_of(present, mesh).lowest >= 0 &&
             range_of(past, mesh).lowest >= 0)
           set_history(0);
-        signal.is_held     = false;
-        signal.is_unsolved = true;
-        signal.scale       = 0;
+        restart(signal, false);
       }
   }
 
@@ -141,7 +145,7 @@ namespace coalesce
   }
 
   void
-  Signals::find_increment(Signal             &signal,
+  Signals::find_increment(const Signal       &signal,
                           const double        loss,
                           const bool          is_damped,
                           const double *const values)
@@ -150,8 +154,6 @@ namespace coalesce
     const double      diffusivity =
       system.equation(signal.unknown).diffusion.coefficient;
     const double scale = diffusivity > 0 ? 1 / diffusivity : 1;
-    signal.stiffness =
-      loss + (is_damped ? range_of(damping.data(), mesh).highest : 0);
     if (is_damped)
       kernels::affine(
         damping.data(), scale, scale * loss, n, coefficient.data());
@@ -178,11 +180,126 @@ namespace coalesce
                       increment.data());
   }
 
+  void
+  Signals::find_linear_residual(const Signal       &signal,
+                                const double        time,
+                                const double *const values)
+  {
+    kernels::combine(1,
+                     signal.history.data(),
+                     -signal.inertia,
+                     values,
+                     mesh.n_local_cells,
+                     residual.data());
+    system.add_linear_terms(signal.unknown,
+                            values,
+                            values,
+                            system.wall_values(signal.unknown, time),
+                            residual.data());
+  }
+
   bool
+  Signals::keeps_sign(const Signal   &signal,
+                      const double    time,
+                      const Unknowns &next)
+  {
+    const std::size_t k      = signal.unknown;
+    const bool has_mean_zero = system.equation(k).diffusion.coefficient > 0 &&
+                               system.solver(k).is_singular();
+    return !has_mean_zero &&
+           range_of(signal.history.data(), mesh).lowest >= 0 &&
+           system.keeps_sign(k, next, time);
+  }
+
+  /// Each cell's own equation is solved exactly, with its neighbors held. The
+  /// source is then linearized at that root, where it has a slope even at a
+  /// jump. For an obstacle problem, this is the primal-dual active set method.
+  bool
+  Signals::solve_rough(Signal      &signal,
+                       const double time,
+                       const double least,
+                       Unknowns    &next)
+  {
+    // In units of the diagonal. That pins a cell, and still lets conjugate
+    // gradients converge.
+    constexpr double steepest_loss = 1e3;
+
+    // A cell that has stepped over a steep part of its source keeps the secant
+    // as its slope, or it would step back and forth. That fades by this factor.
+    constexpr double fading = 0.85;
+
+    // The edge of a region without signal moves by a cell in each iteration.
+    const double most_iterations =
+      200 + 2 * std::pow(mesh.n_cells, 1. / mesh.dimension);
+
+    const std::size_t n        = mesh.n_local_cells;
+    const std::size_t k        = signal.unknown;
+    const Equation   &equation = system.equation(k);
+    double *const     values   = next[k].begin();
+    const double      loss     = signal.inertia + equation.decay;
+    const double      diagonal =
+      loss + equation.diffusion.coefficient * mesh.laplace_rate();
+    const auto source = [&](const double *const s, double *const result) {
+      system.source(k)->evaluate_with(k, s, next, time, result);
+    };
+
+    CellRoots           cells;
+    CellRoots           last;
+    std::vector<double> without_source(n);
+    std::vector<double> secants(n);
+    coefficient.resize(n);
+    damping.resize(n);
+    for (unsigned int iteration = 0; iteration < most_iterations; ++iteration)
+      {
+        find_linear_residual(signal, time, values);
+        kernels::combine(
+          1, values, 1 / diagonal, residual.data(), n, without_source.data());
+        double size = largest_magnitude(range_of(without_source.data(), mesh));
+        size        = size > 0 ? size : signal.largest_source / diagonal;
+        const double accuracy = tolerance * size / 100 + 1e-300;
+        std::swap(cells, last);
+        if (MPI::logical_or(
+              !cells.find(
+                source, without_source, diagonal, least, accuracy / 10),
+              mesh.communicator.get()))
+          return false;
+
+        for (std::size_t i = 0; i < n; ++i)
+          {
+            secants[i] *= fading;
+            if (iteration > 0 &&
+                std::abs(cells.roots[i] - last.roots[i]) > accuracy)
+              if (const double secant = (last.values[i] - cells.values[i]) /
+                                        (cells.roots[i] - last.roots[i]);
+                  secant > 2 * std::max(cells.losses[i], last.losses[i]))
+                secants[i] = std::max(secants[i], secant);
+            damping[i] = std::min(std::max(cells.losses[i], secants[i]),
+                                  steepest_loss * diagonal);
+            residual[i] =
+              (1 + damping[i] / diagonal) * (residual[i] + cells.values[i]);
+          }
+        find_increment(signal, loss, true, values);
+        if (largest_magnitude(range_of(increment.data(), mesh)) <= accuracy)
+          {
+            std::copy(cells.roots.begin(), cells.roots.end(), values);
+            system.source(k)->evaluate_into(next,
+                                            time,
+                                            signal.assumed_source.data());
+            return true;
+          }
+        kernels::add(increment.data(), n, values);
+      }
+    return false;
+  }
+
+  Signals::Outcome
   Signals::improve(Signal &signal, const double time, Unknowns &next)
   {
     // The relative rounding error of a residual.
     constexpr double rounding = 1e-13;
+
+    // A smooth source needs no more.
+    constexpr unsigned int most_plain_sweeps = 8;
 
     const std::size_t   n      = mesh.n_local_cells;
     const std::size_t   k      = signal.unknown;
@@ -192,42 +309,68 @@ namespace coalesce
       system.averages(term.evaluate(system.samples(next), time));
     if (signal.is_unsolved)
       {
-        kernels::combine(1,
-                         signal.history.data(),
-                         -signal.inertia,
-                         values,
-                         n,
-                         residual.data());
+        find_linear_residual(signal, time, values);
         kernels::add(source, n, residual.data());
-        system.add_linear_terms(
-          k, values, values, system.wall_values(k, time), residual.data());
       }
     else
       kernels::combine(
         1, source, -1, signal.assumed_source.data(), n, residual.data());
 
+    // The first residual may be far above the source, beside a wall's value.
     const double size = largest_magnitude(range_of(residual.data(), mesh));
-    signal.scale      = std::max(signal.scale, size);
-    if (!signal.is_unsolved &&
-        size <= tolerance * signal.scale +
-                  rounding * (largest_magnitude(term.range) +
-                              signal.stiffness *
-                                largest_magnitude(range_of(values, mesh))))
-      return false;
+    signal.largest_residual = std::max(signal.largest_residual, size);
+    signal.largest_source =
+      std::max(signal.largest_source, largest_magnitude(term.range));
+    if (!std::exchange(signal.is_unsolved, false) &&
+        size <=
+          tolerance * std::min(signal.largest_residual, signal.largest_source) +
+            rounding * (largest_magnitude(term.range) + signal.largest_term))
+      return Outcome::unchanged;
 
-    const bool is_damped = term.uses(k);
+    const bool is_damped        = term.uses(k);
+    const bool is_finite_volume = &system.samples(next) == &next;
+    const bool may_be_rough =
+      is_finite_volume && is_damped && !term.is_polynomial();
+    const bool was_non_negative = range_of(values, mesh).lowest >= 0;
+    const auto least_value      = [&] {
+      return was_non_negative && keeps_sign(signal, time, next) ? 0 : -HUGE_VAL;
+    };
+    signal.is_rough = signal.is_rough ||
+                      (may_be_rough && ++signal.n_sweeps > most_plain_sweeps);
+    if (signal.is_rough)
+      return solve_rough(signal, time, least_value(), next) ? Outcome::changed :
+                                                              Outcome::failed;
+
+    const double loss = signal.inertia + system.equation(k).decay;
     if (is_damped)
       find_damping(k, time, system.samples(next));
-    find_increment(
-      signal, signal.inertia + system.equation(k).decay, is_damped, values);
-
+    find_increment(signal, loss, is_damped, values);
     kernels::add(increment.data(), n, values);
     std::copy_n(source, n, signal.assumed_source.begin());
-    for (std::size_t i = 0; i < n && is_damped; ++i)
-      signal.assumed_source[i] -= damping[i] * increment[i];
-    signal.is_unsolved = false;
+
+    const kernels::Extrema range = range_of(values, mesh);
+    signal.largest_term          = loss * largest_magnitude(range);
+    if (is_damped)
+      {
+        for (std::size_t i = 0; i < n; ++i)
+          signal.assumed_source[i] -= damping[i] * increment[i];
+        kernels::multiply(damping.data(), values, n, damping.data());
+        signal.largest_term +=
+          largest_magnitude(range_of(damping.data(), mesh));
+      }
+
+    // The solution is not negative then, so zero is nearer to it. More than the
+    // error of the linear solve means that the linearization has failed.
+    if (range.lowest < 0 && least_value() == 0)
+      {
+        std::replace_if(
+          values, values + n, [](const double s) { return s < 0; }, 0.);
+        signal.is_rough = signal.is_unsolved =
+          is_finite_volume && is_damped &&
+          -range.lowest > tolerance * range.highest;
+      }
     system.resample(k, next);
-    return true;
+    return Outcome::changed;
   }
 
   bool
@@ -235,15 +378,23 @@ namespace coalesce
   {
     // Beyond this, a shorter step is cheaper.
     constexpr unsigned int most_sweeps = 200;
+    for (Signal &signal : signals)
+      signal.n_sweeps = 0;
     for (unsigned int sweep = 0; sweep < most_sweeps; ++sweep)
       {
         bool has_changed_a_source = false;
         for (Signal &signal : signals)
-          if (!signal.is_held && improve(signal, time, next))
+          {
+            const Outcome outcome =
+              signal.is_held ? Outcome::unchanged : improve(signal, time, next);
+            if (outcome == Outcome::failed)
+              return false;
             for (const Signal &other : signals)
               has_changed_a_source =
                 has_changed_a_source ||
-                system.source(other.unknown)->uses(signal.unknown);
+                (outcome == Outcome::changed &&
+                 system.source(other.unknown)->uses(signal.unknown));
+          }
         if (!has_changed_a_source)
           return true;
       }

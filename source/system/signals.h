@@ -7,7 +7,9 @@ namespace coalesce
   /// Implicit solves for the signals of a system. A step is one of BDF2, which
   /// is L-stable and has the elliptic equation as its limit for the time scale
   /// 0. The signals are swept in turn, each with its source linearized in
-  /// itself, until no source changes. All members are collective.
+  /// itself, until no source changes. A signal that this does not suit is
+  /// solved for by a semismooth Newton method. One that its equation keeps
+  /// non-negative stays so. All members are collective.
   class Signals
   {
   public:
@@ -56,20 +58,53 @@ namespace coalesce
       std::vector<double> assumed_source = {};
       bool                is_unsolved    = true;
 
-      /// The largest residual of this step.
-      double scale = 0;
+      /// The largest residual and the largest source of this step.
+      double largest_residual = 0;
+      double largest_source   = 0;
 
-      /// The largest factor of S in its last solve, which rounding errors in S
-      /// are multiplied by.
-      double stiffness = 0;
+      /// The largest term in S of its last solve, which has rounding errors.
+      double largest_term = 0;
+
+      /// Those of the present solve().
+      unsigned int n_sweeps = 0;
+
+      /// Whether the linearization of its source has failed in this step.
+      bool is_rough = false;
 
       /// While set, the signal keeps its values.
       bool is_held = false;
     };
 
-    /// Returns whether the signal had to change.
+    enum class Outcome
+    {
+      unchanged,
+      changed,
+      failed
+    };
+
+    /// Forget the last solution of a signal.
+    static void
+    restart(Signal &signal, bool is_held);
+
+    /// Set the `residual` to that of the step's equation without its source.
+    void
+    find_linear_residual(const Signal &signal,
+                         double        time,
+                         const double *values);
+
+    /// Whether the step's equation keeps a signal non-negative.
     bool
+    keeps_sign(const Signal &signal, double time, const Unknowns &next);
+
+    /// One sweep for one signal.
+    Outcome
     improve(Signal &signal, double time, Unknowns &next);
+
+    /// Solve the equation of a signal whose source may have a jump or an
+    /// infinite slope, for values of at least @p least. Returns whether that
+    /// has converged.
+    bool
+    solve_rough(Signal &signal, double time, double least, Unknowns &next);
 
     /// Set `damping` to the rate at which the source takes from its signal.
     void
@@ -78,7 +113,7 @@ namespace coalesce
     /// Solve (loss + damping - D Laplace) increment = residual, which is
     /// changed.
     void
-    find_increment(Signal       &signal,
+    find_increment(const Signal &signal,
                    double        loss,
                    bool          is_damped,
                    const double *values);
