@@ -123,12 +123,12 @@ namespace coalesce
     const bool   is_second = stage == Stage::second;
     const double share     = is_second ? dt / 2 : dt;
     for (std::size_t k = 0; k < system.n_species; ++k)
-      if (const auto &mobility = system.velocities[k].mobility;
-          system.diffusions[k] && !treatment.is_stiff_part_implicit[k] &&
-          !system.diffusions[k]->add_explicitly(share,
-                                                source[k].begin(),
-                                                mobility && mobility->uses(k),
-                                                result[k].begin()))
+      if (system.diffusions[k] && !treatment.is_stiff_part_implicit[k] &&
+          !system.diffusions[k]->add_explicitly(
+            share,
+            source[k].begin(),
+            system.velocities[k].keeps_density_bounded,
+            result[k].begin()))
         return Outcome::too_long;
 
     has_local_part_jumped = false;

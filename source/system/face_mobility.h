@@ -70,6 +70,54 @@ namespace coalesce
       wave_factor = range_of(sums.data(), context.mesh).highest;
     }
 
+    /// Whether the species can have no Dirac mass among these @p unknowns. One
+    /// moves with the limit of M for an infinite density, so M must have such a
+    /// limit, and not zero.
+    bool
+    bounds_density(const Unknowns &unknowns, const double time)
+    {
+      // Far above any density, and with fourth powers that are finite.
+      constexpr std::array<double, 2> huge_densities = {1e50, 1e75};
+      constexpr double                agreement      = 1e-3;
+
+      if (!term.uses(own))
+        return false;
+      if (is_bounding && !term.can_change_with_others(own))
+        return *is_bounding;
+
+      const std::size_t                  n = slopes.size();
+      std::array<std::vector<double>, 2> limits;
+      for (std::size_t k = 0; k < limits.size(); ++k)
+        {
+          limits[k].resize(n);
+          std::fill(slopes.begin(), slopes.end(), huge_densities[k]);
+          term.evaluate_with(
+            own, slopes.data(), unknowns, time, limits[k].data());
+          if (range_of(limits[k].data(), context.mesh).lowest < 0)
+            return is_bounding.emplace(true);
+        }
+
+      // Where other terms switch M off, it may be zero.
+      const bool differs =
+        !std::equal(limits[0].begin(),
+                    limits[0].end(),
+                    limits[1].begin(),
+                    [](const double first, const double second) {
+                      return std::abs(first - second) <= agreement * first;
+                    });
+      std::fill(slopes.begin(), slopes.end(), 0.);
+      term.evaluate_with(own, slopes.data(), unknowns, time, limits[0].data());
+      const bool vanishes =
+        !std::equal(limits[0].begin(),
+                    limits[0].end(),
+                    limits[1].begin(),
+                    [](const double empty, const double full) {
+                      return empty == 0 || full > 0;
+                    });
+      return is_bounding.emplace(
+        MPI::logical_or(differs || vanishes, context.mesh.communicator.get()));
+    }
+
     /// How far the last evaluation found a cell past its full state, relative
     /// to the `wave_factor`.
     double
@@ -97,5 +145,8 @@ namespace coalesce
     std::size_t               own;
     bool                      rises = false;
     std::vector<double>       slopes;
+
+    /// The last result of bounds_density().
+    std::optional<bool> is_bounding;
   };
 } // namespace coalesce

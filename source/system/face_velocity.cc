@@ -20,8 +20,6 @@ namespace coalesce
       fields.emplace_back(drift, context, scheme, gradients, warnings);
     if (mobility)
       face_mobility.emplace(*mobility, own, context, scheme);
-    keeps_density_bounded =
-      (mobility && mobility->uses(own)) || (pressure && pressure->uses(own));
     if (drifts.size() == 1 && equation.drifts[0].factor.value == 1. &&
         !mobility && !pressure)
       return;
@@ -32,13 +30,10 @@ namespace coalesce
       std::all_of(drifts.begin(), drifts.end(), [](const Drift &drift) {
         return drift.law.slope.has_value();
       });
-    if ((mesh.dimension == 1 || mesh.is_uniform()) && !is_linear &&
-        (is_kinetic || !keeps_density_bounded))
-      {
-        // One entry more gives a rank without cells an array too.
-        cell_velocities.resize(mesh.dimension * mesh.n_local_cells + 1);
-        work.fill(std::vector<double>(mesh.n_local_cells));
-      }
+    has_volpert_means =
+      (mesh.dimension == 1 || mesh.is_uniform()) && !is_linear;
+    if (has_volpert_means)
+      work.fill(std::vector<double>(mesh.n_local_cells));
   }
 
   const FaceVector &
@@ -133,7 +128,15 @@ namespace coalesce
         return;
       }
 
-    std::fill(cell_velocities.begin(), cell_velocities.end(), 0.);
+    keeps_density_bounded =
+      face_mobility && face_mobility->bounds_density(unknowns, time);
+
+    // One entry more gives a rank without cells an array too.
+    cell_velocities.assign(has_volpert_means &&
+                               (is_kinetic || !keeps_density_bounded) ?
+                             mesh.dimension * mesh.n_local_cells + 1 :
+                             0,
+                           0.);
     assemble(unknowns, time);
     for (unsigned int d = 0; d < mesh.dimension && !cell_velocities.empty();
          ++d)

@@ -77,7 +77,7 @@ namespace coalesce
       return sum != nullptr;
     }
 
-    /// Whether the model has no Dirac masses.
+    /// Whether the mobility of the last update() rules out Dirac masses.
     bool keeps_density_bounded = false;
 
     /// Those of the drifts.
@@ -121,8 +121,11 @@ namespace coalesce
     std::unique_ptr<FaceVector> sum;
     std::unique_ptr<FaceVector> part;
 
-    /// With a nonlinear law: the velocities of Dirac masses, axis after axis.
-    /// While the sum is formed, their excess over the faces' mean.
+    /// Whether Dirac masses need velocities of their own, for a nonlinear law.
+    bool has_volpert_means = false;
+
+    /// If so, and if there can be any: the velocities of Dirac masses, axis
+    /// after axis. While the sum is formed, their excess over the faces' mean.
     std::vector<double>                cell_velocities;
     std::array<std::vector<double>, 2> work;
 
