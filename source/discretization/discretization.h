@@ -18,13 +18,19 @@ namespace coalesce
   public:
     virtual ~AdaptiveMesh() = default;
 
-    /// What the @p densities, or signals, ask of each of this rank's cells: 1
-    /// to be halved, -1 to be joined with its siblings, or 0. Nothing, on all
-    /// ranks, if a new mesh is not worth making; unless @p is_eager, that is so
-    /// until a cell is much too coarse.
+    /// A species or a signal that the mesh is to follow. Its error in each cell
+    /// counts by the `weights`, if there are any.
+    struct Guide
+    {
+      const double       *values;
+      std::vector<double> weights = {};
+    };
+
+    /// What the @p guides ask of each of this rank's cells: 1 to be refined, -1
+    /// to be coarsened, or 0. Nothing, on all ranks, if a new mesh is not worth
+    /// making; unless @p is_eager, that is so until a cell is much too coarse.
     virtual std::optional<std::vector<int>>
-    wanted_changes(const std::vector<const double *> &densities,
-                   bool                               is_eager) const = 0;
+    wanted_changes(const std::vector<Guide> &guides, bool is_eager) const = 0;
 
     /// Make such @p changes. The @p arrays of cell averages move to the new
     /// cells, and keep their integrals and signs. All schemes must then be made

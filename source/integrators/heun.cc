@@ -7,10 +7,12 @@ namespace coalesce
 {
   HeunSteps::HeunSteps(FiniteVolumeSystem &system,
                        Trajectory         &trajectory,
-                       const double        cfl_number)
+                       const double        cfl_number,
+                       const bool          is_alone)
     : system(system)
     , trajectory(trajectory)
     , cfl_number(cfl_number)
+    , is_alone(is_alone)
     , stages(system)
     , has_one_stage(system.is_fused && !stages.has_stiff_part() &&
                     system.fluxes.scheme != Scheme::second_order)
@@ -95,6 +97,22 @@ namespace coalesce
         step * stages.rates.stiff[k] > worthwhile_ratio;
   }
 
+  bool
+  HeunSteps::amplifies_solver_errors(const double time)
+  {
+    // The rate of the local part bounds that of growth.
+    if (!(stages.rates.local * system.horizon >
+          std::log(Amplification::of_solver_errors)))
+      return false;
+    const std::vector<Amplification> amplifications =
+      system.amplifications(trajectory.now, time);
+    for (std::size_t k = 0; k < system.n_species; ++k)
+      if (treatment.is_stiff_part_implicit[k] &&
+          amplifications[k].largest > Amplification::of_solver_errors)
+        return true;
+    return false;
+  }
+
   double
   HeunSteps::plan_fused(const Step &wanted)
   {
@@ -108,7 +126,7 @@ namespace coalesce
 
     stages.prepare(trajectory.now, wanted.time, true);
     const double stable = std::min(stable_step(), wanted.length);
-    require_progress(stable_step(), wanted.time_left);
+    require_progress(stable_step(), is_alone ? wanted.time_left : 0);
     if (!stages.has_stiff_part())
       return stable;
     return std::min(stable,
@@ -127,14 +145,24 @@ namespace coalesce
     is_examined = stages.needs_measuring() || monitor->is_due();
     stages.prepare(trajectory.now, wanted.time, is_examined);
     choose_treatment(wanted);
+    std::vector<bool> &is_implicit = treatment.is_stiff_part_implicit;
+    const bool         must_be_explicit =
+      std::find(is_implicit.begin(), is_implicit.end(), true) !=
+        is_implicit.end() &&
+      amplifies_solver_errors(wanted.time);
+    if (must_be_explicit)
+      is_implicit.assign(system.n_species, false);
     is_at_limit = true;
     if (wanted.is_fixed)
-      return stages.admits(wanted.length) ? HUGE_VAL : 0;
+      return !stages.admits(wanted.length) ? 0 :
+             must_be_explicit              ? stable_step() :
+                                             HUGE_VAL;
 
-    const double stable = stable_step();
-    if (wanted.time_left > limits::time_steps * stable)
+    const double stable   = stable_step();
+    const double to_cover = is_alone ? wanted.time_left : 0;
+    if (to_cover > limits::time_steps * stable)
       blame();
-    require_progress(stable, wanted.time_left);
+    require_progress(stable, to_cover);
     const double gradual = trajectory.last_dt > 0 ?
                              monitor->greatest_growth() * trajectory.last_dt :
                              HUGE_VAL;

@@ -17,9 +17,12 @@ namespace coalesce
   class HeunSteps final : public StepMethod
   {
   public:
+    /// If it @p is_alone, steps that would never reach the next output are an
+    /// error.
     HeunSteps(FiniteVolumeSystem &system,
               Trajectory         &trajectory,
-              double              cfl_number);
+              double              cfl_number,
+              bool                is_alone);
 
     /// The longest step that the transport allows at present. Unless the step
     /// @p is_fixed, there is a margin for the change of the velocities.
@@ -65,6 +68,11 @@ namespace coalesce
     void
     choose_treatment(const Step &wanted);
 
+    /// Whether the errors of an implicit stiff part would grow, ahead of a
+    /// front.
+    bool
+    amplifies_solver_errors(double time);
+
     /// As plan(), for a fused system.
     double
     plan_fused(const Step &wanted);
@@ -80,6 +88,7 @@ namespace coalesce
     FiniteVolumeSystem &system;
     Trajectory         &trajectory;
     const double        cfl_number;
+    const bool          is_alone;
     EulerStages         stages;
 
     /// Whether a step is a single forward Euler step, and whether it overwrites

@@ -10,8 +10,7 @@ namespace coalesce
     phi_functions(const double z)
     {
       // Near zero the recursion cancels, and the series takes its place. Far
-      // from
-      // it, exp(z) is lost beside 1.
+      // from it, exp(z) is lost beside 1.
       constexpr double series_limit = -0.25;
       constexpr double exp_limit    = -40;
       if (z < series_limit)
@@ -38,27 +37,23 @@ namespace coalesce
     }
   } // namespace
 
-  HighOrderSteps::HighOrderSteps(const System          &system,
-                                 const Discretization  &mesh,
+  HighOrderSteps::HighOrderSteps(FiniteVolumeSystem    &system,
                                  const LongStepSchemes &schemes,
                                  Trajectory            &trajectory,
-                                 const Sections::Time  &settings,
-                                 const unsigned int    &revision)
+                                 const Sections::Time  &settings)
     : settings(settings)
     , trajectory(trajectory)
-    , revision(revision)
-    , mesh(mesh)
+    , system(system)
+    , mesh(system.mesh)
     , schemes(schemes)
     , scheme(schemes.make_smooth_scheme())
-    , equations(system, mesh, *scheme)
+    , equations(system.statement, mesh, *scheme)
     , cells(mesh.n_local_cells)
   {
     rule          = long_step_rule(4);
     description   = "high order while smooth; else ";
     title         = "Of high order";
     start_message = "the solution is smooth, and high order takes over";
-    stop_message  = "the solution is not smooth on this mesh, and high order "
-                    "switches to second order";
 
     for (std::size_t k = 0; k < equations.size(); ++k)
       if (equations.evolves(k))
@@ -200,7 +195,9 @@ namespace coalesce
   {
     if (one.is_spectral)
       scheme->from_modes(modes.data(), cells.data());
-    return mesh.norm(one.is_spectral ? cells.data() : modes.data());
+    else
+      cells = modes;
+    return amplifications[one.unknown].norm_of(cells.data(), mesh);
   }
 
   /// With N at the result in the place of the fourth stage's, the method would
@@ -255,7 +252,12 @@ namespace coalesce
                              (one.is_spectral ? cells : one.change).data(),
                              cells.size(),
                              values);
-            if (stage == 3 && one.unknown < equations.context.n_species)
+            if (stage == 3 &&
+                (one.unknown < equations.n_species ||
+                 (range_of(values, mesh).lowest < 0 &&
+                  range_of(state[one.unknown].begin(), mesh).lowest >= 0 &&
+                  equations.keeps_sign(one.unknown, state, time) &&
+                  equations.keeps_sign(one.unknown, next, time + dt))))
               lack = std::max(lack,
                               schemes.correct_fluxes(values) /
                                 (mesh.norm(values) + 1e-300));
@@ -302,6 +304,22 @@ namespace coalesce
     constexpr double roughness_to_resume = 0.5;
     const Unknowns  &state               = trajectory.now;
     n_failures                           = 0;
+    amplifications                       = system.amplifications(state, time);
+    const bool invades =
+      largest_factor(amplifications) > Amplification::of_rounding_errors;
+    stop_message =
+      !invades ?
+        "the solution is not smooth on this mesh, and high order switches to "
+        "second order" :
+        "rounding errors would grow ahead of a front, and high order switches "
+        "to second order" +
+          std::string(
+            time > 0 ?
+              "; if End time has been raised, run again from the start" :
+              "");
+    if (invades)
+      return false;
+    const unsigned int revision = system.context.revision;
     if (!continues && roughness(state) > (time == 0 ? 1 : roughness_to_resume))
       return false;
     if (std::exchange(equations.context.revision, revision) != revision ||

@@ -2,6 +2,7 @@
 
 #include "integrators/step_method.h"
 #include "integrators/trajectory.h"
+#include "system/finite_volume_system.h"
 #include "system/smooth_system.h"
 
 namespace coalesce
@@ -12,12 +13,10 @@ namespace coalesce
   class HighOrderSteps final : public PreferredMethod
   {
   public:
-    HighOrderSteps(const System          &system,
-                   const Discretization  &mesh,
+    HighOrderSteps(FiniteVolumeSystem    &system,
                    const LongStepSchemes &schemes,
                    Trajectory            &trajectory,
-                   const Sections::Time  &settings,
-                   const unsigned int    &revision);
+                   const Sections::Time  &settings);
 
     void
     improve_start() override;
@@ -99,15 +98,18 @@ namespace coalesce
     double
     error_of(Series &one, const Unknowns &state);
 
-    /// The norm of the function with these @p modes.
+    /// The norm of the function with these @p modes, as an error.
     double
     norm_of(const Series &one, const AlignedArray &modes);
 
     const Sections::Time settings;
     Trajectory          &trajectory;
 
-    /// That of the coefficients; see CoefficientContext.
-    const unsigned int &revision;
+    /// The same equations, for what needs no high order.
+    FiniteVolumeSystem &system;
+
+    /// At the start of the step.
+    std::vector<Amplification> amplifications;
 
     const Discretization               &mesh;
     const LongStepSchemes              &schemes;

@@ -22,7 +22,6 @@ namespace coalesce
       , trajectory(trajectory)
       , tolerance(tolerance)
       , solver(system, schemes, tolerance)
-
       , next(make_unknowns(mesh, system.size()))
     {
       rule        = long_step_rule(3);
@@ -36,11 +35,13 @@ namespace coalesce
                const double time_left,
                const bool   continues) override
     {
-      // Steps start at this share of the time, or they would damp a small
-      // disturbance that should grow.
-      constexpr double first_share = 1e-6;
+      // That of a peak or a front that is some six cells wide.
+      constexpr double rough = 0.1;
 
       const Unknowns &now = trajectory.now;
+      amplifications      = system.amplifications(now, time);
+      if (largest_factor(amplifications) > Amplification::of_rounding_errors)
+        return false;
       if (!continues)
         past_steps = {};
       system.update_velocities(now, time, mesh.all_cells);
@@ -55,7 +56,7 @@ namespace coalesce
           const double *const density = now[k].begin();
           const double        rate    = system.explicit_rate(k, now, time);
           explicit_rate               = std::max(explicit_rate, rate);
-          if (rate > 0 && system.is_rough(k, now))
+          if (rate > 0 && system.roughness(k, now) > rough)
             {
               starts_rough = true;
               shortest_step =
@@ -113,7 +114,7 @@ namespace coalesce
       const double correction = *lack / (correction_share * tolerance);
       if (step.is_fixed)
         return {correction <= 1, correction};
-      return {true, std::max(correction, error_of(step.length, weight))};
+      return {true, std::max(correction, error_of(step, weight))};
     }
 
     void
@@ -155,6 +156,10 @@ namespace coalesce
     }
 
   private:
+    /// Steps start at this share of the time, or they would damp a small
+    /// disturbance that should grow.
+    static constexpr double first_share = 1e-6;
+
     /// Set the `predicted` state and the solver's history, and return the
     /// weight of F.
     double
@@ -196,8 +201,10 @@ namespace coalesce
     /// Milne's estimate, from the distance between the result and the
     /// prediction.
     double
-    error_of(const double dt, const double weight) const
+    error_of(const Step &step, const double weight)
     {
+      const double dt = step.length;
+
       // The limiters make the rates of a rough state jitter, however slowly it
       // moves. Its error is to be small beside a shift by this part of a cell.
       constexpr double rough_shift = 0.1;
@@ -217,12 +224,22 @@ namespace coalesce
               starts_rough ? rough_shift * mesh.variation(result) :
                      earlier > 0 ? mesh.distance(result, trajectory.now[k].begin()) :
                                    HUGE_VAL;
+            predicted[k] -= next[k];
             error =
               std::max(error,
-                       share * mesh.distance(result, predicted[k].begin()) /
+                       share *
+                         amplifications[k].norm_of(predicted[k].begin(), mesh) /
                          allowed_error(tolerance,
                                        std::max(size, mesh.norm(result)),
                                        change));
+          }
+        else if (system.evolves(k) && mesh.norm(next[k].begin()) > 0)
+          {
+            // What starts from nothing has no scale of its own, and begins as
+            // the run does.
+            error =
+              std::max(error,
+                       dt / (2 * first_share * (step.time + step.time_left)));
           }
       return error;
     }
@@ -244,6 +261,8 @@ namespace coalesce
     bool                starts_rough  = false;
     double              explicit_rate = 0;
     std::vector<double> overfills;
+
+    std::vector<Amplification> amplifications;
 
     /// A shorter step is better explicit.
     double shortest_step = 0;

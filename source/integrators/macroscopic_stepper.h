@@ -40,10 +40,8 @@ namespace coalesce
     check_steps() override
     {
       // The transport does not limit the steps of a preferred method.
-      Sections::Time explicit_steps = data.time;
-      if (controller->preferred)
-        explicit_steps.time_step = 0;
-      check_time_step(explicit_steps, first_limit);
+      check_time_step(data.time,
+                      controller->preferred ? HUGE_VAL : first_limit);
     }
 
     const FunctionTable *

@@ -24,6 +24,17 @@ namespace coalesce
              settings.dimension == 1            ? 256 :
                                                   8;
     }
+
+    std::vector<AdaptiveMesh::Guide>
+    guides_of(const Unknowns            &unknowns,
+              std::vector<Amplification> amplifications)
+    {
+      std::vector<AdaptiveMesh::Guide> guides;
+      for (std::size_t k = 0; k < unknowns.size(); ++k)
+        guides.push_back(
+          {unknowns[k].begin(), std::move(amplifications[k].factors)});
+      return guides;
+    }
   } // namespace
 
   Simulator::Simulator(Settings        given_settings,
@@ -54,22 +65,21 @@ namespace coalesce
     mesh = make_discretization(settings.mesh, settings.dimension, communicator);
   }
 
-  std::vector<std::vector<double>>
-  Simulator::initial_guides() const
+  Unknowns
+  Simulator::initial_unknowns() const
   {
-    std::vector<std::string>         repeated_warnings;
-    std::vector<std::vector<double>> guides =
-      initial_densities(settings, *mesh, initial_tables, repeated_warnings);
-
-    Unknowns densities;
-    densities.reserve(guides.size());
-    for (const std::vector<double> &values : guides)
-      densities.push_back(as_vector(*mesh, values));
+    std::vector<std::string> repeated_warnings;
+    Unknowns                 unknowns;
+    for (const std::vector<double> &values :
+         initial_densities(settings, *mesh, initial_tables, repeated_warnings))
+      unknowns.push_back(as_vector(*mesh, values));
     for (const Equation &equation : system.equations())
-      if (equation.initial_value)
-        guides.push_back(
-          initial_values(*equation.initial_value, system, *mesh, densities));
-    return guides;
+      if (!equation.is_species)
+        unknowns.push_back(as_vector(
+          *mesh,
+          initial_values(
+            equation.initial_value.value_or(0), system, *mesh, unknowns)));
+    return unknowns;
   }
 
   /// Each new mesh gets the true averages, and not those of the last.
@@ -81,11 +91,12 @@ namespace coalesce
                                 pass < settings.mesh.adaptivity.levels + 2;
          ++pass)
       {
-        const std::vector<std::vector<double>> guides = initial_guides();
-        std::vector<const double *>            arrays(guides.size());
-        for (std::size_t k = 0; k < guides.size(); ++k)
-          arrays[k] = guides[k].data();
-        const auto changes = mesh->adaptive()->wanted_changes(arrays, true);
+        const Unknowns unknowns = initial_unknowns();
+        const auto     changes  = mesh->adaptive()->wanted_changes(
+          guides_of(unknowns,
+                    find_initial_amplifications(
+                      system, *mesh, unknowns, settings.time.end_time)),
+          true);
         if (!changes)
           return;
         mesh->adaptive()->change_levels(*changes, nothing_to_keep);
@@ -111,11 +122,12 @@ namespace coalesce
     // Making a mesh takes as long as some twenty steps.
     if (mesh->adaptive() == nullptr || clock.step() % 4 != 3)
       return;
-    std::vector<const double *> guides(system.equations().size());
-    for (std::size_t k = 0; k < guides.size(); ++k)
-      guides[k] = stepper->unknown(k);
-    const auto changes =
-      mesh->adaptive()->wanted_changes(guides, clock.step() % 32 == 31);
+    auto           &on_mesh  = dynamic_cast<SystemStepper &>(*stepper);
+    const Unknowns &unknowns = on_mesh.trajectory.now;
+    const auto      changes  = mesh->adaptive()->wanted_changes(
+      guides_of(unknowns,
+                on_mesh.system.amplifications(unknowns, clock.time())),
+      clock.step() % 32 == 31);
     if (!changes)
       return;
 

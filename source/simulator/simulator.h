@@ -80,9 +80,10 @@ namespace coalesce
   private:
     void
     make_grid();
-    /// What the mesh is to follow: the densities and the signals.
-    std::vector<std::vector<double>>
-    initial_guides() const;
+
+    /// The densities, and the signals before any is solved for.
+    Unknowns
+    initial_unknowns() const;
 
     void
     refine_initial_mesh();

@@ -29,6 +29,7 @@ namespace coalesce
     : DiscreteSystem(system, mesh)
     , is_fused(data.allows_fused_path && is_single_aggregation(system))
     , fluxes(finite_volume_fluxes(data.macroscopic))
+    , horizon(data.time.end_time > 0 ? data.time.end_time : HUGE_VAL)
     , diffusions(n_species)
     , sources(*this)
     , signals(*this, sweep_tolerance)
@@ -128,13 +129,12 @@ namespace coalesce
            mesh.laplace_rate() * diffusivity(index, state);
   }
 
-  bool
-  FiniteVolumeSystem::is_rough(const std::size_t index, const Unknowns &state)
+  double
+  FiniteVolumeSystem::roughness(const std::size_t index, const Unknowns &state)
   {
-    // Second differences are then at least this share of the first ones. The
-    // share of the mass keeps the rounding in a constant state from counting.
-    constexpr double rough_share = 0.1;
-    constexpr double rounding    = 1e-9;
+    // This share of the mass keeps the rounding in a constant state from
+    // counting.
+    constexpr double rounding = 1e-8;
 
     if (!diffusions[index] && !laplacian)
       laplacian = mesh.make_diffusion({});
@@ -142,9 +142,10 @@ namespace coalesce
     AlignedArray        curvature(mesh.n_local_cells);
     (diffusions[index] ? solver(index) : *laplacian)
       .add_laplacian(1, density, nullptr, curvature.data());
-    return mesh.norm(curvature.data()) >
-           mesh.laplace_rate() * (rough_share * mesh.variation(density) +
-                                  rounding * mesh.norm(density));
+    return mesh.norm(curvature.data()) /
+           (mesh.laplace_rate() *
+              (mesh.variation(density) + rounding * mesh.norm(density)) +
+            1e-300);
   }
 
   std::vector<double>

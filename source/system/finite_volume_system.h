@@ -2,6 +2,7 @@
 
 #include "operators/diffusion_stages.h"
 #include "system/advection.h"
+#include "system/amplification.h"
 #include "system/methods.h"
 #include "system/signals.h"
 #include "system/sources.h"
@@ -81,10 +82,22 @@ namespace coalesce
     double
     explicit_rate(std::size_t index, const Unknowns &state, double time);
 
-    /// Whether a species has a peak or a front that is some six cells wide or
-    /// less.
-    bool
-    is_rough(std::size_t index, const Unknowns &state);
+    /// The second differences of a species over its first ones. That is k dx/2
+    /// for a wave number k, and near 1 for a jump or a Dirac mass.
+    double
+    roughness(std::size_t index, const Unknowns &state);
+
+    std::vector<Amplification>
+    amplifications(const Unknowns &state, const double time)
+    {
+      return find_amplifications(
+        statement,
+        mesh,
+        [this](const std::size_t k) { return source(k); },
+        state,
+        time,
+        horizon);
+    }
 
     /// For each species, how far a cell is past the density at which its
     /// mobility vanishes: in the @p state, or if that is null at the last
@@ -119,6 +132,9 @@ namespace coalesce
 
     const Sections::Macroscopic fluxes;
 
+    /// The time at which the run ends; infinite if that is not known.
+    double horizon;
+
     /// One for each species. The diffusion is null if there is none.
     std::deque<FaceVelocity>                      velocities;
     std::deque<Advection>                         advections;
@@ -140,7 +156,7 @@ namespace coalesce
     std::vector<std::unique_ptr<DiffusionScheme>> signal_schemes;
     Gradients                                     gradients;
 
-    /// For is_rough() of species that do not diffuse; null until it is needed.
+    /// For roughness() of species that do not diffuse; null until it is needed.
     std::unique_ptr<HelmholtzSolver> laplacian;
 
     /// Null unless the system is_fused.

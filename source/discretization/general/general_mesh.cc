@@ -25,9 +25,10 @@ namespace coalesce
     raise_levels(const Stencil<dim>        &stencil,
                  const std::vector<double> &levels,
                  const Sections::Mesh      &settings,
-                 const double *const        density,
+                 const AdaptiveMesh::Guide &guide,
                  DistributedVector         &wanted)
     {
+      const auto &[density, weights] = guide;
       Reconstruction<dim> linear(stencil);
       linear.fit(density);
       std::vector<double> magnitudes(density, density + stencil.n_owned);
@@ -44,6 +45,7 @@ namespace coalesce
               std::abs(linear.misfit(cell, neighbor.cell)) *
               std::min(stencil.volumes[cell], stencil.volumes[neighbor.cell]) /
               stencil.neighbors[cell].size();
+          misplaced *= weights.empty() ? 1 : weights[cell];
           wanted.local_element(cell) = std::clamp<double>(
             levels[cell] + std::log2(misplaced / allowed) / (dim + 2),
             wanted.local_element(cell),
@@ -88,16 +90,16 @@ namespace coalesce
       }
 
       std::optional<std::vector<int>>
-      wanted_changes(const std::vector<const double *> &densities,
-                     const bool                         is_eager) const override
+      wanted_changes(const std::vector<Guide> &guides,
+                     const bool                is_eager) const override
       {
         const Stencil<dim>       &stencil      = this->stencil;
         const std::vector<double> levels       = this->levels();
         const MPI_Comm            communicator = stencil.communicator.get();
         DistributedVector         wanted(stencil.partitioner);
         std::fill(wanted.begin(), wanted.end(), -HUGE_VAL);
-        for (const double *const density : densities)
-          raise_levels(stencil, levels, settings, density, wanted);
+        for (const Guide &guide : guides)
+          raise_levels(stencil, levels, settings, guide, wanted);
 
         // Mass moves half a cell in a step. A new mesh keeps further ahead of
         // it than it must, and so lasts for a while.
