@@ -26,6 +26,10 @@ namespace coalesce
                                            dim == 2 ? 29 :
                                                       18;
 
+    /// A wall that is refined so much more than the coarsest cells has a
+    /// sixteenth of their error.
+    constexpr unsigned int levels_at_curved_walls = 2;
+
     /// How far the key advances over a cell of this @p level.
     template <int dim>
     std::uint64_t
@@ -88,8 +92,13 @@ namespace coalesce
 
   template <int dim>
   Forest<dim>::Forest(const Sections::Mesh &settings,
-                      const Communicator   &communicator)
-    : communicator(communicator)
+                      const Communicator   &communicator,
+                      const bool            is_nested)
+    : base_level(settings.refinements)
+    , wall_level(base_level + (is_nested ? std::min(settings.adaptivity.levels,
+                                                    levels_at_curved_walls) :
+                                           0))
+    , communicator(communicator)
   {
     if (!settings.geometry)
       {
@@ -140,6 +149,9 @@ namespace coalesce
                               dim * settings.refinements),
                    "Mesh/Refinements");
     distribute(coarse);
+    if (wall_level > base_level && dim > 1)
+      triangulation->signals.pre_refinement.connect(
+        [this] { straighten_cells(); });
     triangulation->refine_global(settings.refinements);
     list_own_cells();
 
@@ -149,6 +161,44 @@ namespace coalesce
         "the " + std::to_string(triangulation->n_global_active_cells()) +
           " cells are too few for " + std::to_string(communicator.size()) +
           " ranks; raise this, or use fewer ranks");
+  }
+
+  template <int dim>
+  unsigned int
+  Forest<dim>::least_level(const std::size_t index) const
+  {
+    const Cell &cell = cells[index];
+    if (dim == 1 || !cell->at_boundary())
+      return base_level;
+    typename Triangulation<dim>::cell_iterator root = cell;
+    while (root->level() > 0)
+      root = root->parent();
+    for (const unsigned int f : cell->face_indices())
+      if (cell->at_boundary(f) &&
+          root->face(f)->manifold_id() != numbers::flat_manifold_id)
+        return wall_level;
+    return base_level;
+  }
+
+  template <int dim>
+  void
+  Forest<dim>::straighten_cells()
+  {
+    for (const auto &cell : triangulation->active_cell_iterators())
+      if (const unsigned int level = cell->level(); level >= base_level)
+        {
+          [[maybe_unused]] const auto straighten = [&](const auto &side) {
+            if (level >= wall_level || !side->at_boundary())
+              side->set_manifold_id(numbers::flat_manifold_id);
+          };
+          cell->set_manifold_id(numbers::flat_manifold_id);
+          if constexpr (dim > 1)
+            for (const auto &face : cell->face_iterators())
+              straighten(face);
+          if constexpr (dim == 3)
+            for (const unsigned int l : cell->line_indices())
+              straighten(cell->line(l));
+        }
   }
 
   template <int dim>

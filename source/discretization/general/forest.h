@@ -22,8 +22,18 @@ namespace coalesce
   public:
     using Cell = typename dealii::Triangulation<dim>::active_cell_iterator;
 
-    /// The geometry of @p settings, with its refinements.
-    Forest(const Sections::Mesh &settings, const Communicator &communicator);
+    /// The geometry of @p settings, with its refinements. If it @p is_nested,
+    /// the cells that adaptivity makes and removes fill their parents exactly.
+    /// Otherwise all new vertices follow the geometry's manifolds.
+    Forest(const Sections::Mesh &settings,
+           const Communicator   &communicator,
+           bool                  is_nested = true);
+
+    /// The level that adaptivity must give one of this rank's cells at the
+    /// start, and keep. It is higher at a curved wall, which no finer cell
+    /// follows.
+    unsigned int
+    least_level(std::size_t cell) const;
 
     Forest(const Forest &) = delete;
     Forest &
@@ -68,6 +78,14 @@ namespace coalesce
 
     void
     list_own_cells();
+
+    /// Take the manifolds off what is to be refined within its straight sides.
+    void
+    straighten_cells();
+
+    /// The level from which on cells are nested, and that for curved walls.
+    unsigned int base_level;
+    unsigned int wall_level;
 
     Communicator communicator;
     bool         is_distributed = false;

@@ -106,8 +106,8 @@ namespace coalesce
         stencil.dilate(wanted, 2);
         bool is_urgent = false;
         for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
-          is_urgent =
-            is_urgent || wanted.local_element(cell) > levels[cell] + 0.5;
+          is_urgent = is_urgent || levels[cell] < forest->least_level(cell) ||
+                      wanted.local_element(cell) > levels[cell] + 0.5;
         is_urgent = MPI::logical_or(is_urgent, communicator);
         if (!is_urgent && !is_eager)
           return {};
@@ -124,9 +124,12 @@ namespace coalesce
         for (std::size_t cell = 0; cell < stencil.n_owned; ++cell)
           {
             const double excess   = wanted.local_element(cell) - levels[cell];
-            const bool   may_join = levels[cell] > settings.refinements &&
+            const bool   may_join = levels[cell] > forest->least_level(cell) &&
                                   finest.local_element(cell) == levels[cell];
-            changes[cell] = excess > 0 ? 1 : may_join && excess < -1.2 ? -1 : 0;
+            changes[cell] =
+              excess > 0 || levels[cell] < forest->least_level(cell) ? 1 :
+              may_join && excess < -1.2                              ? -1 :
+                                                                       0;
             n_changes += changes[cell] > 0 ? 1 : changes[cell] < 0 ? 0.1 : 0;
           }
         if (is_urgent || MPI::sum(n_changes, communicator) >
