@@ -4,8 +4,8 @@
 #include "integrators/kinetic_setup.h"
 #include "integrators/kinetic_stepper.h"
 #include "integrators/macroscopic_stepper.h"
+#include "integrators/resolution_warnings.h"
 #include "kernels/processor.h"
-
 
 namespace coalesce
 {
@@ -116,7 +116,7 @@ namespace coalesce
     // left.
     constexpr unsigned int window      = 2000;
     constexpr double       least_share = 1e-7;
-    if (++stall.n_steps % window != 0 || stall.is_reported)
+    if (n_steps % window != 0 || stall.is_reported)
       return;
     const double mean_step = (time - std::exchange(stall.time, time)) / window;
     if (data.time.time_step > 0 ||
@@ -144,9 +144,20 @@ namespace coalesce
     Assert(time_left > 0,
            dealii::ExcMessage("There is no time left for a step."));
     total.clear();
-    if (!system.is_fused)
+    ++n_steps;
+    if (!system.is_fused || controller->preferred)
       warn_if_stalled(time, time_left);
-    return during_the_run([&] { return controller->advance(time, time_left); });
+    system.horizon = std::max(system.horizon, time + time_left);
+    return during_the_run([&] {
+      const double dt = controller->advance(time, time_left);
+
+      // The checks can cost as much as twenty steps.
+      constexpr unsigned int steps_between_checks = 128;
+      if (dt == time_left || n_steps % steps_between_checks == 0 ||
+          (n_steps < steps_between_checks && n_steps % 8 == 1))
+        warn_of_resolution(system, trajectory.now, time + dt, warnings);
+      return dt;
+    });
   }
 
   std::vector<NamedVector>

@@ -135,12 +135,14 @@ namespace coalesce
     /// Of all species; empty until it is asked for.
     std::vector<double> total;
 
+    /// Those of this object.
+    std::uint64_t n_steps = 0;
+
     /// For warn_if_stalled().
     struct
     {
-      std::uint64_t n_steps     = 0;
-      double        time        = -HUGE_VAL;
-      bool          is_reported = false;
+      double time        = -HUGE_VAL;
+      bool   is_reported = false;
     } stall;
   };
 
