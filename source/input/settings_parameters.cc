@@ -160,9 +160,11 @@ namespace coalesce
       add_enum(section,
                "Splitting",
                kinetic.splitting,
-               {"strang", "lie", "none"},
+               splitting_names,
                "Of relaxation and transport. Only none is of second order at "
-               "every eps.");
+               "every eps. automatic is the faster strang where that changes "
+               "the diffusion by under 1%, or where the transport needs a "
+               "splitting, and else none.");
 
       add_enum(section.subsection("Initial distribution"),
                "Name",

@@ -6,6 +6,12 @@
 
 namespace coalesce
 {
+  /// In the order of the enumerators.
+  inline const std::vector<std::string> splitting_names = {"strang",
+                                                           "lie",
+                                                           "none",
+                                                           "automatic"};
+
   /// Tie every member of @p settings to its parameter.
   void
   add_parameters(const ParameterSection &root, Settings &settings);

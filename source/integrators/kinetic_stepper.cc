@@ -258,12 +258,25 @@ namespace coalesce
   void
   KineticStepper::accept(const Step &step)
   {
-    if (system.is_fused)
-      return;
-    copy_unknowns(trajectory.now, trajectory.before);
-    trajectory.now.swap(next);
-    trajectory.last_dt = step.length;
-    now_f.swap(next_f);
+    if (!system.is_fused)
+      {
+        copy_unknowns(trajectory.now, trajectory.before);
+        trajectory.now.swap(next);
+        trajectory.last_dt = step.length;
+        now_f.swap(next_f);
+      }
+    for (std::size_t k = 0;
+         k < system.n_species && step.length == step.time_left;
+         ++k)
+      warn_of_numerical_diffusion(kinetic,
+                                  nodes,
+                                  mesh,
+                                  step.time + step.length,
+                                  data.time.time_step > 0 ?
+                                    data.time.time_step :
+                                    data.time.cfl_number * step_limit(),
+                                  system.roughness(k, trajectory.now),
+                                  warnings);
   }
 
   std::vector<NamedVector>

@@ -250,8 +250,11 @@ namespace coalesce
                       const Methods        &data)
   {
     refuse_combinations(system, data, mesh.dimension, mesh.is_uniform());
-    if (data.kinetic)
-      return std::make_unique<KineticStepper>(system, mesh, data);
-    return std::make_unique<MacroscopicStepper>(system, mesh, data);
+    if (!data.kinetic)
+      return std::make_unique<MacroscopicStepper>(system, mesh, data);
+    Methods decided = data;
+    decided.kinetic->splitting =
+      choose_splitting(*data.kinetic, data.time, mesh);
+    return std::make_unique<KineticStepper>(system, mesh, decided);
   }
 } // namespace coalesce

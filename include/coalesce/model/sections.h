@@ -54,7 +54,11 @@ namespace coalesce
   {
     strang, ///< Half a relaxation on each side of the transport.
     lie,    ///< Relaxation, then transport.
-    none    ///< Both at once, which is of second order at every eps.
+    none,   ///< Both at once, which is of second order at every eps.
+
+    /// Strang's where that changes the model's diffusion by under 1%, or where
+    /// the transport needs a splitting; otherwise none.
+    automatic
   };
 
   /// How the initial density is shared among the velocities.
@@ -156,7 +160,7 @@ namespace coalesce
       unsigned int velocities      = 2;   ///< Nodes on [-V, V], or directions.
       double       maximum_speed   = 1;   ///< V.
       Scheme       transport       = Scheme::second_order; ///< The flux.
-      Splitting splitting = Splitting::strang; ///< The order of the two steps.
+      Splitting    splitting = Splitting::automatic; ///< Of the two steps.
       /// The equilibrium at jumps of the field.
       VelocityDiscretization velocity_discretization =
         VelocityDiscretization::volpert;
