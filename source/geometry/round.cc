@@ -4,6 +4,7 @@
 #include "geometry/box.h"
 
 #include <deal.II/grid/grid_generator.h>
+#include <deal.II/grid/manifold_lib.h>
 
 // The ball and the shell.
 
@@ -14,6 +15,59 @@ namespace coalesce
   namespace
   {
     constexpr Range radii = {1e-30, 1e30};
+
+    /// deal.II's SphericalManifold takes points within 1e-10 for equal, so this
+    /// applies it in units of about the radius. The unit is a power of two,
+    /// which adds no rounding.
+    template <int dim>
+    class ScaledSphere : public Manifold<dim>
+    {
+    public:
+      ScaledSphere(const Point<dim> &center, const double radius)
+        : center(center)
+        , unit(std::ldexp(1., std::ilogb(radius)))
+        , sphere(center / unit)
+      {}
+
+      std::unique_ptr<Manifold<dim>>
+      clone() const override
+      {
+        return std::make_unique<ScaledSphere<dim>>(center, unit);
+      }
+
+      Point<dim>
+      get_intermediate_point(const Point<dim> &p1,
+                             const Point<dim> &p2,
+                             const double      w) const override
+      {
+        return sphere.get_intermediate_point(p1 / unit, p2 / unit, w) * unit;
+      }
+
+      Point<dim>
+      get_new_point(const ArrayView<const Point<dim>> &points,
+                    const ArrayView<const double>     &weights) const override
+      {
+        std::vector<Point<dim>> scaled(points.begin(), points.end());
+        for (Point<dim> &point : scaled)
+          point /= unit;
+        return sphere.get_new_point(ArrayView<const Point<dim>>(scaled.data(),
+                                                                scaled.size()),
+                                    weights) *
+               unit;
+      }
+
+      Tensor<1, dim>
+      get_tangent_vector(const Point<dim> &p1,
+                         const Point<dim> &p2) const override
+      {
+        return sphere.get_tangent_vector(p1 / unit, p2 / unit) * unit;
+      }
+
+    private:
+      Point<dim>             center;
+      double                 unit;
+      SphericalManifold<dim> sphere;
+    };
 
     struct Round : Geometry
     {
@@ -63,20 +117,25 @@ namespace coalesce
                                   middle + radius);
       }
 
+      template <int dim>
+      void
+      make(Triangulation<dim> &triangulation) const
+      {
+        const Point<dim> middle = center_point<dim>("Mesh/Ball", radius);
+        GridGenerator::hyper_ball(triangulation, middle, radius);
+        triangulation.set_manifold(0, ScaledSphere<dim>(middle, radius));
+      }
+
       void
       make_2d(Triangulation<2> &triangulation) const override
       {
-        GridGenerator::hyper_ball(triangulation,
-                                  center_point<2>("Mesh/Ball", radius),
-                                  radius);
+        make(triangulation);
       }
 
       void
       make_3d(Triangulation<3> &triangulation) const override
       {
-        GridGenerator::hyper_ball(triangulation,
-                                  center_point<3>("Mesh/Ball", radius),
-                                  radius);
+        make(triangulation);
       }
     };
 
@@ -104,12 +163,10 @@ namespace coalesce
                            rounded(outer_radius) +
                              " is not clearly above the inner radius " +
                              rounded(inner_radius) + "; raise it");
-        GridGenerator::hyper_shell(triangulation,
-                                   center_point<dim>("Mesh/Shell",
-                                                     outer_radius),
-                                   inner_radius,
-                                   outer_radius,
-                                   n_cells);
+        const Point<dim> middle = center_point<dim>("Mesh/Shell", outer_radius);
+        GridGenerator::hyper_shell(
+          triangulation, middle, inner_radius, outer_radius, n_cells);
+        triangulation.set_manifold(0, ScaledSphere<dim>(middle, inner_radius));
       }
 
       /// The cells are about as long as the shell is thick.
