@@ -4,13 +4,9 @@
 #include "base/limits.h"
 #include "base/text.h"
 #include "base/text_file.h"
-#include "geometry/gmsh.h"
+#include "geometry/mesh_file.h"
 
-#include <deal.II/grid/grid_in.h>
 #include <deal.II/grid/grid_tools.h>
-
-#include <filesystem>
-#include <sstream>
 
 namespace coalesce
 {
@@ -22,19 +18,20 @@ namespace coalesce
 
     template <int dim>
     void
-    create_from(const GmshMesh &mesh, Triangulation<dim> &triangulation)
+    create_from(const mesh_files::Cells &mesh,
+                Triangulation<dim>      &triangulation)
     {
       std::vector<Point<dim>> vertices(mesh.vertices.size());
       for (std::size_t v = 0; v < vertices.size(); ++v)
         for (int d = 0; d < dim; ++d)
           vertices[v][d] = mesh.vertices[v][d];
 
-      std::vector<CellData<dim>> cells(mesh.cells.size());
+      std::vector<CellData<dim>> cells(mesh.corners.size());
       bool                       has_simplices = false;
       for (std::size_t k = 0; k < cells.size(); ++k)
         {
-          cells[k].vertices = mesh.cells[k];
-          has_simplices = has_simplices || mesh.cells[k].size() != 1U << dim;
+          cells[k].vertices = mesh.corners[k];
+          has_simplices = has_simplices || mesh.corners[k].size() != 1U << dim;
         }
 
       if (dim > 1 && !has_simplices)
@@ -62,39 +59,19 @@ namespace coalesce
       {
         if (name.empty())
           throw InputError(parameter, "it is empty; name the mesh's file");
-        const std::string bytes =
-          read_file(name, limits::table_bytes, parameter);
-
-        const std::map<std::string, typename GridIn<dim>::Format> formats = {
-          {".vtk", GridIn<dim>::vtk},
-          {".inp", GridIn<dim>::ucd},
-          {".ucd", GridIn<dim>::ucd},
-          {".unv", GridIn<dim>::unv}};
-        const auto format = formats.find(
-          folded(std::filesystem::path(name).extension().string()));
+        const mesh_files::Cells mesh = mesh_files::parse(
+          read_file(name, limits::table_bytes, parameter), name, dim);
         try
           {
-            if (format == formats.end())
-              return create_from(parse_gmsh(bytes, name, dim), triangulation);
-
-            // Some of these readers would wait for ever at the end of a file
-            // that is cut short.
-            std::istringstream stream(bytes + "\n");
-            stream.exceptions(std::ios::failbit);
-            GridIn<dim>(triangulation).read(stream, format->second);
-          }
-        catch (const InputError &)
-          {
-            throw;
+            create_from(mesh, triangulation);
           }
         catch (const std::exception &)
           {
-            throw InputError(
-              parameter,
-              "deal.II cannot make a mesh of dimension " + std::to_string(dim) +
-                " from " + in_quotes(name) +
-                "; check Dimension, and that the file is whole and its cells "
-                "join face to face");
+            throw InputError(parameter,
+                             "deal.II cannot make a mesh from " +
+                               in_quotes(name) +
+                               "; check that its cells have a volume and join "
+                               "face to face");
           }
       }
 

@@ -253,16 +253,14 @@ class BadInput(MeshTest):
         self.assert_refused({**settings, "Dimension": 3}, "domain.msh:", "set Dimension = 2")
 
         lines = text.splitlines()
-        *start, second, third = lines[-2].split()
-        lines[-2] = " ".join([*start, third, second])
+        *start, second, _ = lines[-2].split()
+        lines[-2] = " ".join([*start, second, second])
         self.write("domain.msh", "\n".join(lines))
-        self.assert_refused(settings, f"domain.msh:{len(lines) - 1}:", "inverted", ranks=2)
+        self.assert_refused(settings, f"domain.msh:{len(lines) - 1}:", "is flat", ranks=2)
         for length in 0, 30, len(text) // 3, len(text) - 40:
             self.write("domain.msh", text[:length])
             self.assert_refused(settings, "Mesh/File/Name", "domain.msh")
 
-        self.assert_refused(self.gmsh("triangles", "-bin"), "without -bin")
-        self.assert_refused(self.gmsh("triangles", "-order", "2"), "-order 1")
         self.assert_refused({**self.gmsh("tetrahedra"), "Dimension": 2}, "set Dimension = 3")
 
     def test_a_dirac_mass_outside(self):

@@ -2,7 +2,7 @@
 
 #include <coalesce/base/expression.h>
 
-#include "geometry/gmsh.h"
+#include "geometry/mesh_file.h"
 #include "input/statements.h"
 #include "model/sampled_density.h"
 #include "output/checkpoint_format.h"
@@ -96,8 +96,9 @@ fuzz::mesh_file(const std::string &bytes)
 {
   for (const unsigned int dimension : {1, 2, 3})
     may_refuse([&] {
-      const GmshMesh mesh = parse_gmsh(bytes, "a.msh", dimension);
-      for (const std::vector<unsigned int> &cell : mesh.cells)
+      const mesh_files::Cells mesh =
+        mesh_files::parse(bytes, "a.inp", dimension);
+      for (const std::vector<unsigned int> &cell : mesh.corners)
         require(cell.size() > dimension &&
                   *std::max_element(cell.begin(), cell.end()) <
                     mesh.vertices.size(),

@@ -310,6 +310,15 @@ TEST(Readers, ReadOrRefuseDamagedFiles)
         "0 0 0\n1 0 0\n0 1 0\n$EndNodes\n$Elements\n1 1 1 1\n2 1 2 1\n1 1 2 3\n"
         "$EndElements\n",
         random)));
+      for (const char *const mesh :
+           {"# vtk DataFile Version 5.1\n\nASCII\nDATASET UNSTRUCTURED_GRID\n"
+            "POINTS 3 float\n0 0 0 1 0 0 0 1 0\nCELLS 2 3\nOFFSETS int\n0 3\n"
+            "CONNECTIVITY int\n0 1 2\nCELL_TYPES 1\n5\n",
+            "*NODE\n1, 0\n2, 1\n3, 2\n*ELEMENT, TYPE=T3D3\n1, 1, 2,\n3\n",
+            "-1\n2411\n1 1 1 11\n0 0 0\n2 1 1 11\n1 0 0\n-1\n"
+            "-1\n2412\n1 24 1 0 7 3\n0 0 0\n1 1 2\n-1\n",
+            "2 1 0 0 0\n1 0 0 0\n2 1 0 0\n1 0 line 1 2\n"})
+        EXPECT_NO_THROW(fuzz::mesh_file(mutated(mesh, random)));
       EXPECT_NO_THROW(fuzz::checkpoint(mutated(checkpoint, random)));
     }
 }

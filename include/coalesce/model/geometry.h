@@ -47,7 +47,7 @@ namespace coalesce
           double                     inner_radius = 0.5,
           double                     outer_radius = 1);
 
-    /// The mesh in a file of Gmsh, or of another format that deal.II reads.
+    /// The mesh in a `.msh`, `.vtk`, `.inp`, `.unv` or `.ucd` file.
     std::shared_ptr<Geometry>
     file(const std::string &name);
   } // namespace Geometries
