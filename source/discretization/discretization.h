@@ -83,6 +83,9 @@ namespace coalesce
     /// It grows whenever the cells change.
     unsigned int revision = 0;
 
+    /// Faults of the coarse mesh that do not prevent a run.
+    std::vector<std::string> geometry_warnings;
+
     /// Whether the cells are those of the bounding box.
     virtual bool
     is_uniform() const = 0;

@@ -4,6 +4,7 @@
 #include <coalesce/model/geometry.h>
 
 #include "geometry/box.h"
+#include "geometry/seams.h"
 
 #include <deal.II/grid/grid_generator.h>
 
@@ -52,8 +53,12 @@ namespace coalesce
                       int{cell->at_boundary(0)} + int{cell->at_boundary(1)} :
                       0;
         }
-      require(dim > 1 || n_ends == 2,
-              "the cells do not join up to one interval; close the gaps");
+      if (dim == 1 && n_ends != 2)
+        throw InputError(
+          "Mesh/Geometry",
+          find_seam(triangulation)
+            .value_or(
+              "the cells do not join up to one interval; close the gaps"));
     }
 
     InputError
@@ -84,7 +89,7 @@ namespace coalesce
   }
 
   template <int dim>
-  void
+  std::vector<std::string>
   make_coarse_mesh(const Sections::Mesh &settings,
                    Triangulation<dim>   &triangulation)
   {
@@ -95,12 +100,18 @@ namespace coalesce
     else
       make_box(settings, triangulation);
     require_supported(triangulation);
+
+    std::vector<std::string> warnings;
+    if (settings.geometry)
+      if (const std::optional<std::string> seam = find_seam(triangulation))
+        warnings.push_back(*seam);
+    return warnings;
   }
 
-  template void
+  template std::vector<std::string>
   make_coarse_mesh(const Sections::Mesh &, Triangulation<1> &);
-  template void
+  template std::vector<std::string>
   make_coarse_mesh(const Sections::Mesh &, Triangulation<2> &);
-  template void
+  template std::vector<std::string>
   make_coarse_mesh(const Sections::Mesh &, Triangulation<3> &);
 } // namespace coalesce

@@ -7,9 +7,10 @@
 namespace coalesce
 {
   /// Fill the empty @p triangulation with the geometry of @p settings, before
-  /// its refinements. Throws an InputError if that fails.
+  /// its refinements. Returns the warnings about it, and throws an InputError
+  /// if it cannot be used.
   template <int dim>
-  void
+  std::vector<std::string>
   make_coarse_mesh(const Sections::Mesh       &settings,
                    dealii::Triangulation<dim> &triangulation);
 } // namespace coalesce

@@ -38,7 +38,11 @@ namespace coalesce
                  make_unknowns(mesh, system.is_fused ? 0 : system.size())}
     , mesh(mesh)
     , data(data)
-  {}
+  {
+    warnings.insert(warnings.begin(),
+                    mesh.geometry_warnings.begin(),
+                    mesh.geometry_warnings.end());
+  }
 
   void
   SystemStepper::make_controller(StepMethod &method)

@@ -112,7 +112,8 @@ namespace coalesce
       dim == 1 && settings.adaptivity.levels > 0 ?
         Triangulation<dim>::limit_level_difference_at_vertices :
         Triangulation<dim>::none);
-    communicator.together([&] { make_coarse_mesh(settings, coarse); });
+    communicator.together(
+      [&] { warnings = make_coarse_mesh(settings, coarse); });
 
     const bool has_cubes = coarse.all_reference_cells_are_hyper_cube();
     if (settings.adaptivity.levels > 0 && (!has_cubes || coarse.n_levels() > 1))

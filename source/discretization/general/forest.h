@@ -63,6 +63,9 @@ namespace coalesce
     /// A weighted mean of the coarse cells' vertices, in their order.
     double fingerprint = 0;
 
+    /// About the coarse mesh.
+    std::vector<std::string> warnings;
+
   private:
     void
     distribute(const dealii::Triangulation<dim> &coarse);

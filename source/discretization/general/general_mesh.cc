@@ -67,7 +67,9 @@ namespace coalesce
                            settings.boundary)
         , forest(std::move(given))
         , settings(settings)
-      {}
+      {
+        this->geometry_warnings = forest->warnings;
+      }
 
       AdaptiveMesh *
       adaptive() override
