@@ -2,19 +2,11 @@
 
 #include <deal.II/base/config.h>
 
-#include <deal.II/base/data_out_base.h>
+#include <deal.II/base/mpi.h>
 
 // All that differs between the supported versions of deal.II.
 namespace coalesce
 {
-#if DEAL_II_VERSION_GTE(9, 5, 0)
-  constexpr auto fastest_compression =
-    dealii::DataOutBase::CompressionLevel::best_speed;
-#else
-  constexpr auto fastest_compression =
-    dealii::DataOutBase::VtkFlags::best_speed;
-#endif
-
   template <typename Triangulation>
   MPI_Comm
   communicator_of(const Triangulation &triangulation)

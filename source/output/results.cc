@@ -163,18 +163,13 @@ namespace coalesce
       if (n_cells[rank] > 0)
         files.push_back(file_of(rank));
 
-    const bool in_double_precision =
-      piece.needs_double_precision(arrays, time, communicator);
-    communicator.together([&] {
-      if (mesh.n_local_cells > 0)
-        write_once(file_of(communicator.rank()),
-                   piece.vtu_text(arrays, time, in_double_precision));
-    });
+    const Path own_file = folder / file_of(communicator.rank());
+    piece.write(own_file, arrays, time);
+    if (mesh.n_local_cells > 0)
+      unsynchronized.push_back(own_file);
     if (communicator.size() > 1)
-      communicator.on_root([&] {
-        write_once(frame + ".pvtu",
-                   pvtu_text(arrays, files, in_double_precision));
-      });
+      communicator.on_root(
+        [&] { write_once(frame + ".pvtu", pvtu_text(arrays, files)); });
   }
 
   void
@@ -198,7 +193,8 @@ namespace coalesce
         std::vector<double> v_edges = {nodes.front().velocity.x};
         for (const Snapshot::VelocityNode &node : nodes)
           v_edges.push_back(v_edges.back() + node.weight);
-        phase_plane.emplace(x_edges, v_edges);
+        phase_plane.emplace(VtuPiece::Lattice{x_edges, v_edges},
+                            mesh.communicator);
       }
 
     std::vector<double> means;
@@ -271,7 +267,7 @@ namespace coalesce
   {
     write_collections();
     if (space_time && !snapshot_times.empty())
-      write_file(folder / "spacetime.vtu", space_time->vtu());
+      space_time->write(folder / "spacetime.vtu");
 
     // The folder is about to be marked as finished.
     for (const GrowingTable &table : tables)

@@ -7,6 +7,9 @@
 #include "kernels/diffusion.h"
 #include "output/vtu_piece.h"
 
+#include <numeric>
+#include <set>
+
 namespace coalesce
 {
   /// The density of a 1D run on the (x, t) plane. To stay a picture, it is
@@ -51,11 +54,13 @@ namespace coalesce
     }
 
     /// On the root.
-    std::string
-    vtu() const
+    void
+    write(const Path &path) const
     {
-      std::vector<double> x_edges;
-      for (std::size_t column = 0; column <= n_columns; ++column)
+      const std::vector<std::size_t> borders = borders_of_written_columns();
+      std::vector<double>            x_edges;
+      x_edges.reserve(borders.size());
+      for (const std::size_t column : borders)
         x_edges.push_back(
           line.face(std::min(column * cells_per_column, line.cells)));
       // Each row reaches halfway to its neighbours.
@@ -63,13 +68,22 @@ namespace coalesce
       for (std::size_t k = 0; k < times.size(); ++k)
         t_edges.push_back(
           (times[k] + times[std::min(k + 1, times.size() - 1)]) / 2);
-      VtuPiece                    piece(x_edges, t_edges);
-      const std::vector<VtuArray> arrays = {{"density", {rows.data()}}};
-      return piece.vtu_text(
-        arrays,
-        times.back(),
-        piece.needs_double_precision(
-          arrays, times.back(), Communicator(MPI_COMM_SELF)));
+
+      std::vector<double> means;
+      means.reserve(times.size() * (borders.size() - 1));
+      for (std::size_t k = 0; k < times.size(); ++k)
+        {
+          const double *const row = &rows[k * n_columns];
+          for (std::size_t i = 0; i + 1 < borders.size(); ++i)
+            means.push_back(
+              std::accumulate(row + borders[i], row + borders[i + 1], 0.) /
+              (borders[i + 1] - borders[i]));
+        }
+
+      const VtuPiece              piece(VtuPiece::Lattice{x_edges, t_edges},
+                           Communicator(MPI_COMM_SELF));
+      const std::vector<VtuArray> arrays = {{"density", {means.data()}}};
+      piece.write(path, arrays, times.back());
     }
 
     void
@@ -90,6 +104,42 @@ namespace coalesce
   private:
     static constexpr std::size_t most_columns = 4000;
     static constexpr std::size_t most_rows    = 384;
+
+    /// For a mesh that is not uniform, which mostly has few cells: its picture
+    /// should not cost more than the run.
+    static constexpr std::size_t most_joined_columns = 1000;
+
+    /// Columns within one cell differ by less, as their widths are rounded.
+    static constexpr double column_round_off = 1e-9;
+
+    bool
+    ever_differs_from_previous(const std::size_t column) const
+    {
+      for (std::size_t k = column; k < rows.size(); k += n_columns)
+        if (std::abs(rows[k] - rows[k - 1]) > column_round_off * rows[k])
+          return true;
+      return false;
+    }
+
+    /// The first of our columns in each column of the file, and the end. If the
+    /// mesh is not uniform, neighbours that are equal at all times are joined.
+    std::vector<std::size_t>
+    borders_of_written_columns() const
+    {
+      for (std::size_t width = 1;; width *= 2)
+        {
+          std::set<std::size_t> borders = {0, n_columns};
+          for (std::size_t column = 1; column < n_columns; ++column)
+            if (mesh.is_uniform() || ever_differs_from_previous(column))
+              {
+                borders.insert(column / width * width);
+                borders.insert(
+                  std::min((column + width - 1) / width * width, n_columns));
+              }
+          if (mesh.is_uniform() || borders.size() <= most_joined_columns + 1)
+            return std::vector<std::size_t>(borders.begin(), borders.end());
+        }
+    }
 
     std::vector<double>
     own_part_of_row(const double *const density) const

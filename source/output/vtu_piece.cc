@@ -1,245 +1,251 @@
 #include "output/vtu_piece.h"
 
-#include "base/deal_ii_versions.h"
-#include "base/points.h"
-#include "base/reductions.h"
+#include "output/linear_fits.h"
 
-#include <sstream>
-
+#include <algorithm>
+#include <functional>
+#include <limits>
+#include <list>
+#include <map>
 
 namespace coalesce
 {
-  using namespace dealii;
-
   namespace
   {
-    /// For a @p range of the cells.
-    template <int dim>
-    std::vector<DataOutBase::Patch<dim, dim>>
-    make_patches(const VtuCells              &cells,
-                 const Interval               range,
-                 const std::vector<VtuArray> &arrays)
+    /// This rank's part of a uniform box, from its first cell to its last.
+    VtuPiece::Lattice
+    own_lattice(const Discretization &box)
     {
-      std::vector<const double *> components;
-      for (const VtuArray &array : arrays)
-        components.insert(components.end(),
-                          array.components.begin(),
-                          array.components.end());
-
-      std::vector<DataOutBase::Patch<dim, dim>> patches(range.size());
-      for (std::size_t cell = range.begin; cell < range.end; ++cell)
+      const Position    first = box.cell_center(0);
+      const Position    last  = box.cell_center(box.n_local_cells - 1);
+      VtuPiece::Lattice lattice(box.dimension);
+      for (unsigned int d = 0; d < box.dimension; ++d)
         {
-          auto              &patch      = patches[cell - range.begin];
-          const unsigned int n_vertices = cells.n_vertices(cell);
-          patch.patch_index             = cell - range.begin;
-          patch.reference_cell =
-            ReferenceCell::n_vertices_to_type(dim, n_vertices);
-          for (unsigned int v = 0; v < n_vertices; ++v)
-            patch.vertices[v] = to_point<dim>(cells.vertex(cell, v));
-          patch.data.reinit(components.size(), n_vertices);
-          for (std::size_t c = 0; c < components.size(); ++c)
-            std::fill_n(&patch.data(c, 0),
-                        n_vertices,
-                        static_cast<float>(components[c][cell]));
+          const Axis &axis     = box.bounding_box[d];
+          const auto  index_of = [&](const Position &center) {
+            return static_cast<std::size_t>(
+              (coordinate(center, d) - axis.lower) / axis.spacing());
+          };
+          for (std::size_t i = index_of(first); i <= index_of(last) + 1; ++i)
+            lattice[d].push_back(axis.face(i));
         }
-      return patches;
-    }
-
-    /// Whether single precision holds numbers of this size, with all its
-    /// digits.
-    bool
-    is_in_single_range(const double size)
-    {
-      return size == 0 || (1e-30 < size && size < 1e38);
-    }
-
-    /// Single precision is off by 6e-8 of a coordinate; a hundredth of a cell
-    /// will do.
-    bool
-    are_below_single_precision(const VtuCells &cells)
-    {
-      for (std::size_t cell = 0; cell < cells.count; ++cell)
-        {
-          std::array<kernels::Extrema, 3> box;
-          for (unsigned int v = 0; v < cells.n_vertices(cell); ++v)
-            {
-              const Position vertex = cells.vertex(cell, v);
-              for (unsigned int d = 0; d < cells.dimension; ++d)
-                box[d] = {std::min(box[d].lowest, coordinate(vertex, d)),
-                          std::max(box[d].highest, coordinate(vertex, d))};
-            }
-          for (unsigned int d = 0; d < cells.dimension; ++d)
-            {
-              const double width = box[d].highest - box[d].lowest;
-              if (width < 6e-6 * std::abs(box[d].highest) ||
-                  !is_in_single_range(width) || std::abs(box[d].highest) > 1e38)
-                return true;
-            }
-        }
-      return false;
-    }
-
-    /// The arrays as DataOutBase names them: one name for each component, and
-    /// the ranges of those that make vectors.
-    struct ComponentNames
-    {
-      explicit ComponentNames(const std::vector<VtuArray> &arrays)
-      {
-        for (const auto &[name, components] : arrays)
-          {
-            if (components.size() > 1)
-              vectors.emplace_back(
-                names.size(),
-                names.size() + components.size() - 1,
-                name,
-                DataComponentInterpretation::component_is_part_of_vector);
-            names.insert(names.end(), components.size(), name);
-          }
-      }
-
-      std::vector<std::string> names;
-      std::vector<
-        std::tuple<unsigned int,
-                   unsigned int,
-                   std::string,
-                   DataComponentInterpretation::DataComponentInterpretation>>
-        vectors;
-    };
-
-    std::ostringstream
-    exact_stream()
-    {
-      std::ostringstream stream;
-      stream.imbue(std::locale::classic());
-      stream.precision(std::numeric_limits<double>::max_digits10);
-      return stream;
-    }
-
-    /// A patch takes 500 bytes and more, so a large mesh is written as several
-    /// pieces of one file.
-    template <int dim>
-    std::string
-    single_precision_vtu(const VtuCells              &cells,
-                         const std::vector<VtuArray> &arrays,
-                         const double                 time)
-    {
-      DataOutBase::VtkFlags flags;
-      flags.time                = time;
-      flags.print_date_and_time = false;
-      flags.compression_level   = fastest_compression;
-
-      const ComponentNames components(arrays);
-      std::ostringstream   stream = exact_stream();
-      DataOutBase::write_vtu_header(stream, flags);
-      for (std::size_t first = 0; first == 0 || first < cells.count;
-           first += cells_per_vtu_piece)
-        {
-          DataOutBase::write_vtu_main(
-            make_patches<dim>(
-              cells,
-              {first, std::min(first + cells_per_vtu_piece, cells.count)},
-              arrays),
-            components.names,
-            components.vectors,
-            flags,
-            stream);
-          flags.time = DataOutBase::VtkFlags().time;
-        }
-      DataOutBase::write_vtu_footer(stream);
-      return stream.str();
-    }
-
-    /// Equal runs give equal files, and no flag keeps the date out of the
-    /// comment of a PVTU or PVD file.
-    std::string
-    without_comment(std::string text)
-    {
-      if (const std::size_t comment = text.find("<!--");
-          comment != std::string::npos)
-        text.erase(comment, text.find("-->\n") + 4 - comment);
-      return text;
+      return lattice;
     }
   } // namespace
 
+  template <typename Operation, typename Value>
+  std::vector<double>
+  VtuPiece::reduce_at_points(const double     neutral,
+                             const Operation &combine,
+                             const Value     &value) const
+  {
+    std::vector<double> result(grid.points.size(), neutral);
+    for (std::size_t cell = 0; cell < grid.n_cells(); ++cell)
+      for (std::size_t k = grid.starts[cell]; k < grid.starts[cell + 1]; ++k)
+        {
+          const unsigned int point = grid.vertices[k];
+          result[point]            = combine(result[point], value(cell, point));
+        }
+
+    std::vector<double> parts;
+    parts.reserve(border_points.size());
+    for (const unsigned int point : border_points)
+      parts.push_back(std::exchange(result[point], neutral));
+    parts = communicator.concatenate(std::move(parts));
+    for (const auto &[place, point] : border_matches)
+      result[point] = combine(result[point], parts[place]);
+    return result;
+  }
+
+  template <typename Value>
+  std::vector<double>
+  VtuPiece::mean_at_points(const Value &value) const
+  {
+    return reduce_at_points(
+      0, std::plus<>(), [&](const std::size_t cell, const unsigned int point) {
+        return cell_weights[cell] / point_weights[point] * value(cell, point);
+      });
+  }
+
   VtuPiece::VtuPiece(const Discretization &mesh)
-    : cells{mesh.dimension,
-            mesh.n_local_cells,
-            [&mesh](const std::size_t cell) { return mesh.n_vertices(cell); },
-            [&mesh](const std::size_t cell, const unsigned int v) {
-              return mesh.cell_vertex(cell, v);
-            }}
-  {}
-
-  VtuPiece::VtuPiece(const std::vector<double> &x_edges,
-                     const std::vector<double> &y_edges)
-    : cells{
-        2,
-        (x_edges.size() - 1) * (y_edges.size() - 1),
-        [](std::size_t /*cell*/) { return 4; },
-        [x_edges, y_edges, width = x_edges.size() - 1](const std::size_t  cell,
-                                                       const unsigned int v) {
-          return Position{x_edges[cell % width + v % 2],
-                          y_edges[cell / width + v / 2],
-                          2};
-        }}
-  {}
-
-  bool
-  VtuPiece::needs_double_precision(const std::vector<VtuArray> &arrays,
-                                   const double                 time,
-                                   const Communicator &communicator) const
+    : communicator(mesh.communicator)
   {
-    std::vector<double> sizes = {time};
-    for (const VtuArray &array : arrays)
+    if (mesh.is_uniform())
+      set_lattice(own_lattice(mesh));
+    else
+      set_general_cells(mesh);
+  }
+
+  VtuPiece::VtuPiece(const Lattice &lattice, Communicator communicator)
+    : communicator(std::move(communicator))
+  {
+    set_lattice(lattice);
+  }
+
+  void
+  VtuPiece::set_lattice(const Lattice &lattice)
+  {
+    grid.dimension = lattice.size();
+    Lattice faces  = lattice;
+    faces.resize(3, std::vector<double>(1, 0.));
+    const std::size_t nx = faces[0].size();
+    const std::size_t ny = faces[1].size();
+    const std::size_t nz = faces[2].size();
+
+    grid.points.reserve(nx * ny * nz);
+    for (const double z : faces[2])
+      for (const double y : faces[1])
+        for (const double x : faces[0])
+          {
+            const VtuGrid::Coordinates point        = {{x, y, z}};
+            bool                       is_outermost = false;
+            for (unsigned int d = 0; d < grid.dimension; ++d)
+              is_outermost = is_outermost || point[d] == faces[d].front() ||
+                             point[d] == faces[d].back();
+            if (is_outermost)
+              border_points.push_back(grid.points.size());
+            grid.points.push_back(point);
+          }
+
+    grid.vertices.reserve(grid.points.size() << grid.dimension);
+    grid.starts.reserve(grid.points.size());
+    cell_weights.reserve(grid.points.size());
+    for (std::size_t k = 0; k < std::max<std::size_t>(nz - 1, 1); ++k)
+      for (std::size_t j = 0; j < std::max<std::size_t>(ny - 1, 1); ++j)
+        for (std::size_t i = 0; i + 1 < nx; ++i)
+          {
+            for (unsigned int v = 0; v < (1U << grid.dimension); ++v)
+              grid.vertices.push_back(((k + v / 4) * ny + j + v / 2 % 2) * nx +
+                                      i + v % 2);
+            grid.starts.push_back(grid.vertices.size());
+            // This interpolates linearly along x. Along the other axes, a face
+            // lies halfway between the places of its two values.
+            cell_weights.push_back(1 / (faces[0][i + 1] - faces[0][i]));
+          }
+    connect_points();
+  }
+
+  void
+  VtuPiece::set_general_cells(const Discretization &mesh)
+  {
+    grid.dimension = mesh.dimension;
+    std::map<VtuGrid::Coordinates, unsigned int> numbers;
+    for (std::size_t cell = 0; cell < mesh.n_local_cells; ++cell)
       {
-        kernels::Extrema range = {0, 0};
-        for (const double *const component : array.components)
-          range = kernels::extrema(component, cells.count, range);
-        sizes.push_back(std::max(-range.lowest, range.highest));
+        for (unsigned int v = 0; v < mesh.n_vertices(cell); ++v)
+          {
+            const Position             vertex = mesh.cell_vertex(cell, v);
+            const VtuGrid::Coordinates point = {{vertex.x, vertex.y, vertex.z}};
+            const auto [entry, is_new]       = numbers.try_emplace(
+              point, static_cast<unsigned int>(grid.points.size()));
+            if (is_new)
+              grid.points.push_back(point);
+            grid.vertices.push_back(entry->second);
+          }
+        grid.starts.push_back(grid.vertices.size());
+        cell_weights.push_back(mesh.cell_volume(cell) / mesh.n_vertices(cell));
       }
-    MPI::max(sizes, communicator.get(), sizes);
 
-    return MPI::logical_or(
-      are_below_single_precision(cells) ||
-        !std::all_of(sizes.begin(), sizes.end(), is_in_single_range),
-      communicator.get());
+    // A shared point is a vertex of a cell with a neighbour on another rank.
+    CellGraph         graph = mesh.make_graph();
+    std::vector<bool> is_on_border(grid.points.size());
+    for (const auto &[a, b] : graph.edges)
+      if (const std::size_t own = std::min(a, b);
+          own < grid.n_cells() && std::max(a, b) >= grid.n_cells())
+        for (std::size_t k = grid.starts[own]; k < grid.starts[own + 1]; ++k)
+          is_on_border[grid.vertices[k]] = true;
+    for (unsigned int point = 0; point < grid.points.size(); ++point)
+      if (is_on_border[point])
+        border_points.push_back(point);
+    connect_points();
+
+    fits = std::make_shared<const LinearFits>(mesh, std::move(graph));
+    offsets.resize(mesh.dimension);
+    for (unsigned int d = 0; d < mesh.dimension; ++d)
+      offsets[d] =
+        mean_at_points([&](const std::size_t cell, const unsigned int point) {
+          return grid.points[point][d] - coordinate(mesh.cell_center(cell), d);
+        });
   }
 
-  std::string
-  VtuPiece::vtu_text(const std::vector<VtuArray> &arrays,
-                     const double                 time,
-                     const bool                   in_double_precision) const
+  void
+  VtuPiece::connect_points()
   {
-    const auto write = in_double_precision  ? double_precision_vtu :
-                       cells.dimension == 1 ? single_precision_vtu<1> :
-                       cells.dimension == 2 ? single_precision_vtu<2> :
-                                              single_precision_vtu<3>;
-    return write(cells, arrays, time);
+    if (communicator.size() == 1)
+      border_points.clear();
+
+    std::map<VtuGrid::Coordinates, unsigned int> numbers;
+    std::vector<VtuGrid::Coordinates>            places;
+    places.reserve(border_points.size());
+    for (const unsigned int point : border_points)
+      {
+        numbers[grid.points[point]] = point;
+        places.push_back(grid.points[point]);
+      }
+    places = communicator.concatenate(std::move(places));
+    for (std::size_t k = 0; k < places.size(); ++k)
+      if (const auto own = numbers.find(places[k]); own != numbers.end())
+        border_matches.emplace_back(k, own->second);
+
+    point_weights = reduce_at_points(
+      0, std::plus<>(), [&](const std::size_t cell, unsigned int /*point*/) {
+        return cell_weights[cell];
+      });
   }
 
-  std::string
-  pvtu_text(const std::vector<VtuArray>    &arrays,
-            const std::vector<std::string> &pieces,
-            const bool                      in_double_precision)
+  std::vector<double>
+  VtuPiece::point_values(const double *const cell_values) const
   {
-    if (in_double_precision)
-      return double_precision_pvtu(arrays, pieces);
+    if (!fits)
+      return mean_at_points(
+        [&](const std::size_t cell, unsigned int /*point*/) {
+          return cell_values[cell];
+        });
 
-    const ComponentNames components(arrays);
-    std::ostringstream   stream = exact_stream();
-    DataOutBase::write_pvtu_record(stream,
-                                   pieces,
-                                   components.names,
-                                   components.vectors,
-                                   DataOutBase::VtkFlags());
-    return without_comment(stream.str());
+    const std::vector<LinearFits::Fit> fit = fits->of(cell_values);
+
+    std::vector<double> values =
+      mean_at_points([&](const std::size_t cell, const unsigned int point) {
+        double value = cell_values[cell];
+        for (unsigned int d = 0; d < grid.dimension; ++d)
+          value += fit[cell].gradient[d] * offsets[d][point];
+        return value;
+      });
+
+    constexpr double infinity        = std::numeric_limits<double>::infinity();
+    const std::vector<double> lowest = reduce_at_points(
+      infinity,
+      [](const double a, const double b) { return std::min(a, b); },
+      [&](const std::size_t cell, unsigned int /*point*/) {
+        return fit[cell].lowest;
+      });
+    const std::vector<double> highest = reduce_at_points(
+      -infinity,
+      [](const double a, const double b) { return std::max(a, b); },
+      [&](const std::size_t cell, unsigned int /*point*/) {
+        return fit[cell].highest;
+      });
+    // Unlike std::clamp, this allows for the NaN that a user's field may hold.
+    for (std::size_t point = 0; point < values.size(); ++point)
+      values[point] =
+        std::min(std::max(values[point], lowest[point]), highest[point]);
+    return values;
   }
 
-  std::string
-  pvd_text(const std::vector<std::pair<double, std::string>> &frames)
+  void
+  VtuPiece::write(const Path                  &path,
+                  const std::vector<VtuArray> &cell_data,
+                  const double                 time) const
   {
-    std::ostringstream stream = exact_stream();
-    DataOutBase::write_pvd_record(stream, frames);
-    return without_comment(stream.str());
+    std::list<std::vector<double>> storage;
+    std::vector<VtuArray>          point_data = cell_data;
+    for (VtuArray &array : point_data)
+      for (const double *&component : array.components)
+        component = storage.emplace_back(point_values(component)).data();
+
+    communicator.together([&] {
+      if (grid.n_cells() > 0)
+        write_vtu_file(path, grid, cell_data, point_data, time);
+    });
   }
 } // namespace coalesce

@@ -4,7 +4,6 @@
 #include "base/text.h"
 #include "geometry/box.h"
 #include "model/equilibria/linear_response.h"
-#include "output/vtu_piece.h"
 #include "particles/cloud_stepper.h"
 #include "particles/particle_stepper.h"
 #include "particles/species_stepper.h"
@@ -168,12 +167,8 @@ namespace coalesce
     const bool has_solver = settings.diffusion.coefficient > 0 ||
                             settings.potential->elliptic_equation();
 
-    const double cells = mesh.n_local_cells;
-    const double for_vtu =
-      has_vtu ?
-        std::min<double>(cells, cells_per_vtu_piece) * 550 * mesh.dimension +
-          std::ldexp(40 * cells, mesh.dimension) :
-        0;
+    const double cells   = mesh.n_local_cells;
+    const double for_vtu = has_vtu ? cells * 150 * mesh.dimension : 0;
     const double for_mesh =
       cells * (mesh.is_uniform() ? 150 + (has_solver ? 100 : 0) :
                                    general_bytes_per_cell(mesh.dimension)) +

@@ -114,14 +114,10 @@ def read_collection(path):
             for entry in ElementTree.parse(path).iter("DataSet")]
 
 
-def read_vtk(path):
-    """A .vtu or .pvtu file through VTK's own reader, as {name: cell values}.
-
-    "center" and "size" hold the middle and the length, area or volume of each cell.
-    """
+def vtk_grid(path):
+    """A .vtu or .pvtu file through VTK's own reader, with the sizes of its cells."""
     # Imported here, so that tests of tables alone do not need VTK.
     from vtkmodules import vtkIOXML
-    from vtkmodules.util.numpy_support import vtk_to_numpy
     from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 
     reader = (vtkIOXML.vtkXMLPUnstructuredGridReader() if path.suffix == ".pvtu"
@@ -135,17 +131,26 @@ def read_vtk(path):
     grid = sizes.GetOutput()
     if errors or grid.GetNumberOfCells() == 0:
         raise AssertionError(f"VTK cannot read {path}")
+    return grid
 
+
+def read_vtk(path):
+    """Such a file as {name: cell values}.
+
+    "center" and "size" hold the middle and the length, area or volume of each cell.
+    """
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+
+    grid = vtk_grid(path)
     corners = vtk_to_numpy(grid.GetCells().GetConnectivityArray())
     starts = vtk_to_numpy(grid.GetCells().GetOffsetsArray())
-    data = grid.GetPointData()
-    arrays = {data.GetArrayName(k): data.GetArray(k) for k in range(data.GetNumberOfArrays())}
-    arrays["center"] = grid.GetPoints().GetData()
-    cells = {name: (np.add.reduceat(vtk_to_numpy(array).astype(float)[corners], starts[:-1]).T
-                    / np.diff(starts)).T
-             for name, array in arrays.items()}
+    points = vtk_to_numpy(grid.GetPoints().GetData()).astype(float)
+    data = grid.GetCellData()
+    cells = {data.GetArrayName(k): vtk_to_numpy(data.GetArray(k)).copy()
+             for k in range(data.GetNumberOfArrays())}
     measure = ["Length", "Area", "Volume"][grid.GetCell(0).GetCellDimension() - 1]
-    return {**cells, "size": vtk_to_numpy(grid.GetCellData().GetArray(measure)).copy()}
+    return {**cells, "size": cells[measure],
+            "center": np.add.reduceat(points[corners], starts[:-1]) / np.diff(starts)[:, None]}
 
 
 def cumulative_mass(table):

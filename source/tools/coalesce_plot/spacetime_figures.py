@@ -38,10 +38,10 @@ def spacetime_figure(runs: Sequence[Run], dpi: int) -> Figure:
 
 
 def history(run: Run, columns: int, rows: int) -> Grid:
-    if (recorded := run.spacetime()) is not None:
-        return recorded.pooled(columns, rows)
-    indices = spread(len(run.density.times), rows)
     x = np.linspace(run.density.first.x[0], run.density.first.x[-1], columns + 1)
+    if (recorded := run.spacetime()) is not None:
+        return (recorded if run.is_uniform else recorded.resampled(x)).pooled(columns, rows)
+    indices = spread(len(run.density.times), rows)
     snapshots = [run.density[index].pooled(columns) if run.is_uniform
                  else run.density[index].resampled(x) for index in indices]
     return Grid(snapshots[0].x, time_edges(run.density.times[indices]),

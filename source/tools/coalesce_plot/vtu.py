@@ -1,4 +1,4 @@
-"""The VTK XML files that deal.II writes, read without VTK."""
+"""The VTK XML files of coalesce and of deal.II, read without VTK."""
 
 import base64
 import zlib
@@ -90,6 +90,7 @@ def _read_piece(piece: Element, name: str, compressed: bool) -> tuple[Array, Arr
         np.minimum((ends - counts)[:, None] + np.arange(counts.max()), ends[:, None] - 1)]
     corners = array("Points/DataArray").reshape(-1, 3)[vertices]
     cell_data = f"CellData/DataArray[@Name='{name}']"
+    # Files without cell data give each cell its own points, with the cell's value.
     if piece.find(cell_data) is not None:
         values = array(cell_data).astype(np.float64)
     else:
@@ -122,7 +123,7 @@ def _edges(coordinates: Array) -> tuple[Array, Indices]:
     narrowest = (upper - lower).min()
     if not (upper > lower).any():
         return np.array([0.0, 1.0]), np.zeros(len(lower), np.intp)
-    # Cells own their points, so copies of an edge may differ by round-off.
+    # If cells own their points, copies of an edge may differ by round-off.
     starts = np.unique(lower)
     starts = starts[np.diff(starts, prepend=-np.inf) > narrowest / 4]
     return np.append(starts, upper.max()), np.searchsorted(starts, lower, side="right") - 1
