@@ -375,19 +375,22 @@ namespace coalesce
     return Reader(bytes, file, dimension, column).read();
   }
 
+  std::vector<std::string>
+  table_columns(const std::string_view bytes,
+                const std::string     &file,
+                const std::string     &column)
+  {
+    for (const std::string &line : decode_lines(bytes, file, parameter))
+      if (!header_names(line, column).empty())
+        return column_names(line);
+    return {};
+  }
+
   bool
   has_column(const std::string_view bytes,
              const std::string     &file,
              const std::string     &column)
   {
-    using namespace table_header;
-    const std::vector<std::string> lines = decode_lines(bytes, file, parameter);
-    const auto                     header =
-      std::find_if(lines.begin(), lines.end(), [&](const std::string &line) {
-        return !header_names(line, column).empty();
-      });
-    return header != lines.end() &&
-           has(column_names(*header),
-               folded(column) == "rho" ? "density" : folded(column));
+    return has(table_columns(bytes, file, column), standard_name(column));
   }
 } // namespace coalesce

@@ -48,6 +48,13 @@ namespace coalesce
                       unsigned int       dimension,
                       const std::string &column = "");
 
+  /// The names in the header of such a table, as table_header::standard_name()
+  /// gives them. There are none if it has no header.
+  std::vector<std::string>
+  table_columns(std::string_view   bytes,
+                const std::string &file,
+                const std::string &column);
+
   /// Whether the header of such a table has this @p column.
   bool
   has_column(std::string_view   bytes,

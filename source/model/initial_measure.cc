@@ -1,6 +1,7 @@
 #include "model/initial_measure.h"
 
 #include "base/text.h"
+#include "model/cell_map.h"
 #include "model/spatial_expression.h"
 
 #include <algorithm>
@@ -45,6 +46,10 @@ namespace coalesce
       if (const std::string fault = misplacement<dim>(dirac.position, domain);
           !fault.empty())
         throw InputError("Initial density/Dirac masses", fault);
+    if (data.file.empty() && !data.column.empty())
+      warnings.push_back("the initial density has the Column " +
+                         in_quotes(data.column) +
+                         " but no File; name the file, or remove the column");
     if (data.file.empty())
       return;
 
@@ -70,7 +75,8 @@ namespace coalesce
         "cannot start a run; resume from the checkpoint, or sample it "
         "on a lattice");
 
-    const double outside = samples.emplace(table).fraction_outside(domain);
+    samples.emplace(table).cover_whole_pixels(domain);
+    const double outside = samples->fraction_outside(domain);
     if (outside > 1 - 1e-12)
       throw InputError("Initial density/File",
                        "all the mass in " + in_quotes(data.file) +
@@ -79,6 +85,33 @@ namespace coalesce
       warnings.push_back(
         rounded(100 * outside, 3) + "% of the mass in " + in_quotes(data.file) +
         " lies outside the mesh and is left out; widen the mesh to keep it");
+    if (const std::optional<int> d = samples->axis_cut_short(domain))
+      warnings.push_back(
+        in_quotes(data.file) + " covers only " + axis_names(dim)[*d] + " = " +
+        rounded(samples->extent(*d).first) + " to " +
+        rounded(samples->extent(*d).second) +
+        " and is not zero at its border; the rest of the mesh, which spans " +
+        rounded(domain[*d].lower) + " to " + rounded(domain[*d].upper) +
+        ", gets no mass from it. Extend the table to the walls, or end it "
+        "with zeros");
+  }
+
+  template <int dim>
+  void
+  InitialMeasure<dim>::warn_of_table_beside_mesh(
+    const double              mass_on_mesh,
+    std::vector<std::string> &warnings) const
+  {
+    // Three times the tolerance of the quadrature in 3D.
+    constexpr double least_loss = 3e-3;
+
+    const double in_box = samples ? samples->mass_in(domain) : 0;
+    if (in_box > 0 && mass_on_mesh < (1 - least_loss) * in_box)
+      warnings.push_back(
+        rounded(100 * (1 - mass_on_mesh / in_box), 3) + "% of the mass that " +
+        in_quotes(data.file) +
+        " has in the box around the mesh lies outside the cells and is left "
+        "out; set the table to zero there, or widen the mesh");
   }
 
   template <int dim>
@@ -108,18 +141,29 @@ namespace coalesce
   }
 
   template <int dim>
-  void
+  double
   InitialMeasure<dim>::add_cell_averages(const std::size_t   n_cells,
                                          const CellVertices &vertices,
                                          double *const       averages) const
   {
-    const auto add = [&](const auto &function, const char *const parameter) {
+    for_each_function([&](const auto &function, const char *const parameter) {
       DensityQuadrature<dim>(function, domain, parameter)
         .add_cell_averages(n_cells, vertices, averages);
-    };
-    for_each_function(add);
-    if (samples)
-      add(std::cref(*samples), "Initial density/File");
+    });
+    if (!samples)
+      return 0;
+
+    std::vector<double> of_table(n_cells);
+    DensityQuadrature<dim>(std::cref(*samples), domain, "Initial density/File")
+      .add_cell_averages(n_cells, vertices, of_table.data());
+    double mass = 0;
+    for (std::size_t cell = 0; cell < n_cells; ++cell)
+      {
+        averages[cell] += of_table[cell];
+        mass += of_table[cell] *
+                CellMap<dim>(vertices(cell)).centroid_and_volume().second;
+      }
+    return mass;
   }
 
   template <int dim>

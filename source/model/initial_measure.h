@@ -25,11 +25,18 @@ namespace coalesce
     void
     add_cell_averages(const Axes<dim> &axes, double *averages) const;
 
-    /// The same for cells of any shape, given by their @p vertices.
-    void
+    /// The same for cells of any shape, given by their @p vertices. Returns
+    /// the mass that they get from the table.
+    double
     add_cell_averages(std::size_t         n_cells,
                       const CellVertices &vertices,
                       double             *averages) const;
+
+    /// Warn if all cells together got too little of the table, because they do
+    /// not fill the box around them.
+    void
+    warn_of_table_beside_mesh(double                    mass_on_mesh,
+                              std::vector<std::string> &warnings) const;
 
     /// Those of a table follow the typed ones.
     const std::vector<DiracMass> &

@@ -75,6 +75,21 @@ namespace coalesce
         }
       return rows;
     }
+
+    /// Whether @p nodes are the centres of equal cells that fill the @p axis.
+    bool
+    are_pixel_centers(const std::vector<double> &nodes, const Axis &axis)
+    {
+      // As a share of a pixel. Tables often have only a few digits.
+      constexpr double tolerance = 0.05;
+
+      const Axis pixels = Axis::whole(axis.lower, axis.upper, nodes.size());
+      for (std::size_t k = 0; k < nodes.size(); ++k)
+        if (std::abs(nodes[k] - pixels.center(k)) >
+            tolerance * pixels.spacing())
+          return false;
+      return true;
+    }
   } // namespace
 
 
@@ -128,6 +143,81 @@ namespace coalesce
                                             "triple of x, y and z"));
     for (const Row &row : rows)
       values.push_back(row.value);
+  }
+
+  template <int dim>
+  std::size_t
+  SampledDensity<dim>::stride(const int d) const
+  {
+    std::size_t product = 1;
+    for (int before = 0; before < dim; ++before)
+      product *= before < d ? nodes[before].size() : 1;
+    return product;
+  }
+
+  template <int dim>
+  void
+  SampledDensity<dim>::cover_whole_pixels(const Axes<dim> &domain)
+  {
+    // Two samples alone may as well be the ends of a step.
+    bool has_pixels = false;
+    for (int d = 0; d < dim; ++d)
+      if (nodes[d].size() > 2 && are_pixel_centers(nodes[d], domain[d]))
+        has_pixels = true;
+    if (constant_on_cells || !has_pixels)
+      return;
+
+    for (int d = 0; d < dim; ++d)
+      if (are_pixel_centers(nodes[d], domain[d]))
+        {
+          const std::size_t   step  = stride(d);
+          const std::size_t   block = step * nodes[d].size();
+          std::vector<double> padded;
+          for (std::size_t start = 0; start < values.size(); start += block)
+            {
+              const double *const first = values.data() + start;
+              padded.insert(padded.end(), first, first + step);
+              padded.insert(padded.end(), first, first + block);
+              padded.insert(padded.end(), first + block - step, first + block);
+            }
+          values = std::move(padded);
+          nodes[d].insert(nodes[d].begin(), domain[d].lower);
+          nodes[d].push_back(domain[d].upper);
+        }
+  }
+
+  template <int dim>
+  std::optional<int>
+  SampledDensity<dim>::axis_cut_short(const Axes<dim> &domain) const
+  {
+    // A gap of this share of the domain comes from printing six digits, and a
+    // value of this share of the largest is the end of a tail.
+    constexpr double negligible_gap   = 1e-5;
+    constexpr double negligible_value = 1e-6;
+
+    const double least =
+      negligible_value * *std::max_element(values.begin(), values.end());
+    for (int d = 0; d < dim; ++d)
+      {
+        const double      gap         = negligible_gap * domain[d].length();
+        const bool        starts_late = extent(d).first > domain[d].lower + gap;
+        const bool        ends_early = extent(d).second < domain[d].upper - gap;
+        const std::size_t step       = stride(d);
+        for (std::size_t k = 0; k < values.size(); ++k)
+          if (const std::size_t node = k / step % nodes[d].size();
+              values[k] > least &&
+              ((starts_late && node == 0) ||
+               (ends_early && node + 1 == nodes[d].size())))
+            return d;
+      }
+    return std::nullopt;
+  }
+
+  template <int dim>
+  std::pair<double, double>
+  SampledDensity<dim>::extent(const int d) const
+  {
+    return {stretch(d, 0).first, stretch(d, nodes[d].size() - 1).second};
   }
 
   template <int dim>
@@ -231,27 +321,29 @@ namespace coalesce
 
   template <int dim>
   double
+  SampledDensity<dim>::mass_in(const Axes<dim> &axes) const
+  {
+    Axes<dim> box;
+    double    volume = 1;
+    for (int d = 0; d < dim; ++d)
+      {
+        box[d] = Axis::whole(axes[d].lower, axes[d].upper, 1);
+        volume *= box[d].length();
+      }
+    double average = 0;
+    add_cell_averages(box, &average);
+    return average * volume;
+  }
+
+  template <int dim>
+  double
   SampledDensity<dim>::fraction_outside(const Axes<dim> &axes) const
   {
-    const auto mass_in = [&](const auto &ends) {
-      Axes<dim> box;
-      double    volume = 1;
-      for (int d = 0; d < dim; ++d)
-        {
-          box[d] = Axis::whole(ends(d).first, ends(d).second, 1);
-          volume *= box[d].length();
-        }
-      double average = 0;
-      add_cell_averages(box, &average);
-      return average * volume;
-    };
-    const double all    = mass_in([&](const int d) {
-      return std::pair(stretch(d, 0).first,
-                       stretch(d, nodes[d].size() - 1).second);
-    });
-    const double inside = mass_in(
-      [&](const int d) { return std::pair(axes[d].lower, axes[d].upper); });
-    return all > 0 ? 1 - inside / all : 0;
+    Axes<dim> own_box;
+    for (int d = 0; d < dim; ++d)
+      own_box[d] = Axis::whole(extent(d).first, extent(d).second, 1);
+    const double all = mass_in(own_box);
+    return all > 0 ? 1 - mass_in(axes) / all : 0;
   }
 
   template class SampledDensity<1>;

@@ -3,6 +3,7 @@
 #include "base/axis.h"
 #include "model/density_table.h"
 
+#include <optional>
 #include <vector>
 
 namespace coalesce
@@ -15,6 +16,22 @@ namespace coalesce
   public:
     explicit SampledDensity(const DensityTable &table);
 
+    /// Samples that are equally spaced along an axis, and end half a spacing
+    /// from both walls of the @p domain, are the centres of pixels. Continue
+    /// their outermost values to the walls, so that the mass is the sum of the
+    /// values times the size of a pixel.
+    void
+    cover_whole_pixels(const Axes<dim> &domain);
+
+    /// An axis along which the table ends inside the @p domain, with a density
+    /// that has not fallen to zero.
+    std::optional<int>
+    axis_cut_short(const Axes<dim> &domain) const;
+
+    /// Where the table begins and ends along axis @p d.
+    std::pair<double, double>
+    extent(int d) const;
+
     /// Add the exact averages over the cells of @p axes that this rank holds.
     void
     add_cell_averages(const Axes<dim> &axes, double *averages) const;
@@ -23,7 +40,11 @@ namespace coalesce
     double
     operator()(const Position &position) const;
 
-    /// The fraction of the mass that lies outside the mesh.
+    /// The mass inside the box of the @p axes.
+    double
+    mass_in(const Axes<dim> &axes) const;
+
+    /// The fraction of the mass that lies outside that box.
     double
     fraction_outside(const Axes<dim> &axes) const;
 
@@ -39,6 +60,10 @@ namespace coalesce
     /// The ends of the stretch that starts at, or surrounds, sample @p k.
     std::pair<double, double>
     stretch(int d, std::size_t k) const;
+
+    /// How far apart in `values` two neighbours along axis @p d are.
+    std::size_t
+    stride(int d) const;
 
     std::vector<Share>
     shares(int d, const Axis &axis) const;

@@ -35,6 +35,14 @@ namespace coalesce::table_header
 
 
 
+  std::string
+  standard_name(const std::string &name)
+  {
+    return folded(name) == "rho" ? "density" : folded(name);
+  }
+
+
+
   Fields
   column_names(std::string line)
   {
@@ -52,7 +60,7 @@ namespace coalesce::table_header
           starts_with(names[k], number))
         names[k].erase(0, number.size());
     for (std::string &name : names)
-      name = folded(name) == "rho" ? "density" : folded(name);
+      name = standard_name(name);
     if (!has(names, "x"))
       std::replace(
         names.begin(), names.end(), std::string("position"), std::string("x"));

@@ -11,7 +11,11 @@ namespace coalesce::table_header
   bool
   has(const Fields &names, const std::string &name);
 
-  /// The folded names in @p line, without units.
+  /// The @p name folded, and `density` for `rho`.
+  std::string
+  standard_name(const std::string &name);
+
+  /// The standard names in @p line, without units.
   Fields
   column_names(std::string line);
 

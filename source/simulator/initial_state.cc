@@ -4,7 +4,11 @@
 #include "base/limits.h"
 #include "base/text_file.h"
 #include "model/density_table.h"
+#include "model/table_header.h"
 
+#include <boost/range/algorithm_ext/erase.hpp>
+
+#include <algorithm>
 #include <random>
 
 namespace coalesce
@@ -91,6 +95,70 @@ namespace coalesce
           }
         work(list[k], table);
       });
+  }
+
+  void
+  warn_of_unused_columns(const Settings           &settings,
+                         const InitialTables      &tables,
+                         std::vector<std::string> &warnings)
+  {
+    using table_header::standard_name;
+
+    // Several species may share a table.
+    struct Use
+    {
+      std::string_view         table;
+      std::string              file;
+      std::vector<std::string> unused;
+    };
+    std::vector<Use> uses;
+    for_each_initial_density(
+      settings,
+      tables,
+      [&](const Species &species, const std::string_view table) {
+        const Settings::InitialData &data = species.initial_density;
+        if (data.file.empty())
+          return;
+        auto use =
+          std::find_if(uses.begin(), uses.end(), [&](const Use &other) {
+            return other.table == table;
+          });
+        if (use == uses.end())
+          use = uses.insert(use,
+                            Use{table,
+                                data.file,
+                                table_columns(table, data.file, data.column)});
+        const std::string taken =
+          data.column.empty() ? "density" : standard_name(data.column);
+        boost::remove_erase_if(use->unused, [&](const std::string &name) {
+          return name == taken || name == standard_name(species.name);
+        });
+      });
+
+    for (const Use &use : uses)
+      {
+        const auto warn_of = [&](const std::string &name,
+                                 const std::string &remedy) {
+          if (contains(use.unused, standard_name(name)))
+            warnings.push_back("the column " + in_quotes(name) + " of " +
+                               in_quotes(use.file) + " is not used; " + remedy);
+        };
+        for (const Settings::Species &species : settings.species)
+          warn_of(species.name,
+                  "to start that species from it, set Species/" + species.name +
+                    "/Initial density/File to this file too");
+        for (const Settings::Signal &signal : settings.signals)
+          warn_of(signal.name,
+                  "a signal cannot start from a table. Set Signals/" +
+                    signal.name +
+                    "/Initial value and remove the column, or continue the "
+                    "earlier run with --resume");
+        if (settings.model == Model::kinetic)
+          warn_of("flux",
+                  "a table gives only the density, and Kinetic/Initial "
+                  "distribution the velocities. Remove the column, or continue "
+                  "the earlier run with --resume");
+      }
   }
 
   std::vector<std::vector<double>>

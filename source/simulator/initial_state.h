@@ -23,6 +23,13 @@ namespace coalesce
     const InitialTables &tables,
     const std::function<void(const Species &, std::string_view table)> &work);
 
+  /// Warn of columns of the @p tables that are named like a part of the state
+  /// of this run, and that nothing starts from.
+  void
+  warn_of_unused_columns(const Settings           &settings,
+                         const InitialTables      &tables,
+                         std::vector<std::string> &warnings);
+
   /// The cell averages of each species at time zero. Collective.
   std::vector<std::vector<double>>
   initial_densities(const Settings           &settings,

@@ -54,6 +54,7 @@ namespace coalesce
     initial_tables = read_initial_tables(settings, communicator);
     refine_initial_mesh();
     setup_system();
+    warn_of_unused_columns(settings, initial_tables, stepper->warnings);
     setup_postprocessing();
     wall_time = stopwatch.seconds();
   }

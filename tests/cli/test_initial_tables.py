@@ -1,5 +1,6 @@
 """Initial densities from tables, as other programs and this one write them."""
 
+import itertools
 import subprocess
 import unittest
 
@@ -154,7 +155,7 @@ class ForeignTables(TableTest):
         self.assert_value_refused(FILE, "gone.csv", "gone.csv", "check the path")
 
     def test_the_part_outside_the_mesh_is_reported_and_left_out(self):
-        self.write_table_case("x,density\n0,1\n10,1\n")
+        self.write_table_case("x,density\n0,0\n0,1\n10,1\n")
         warning, = self.run_program("case.prm", "--quiet").stderr.splitlines()
         self.assert_mentions(warning, "75%", "table.csv", "outside the mesh")
         self.assertAlmostEqual(self.statistics()["mass"][0], 2.5, delta=1e-12)
@@ -165,6 +166,50 @@ class ForeignTables(TableTest):
 
     def test_a_dirac_mass_outside_the_mesh(self):
         self.assert_table_refused("x,mass\n0,1\n3,1\n", 3, "x = 3", "outside the mesh")
+
+
+class DroppedData(TableTest):
+    def write_lattice(self, axes, values, changes=None):
+        rows = [",".join(map(str, [*place, value]))
+                for place, value in zip(itertools.product(*axes), values)]
+        self.write_table_case("\n".join([",".join([*"xyz"[:len(axes)], "density"]), *rows]),
+                              {"Dimension": len(axes), "Mesh/Cells": 6, "Potential/Name": "none",
+                               **(changes or {})})
+
+    def test_pixels_reach_to_the_walls(self):
+        for shape, changes in (((7,), {}), ((5, 4), {"Mesh/Adaptivity/Levels": 1}),
+                               ((3, 4, 2), {})):
+            with self.subTest(shape):
+                values = 1.0 + np.arange(np.prod(shape)) % 11
+                self.write_lattice([np.round((np.arange(n) + 0.5) * 5 / n - 2.5, 9) for n in shape],
+                                   values, changes)
+                self.assertEqual(self.run_program("case.prm").stderr, "")
+                assert_allclose(self.statistics()["mass"][0], values.mean() * 5**len(shape),
+                                rtol=1e-5 if changes else 1e-9)
+
+    def test_a_table_that_ends_early_warns(self):
+        self.write_lattice([[-2.5, 2.5], [-2.5, 0, 1]], [0, 0, 0, 0, 0, 4])
+        warning, = self.run_program("case.prm", ranks=2).stderr.splitlines()
+        self.assert_mentions(warning, "table.csv", "y = -2.5 to 1", "end it with zeros")
+        assert_allclose(self.statistics()["mass"][0], 5)
+
+    def test_the_corners_around_a_disc_are_reported(self):
+        self.write("table.csv", "x,y,density\n-1,-1,1\n1,-1,1\n-1,1,1\n1,1,1\n")
+        result = self.run_program(self.write_prm(""), "--validate", settings={
+            "Dimension": 2, "Mesh/Geometry": "ball", "Mesh/Refinements": 3, FILE: "table.csv",
+            "Mesh/Boundary": "walls"})
+        # The wall is a regular polygon with 32 corners.
+        self.assertIn(f"{100 * (1 - 4 * np.sin(np.pi / 16)):.0f}% of the mass", result.stderr)
+
+    def test_unused_columns_of_species_and_signals_are_named(self):
+        self.write("table.csv", "x,density,a,b,c,S,note\n-2.5,6,1,2,3,4,5\n2.5,6,1,2,3,4,5\n")
+        result = self.run_program(self.write_prm(""), "--validate", settings={
+            "Mesh/Boundary": "walls", "Species/Names": "a, b, c", "Signals/Names": "S, T",
+            "Species/a/" + FILE: "table.csv", "Species/b/" + FILE: "table.csv",
+            "Species/c/Initial density/Function expression": 1})
+        species, signal = result.stderr.splitlines()
+        self.assert_mentions(species, "column 'c'", "table.csv", "Species/c/" + FILE)
+        self.assert_mentions(signal, "column 'S'", "Signals/S/Initial value", "--resume")
 
 
 class OwnTables(TableTest):

@@ -140,16 +140,20 @@ namespace coalesce
     {
       std::fill_n(density, n_local_cells, 0.);
       std::optional<InitialMeasure<dim>> measure;
+      double                             table_mass = 0;
       communicator.together([&] {
-        measure.emplace(data, table, stencil.extent.box, warnings)
-          .add_cell_averages(
-            n_local_cells,
-            [&](const std::size_t cell) {
-              return std::vector<Position>(stencil.vertices[cell].begin(),
-                                           stencil.vertices[cell].end());
-            },
-            density);
+        table_mass =
+          measure.emplace(data, table, stencil.extent.box, warnings)
+            .add_cell_averages(
+              n_local_cells,
+              [&](const std::size_t cell) {
+                return std::vector<Position>(stencil.vertices[cell].begin(),
+                                             stencil.vertices[cell].end());
+              },
+              density);
       });
+      measure->warn_of_table_beside_mesh(
+        MPI::sum(table_mass, communicator.get()), warnings);
 
       const std::vector<DiracMass> &diracs = measure->dirac_masses();
       coalesce::deposit(
