@@ -4,7 +4,9 @@
 
 #include <boost/range/algorithm_ext/erase.hpp>
 
+#include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numeric>
 
 namespace coalesce
@@ -12,6 +14,14 @@ namespace coalesce
   namespace
   {
     constexpr std::size_t listed_mergers = 20;
+
+    /// Two peaks are back if they are this close to their old places, relative
+    /// to their distance. A peak that is really new needs more room beside a
+    /// neighbour than two have just before they merge.
+    constexpr double return_tolerance = 0.25;
+
+    /// A resolved peak with less than this share of another's mass is a ripple.
+    constexpr double ripple_share = 0.1;
 
 
 
@@ -104,7 +114,7 @@ namespace coalesce
 
         // A ripple that runs into a peak is no merger.
         boost::remove_erase_if(parents[k], [&](const Aggregate &old) {
-          return old.is_resolved && old.mass < 0.1 * found[k].mass;
+          return old.is_resolved && old.mass < ripple_share * found[k].mass;
         });
       }
     return parents;
@@ -154,6 +164,95 @@ namespace coalesce
 
 
   void
+  AggregateTracker::remember_merger(const std::vector<Aggregate> &parents,
+                                    const Aggregate              &result)
+  {
+    if (std::none_of(
+          parents.begin(), parents.end(), std::mem_fn(&Aggregate::is_resolved)))
+      return;
+    const Aggregate &heaviest =
+      *std::max_element(parents.begin(),
+                        parents.end(),
+                        [](const Aggregate &a, const Aggregate &b) {
+                          return a.mass < b.mass;
+                        });
+    for (const Aggregate &parent : parents)
+      if (&parent != &heaviest)
+        joined.insert(joined.end(), {heaviest, parent, result});
+  }
+
+
+
+  void
+  AggregateTracker::recognize_return(const std::size_t       newcomer,
+                                     std::vector<Aggregate> &found,
+                                     const Discretization   &mesh)
+  {
+    const auto way = [&](const Aggregate &from, const Aggregate &to) {
+      return way_between(from.place(mesh.dimension),
+                         to.place(mesh.dimension),
+                         mesh);
+    };
+    const auto is_present = [&](const double id) {
+      return std::any_of(found.begin(),
+                         found.end(),
+                         [&](const Aggregate &other) {
+                           return other.id == id;
+                         });
+    };
+
+    // The latest merger comes first.
+    for (std::size_t end = joined.size(); end >= 3; end -= 3)
+      for (const std::size_t side : {0U, 1U})
+        for (Aggregate &neighbor : found)
+          {
+            const Aggregate &old_self     = joined[end - 3 + side];
+            const Aggregate &old_neighbor = joined[end - 2 - side];
+            const double     result_id    = joined[end - 1].id;
+            const Position   old_way      = way(old_neighbor, old_self);
+            const double     tolerance    = return_tolerance * old_way.norm();
+
+            // The result may have moved; or it may have faded too, and is then
+            // known by its place.
+            if (&neighbor == &found[newcomer] ||
+                (neighbor.id != result_id &&
+                 way(old_neighbor, neighbor).norm() > tolerance) ||
+                way_between(old_way, way(neighbor, found[newcomer]), mesh)
+                    .norm() > tolerance ||
+                found[newcomer].mass < ripple_share * old_self.mass ||
+                is_present(old_self.id))
+              continue;
+
+            found[newcomer].id       = old_self.id;
+            const double neighbor_id = old_neighbor.id;
+            joined.erase(joined.begin() + (end - 3), joined.begin() + end);
+            for (std::size_t k = 2; k < joined.size(); k += 3)
+              if (joined[k].id == result_id)
+                return;
+            if (neighbor.id == result_id && !is_present(neighbor_id))
+              neighbor.id = neighbor_id;
+            withdraw_merger(result_id);
+            return;
+          }
+  }
+
+
+
+  void
+  AggregateTracker::withdraw_merger(const double result_id)
+  {
+    --n_mergers;
+    const std::size_t arrow = events.find(" -> " + to_text(result_id) + ",");
+    if (arrow == std::string::npos)
+      return;
+    const std::size_t previous = events.rfind('\n', arrow);
+    const std::size_t start = previous == std::string::npos ? 0 : previous + 1;
+    events.erase(start, events.find('\n', arrow) + 1 - start);
+  }
+
+
+
+  void
   AggregateTracker::update(const double           time,
                            std::vector<Aggregate> found,
                            const Discretization  &mesh,
@@ -182,7 +281,10 @@ namespace coalesce
       {
         found[k].id = parents[k].size() == 1 ? parents[k][0].id :
                                                first_id + id_stride * n_ids++;
-        if (parents[k].size() < 2 || ++n_mergers > listed_mergers)
+        if (parents[k].size() < 2)
+          continue;
+        remember_merger(parents[k], found[k]);
+        if (++n_mergers > listed_mergers)
           continue;
         std::vector<std::string> ids;
         for (const Aggregate &parent : parents[k])
@@ -196,6 +298,10 @@ namespace coalesce
           ", mass " + rounded(found[k].mass, 4) + " at " +
           text_of_place(found[k], mesh) + "\n";
       }
+
+    for (std::size_t k = 0; k < found.size(); ++k)
+      if (parents[k].empty())
+        recognize_return(k, found, mesh);
 
     // A resolved peak that is gone has dissolved.
     if (has_resolved)
@@ -235,6 +341,9 @@ namespace coalesce
   {
     serialize_list(archive, "aggregates", present);
     serialize_list(archive, "vanished aggregates", vanished);
+    if (archive.holds("joined peaks"))
+      serialize_list(archive, "joined peaks", joined);
+    joined.resize(joined.size() / 3 * 3);
     archive.number("aggregates time", last_time);
     archive.number("aggregate ids", n_ids);
     archive.number("mergers", n_mergers);

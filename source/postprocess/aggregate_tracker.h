@@ -7,7 +7,8 @@ namespace coalesce
 {
   /// Follows aggregates from one search to the next: in 1D by the mass
   /// that they hold, so it does not matter how far they have moved, and in 2D
-  /// and 3D to the nearest. The result of a merger gets a new id.
+  /// and 3D to the nearest. The result of a merger gets a new id. A peak that
+  /// fades looks like a merger too, which is withdrawn if the peak returns.
   class AggregateTracker
   {
   public:
@@ -63,6 +64,22 @@ namespace coalesce
     match_by_place(const std::vector<Aggregate> &found,
                    const Discretization         &mesh) const;
 
+    /// Keep the @p parents of a @p result in `joined`, if they could part
+    /// again.
+    void
+    remember_merger(const std::vector<Aggregate> &parents,
+                    const Aggregate              &result);
+
+    /// If the new peak `found[newcomer]` stands to another one as two `joined`
+    /// peaks did, give them their old ids and withdraw the merger.
+    void
+    recognize_return(std::size_t             newcomer,
+                     std::vector<Aggregate> &found,
+                     const Discretization   &mesh);
+
+    void
+    withdraw_merger(double result_id);
+
     std::size_t            first_id;
     std::size_t            id_stride;
     std::vector<Aggregate> present;
@@ -70,6 +87,10 @@ namespace coalesce
     /// Two aggregates on a mesh can look like none just before they merge, so
     /// those that vanish are remembered.
     std::vector<Aggregate> vanished;
+
+    /// Groups of three, for the mergers of resolved peaks: the heaviest parent,
+    /// another parent, and the result.
+    std::vector<Aggregate> joined;
 
     double      last_time      = 0;
     double      last_full_time = 0;

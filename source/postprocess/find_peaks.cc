@@ -147,19 +147,33 @@ namespace coalesce
       std::vector<double> names;
     };
 
-    /// A numerical Dirac mass digs a moat, whose rim is no peak. In 2D and 3D,
-    /// another Dirac mass must not pass for that.
+    /// The moat that a numerical Dirac mass digs is shallow: its rim stands up
+    /// to 1.5 times as high, two or three cells from the summit. Ripples
+    /// farther out are as shallow, and hold about a thousandth of the mass. The
+    /// limits leave a margin.
+    constexpr double most_rim_prominence = 2;
+    constexpr double most_cells_to_rim   = 6;
+    constexpr double most_ripple_share   = 0.01;
+
+    /// Whether a @p peak is such a rim or ripple, beyond a @p pass of this
+    /// height. In 2D and 3D, another Dirac mass must not be taken for one.
     bool
     is_in_wake(const Basins::Peak   &peak,
                const Basins::Peak   &higher,
+               const double          pass,
+               const double          total_mass,
                const Discretization &mesh)
     {
+      const double reach_in_cells = peak.mass > most_ripple_share * total_mass ?
+                                      most_cells_to_rim :
+                                    mesh.dimension == 1 ? 24 :
+                                                          12;
       return higher.height > 4 * peak.height &&
+             peak.height < most_rim_prominence * pass &&
              (mesh.dimension == 1 ||
               peak.height * peak.cell_volume < 0.03 * peak.mass) &&
              way_between(peak.summit, higher.summit, mesh).norm() <
-               (mesh.dimension == 1 ? 24 : 12) *
-                 std::pow(peak.cell_volume, 1. / mesh.dimension);
+               reach_in_cells * std::pow(peak.cell_volume, 1. / mesh.dimension);
     }
 
     /// Minus the height and the two names, the highest first.
@@ -212,9 +226,10 @@ namespace coalesce
           if (slopes[lower].top.height > slopes[higher].top.height)
             std::swap(lower, higher);
           if (const Peak &peak = slopes[lower].top;
-              lower != higher && (peak.height < -least_prominence * depth ||
-                                  is_in_wake(peak, slopes[higher].top, mesh) ||
-                                  peak.mass < least_basin_share * total_mass))
+              lower != higher &&
+              (peak.height < -least_prominence * depth ||
+               is_in_wake(peak, slopes[higher].top, -depth, total_mass, mesh) ||
+               peak.mass < least_basin_share * total_mass))
             join(lower, higher);
         }
 

@@ -85,6 +85,35 @@ class Following(EmptyFileTest):
         assert_array_equal(table["resolved"], 1)
         self.assertRegex(result.stdout, r"Merger between t = 10\.\d+ and .* at x = 3\.7")
 
+    def test_a_bump_near_a_dirac_mass_is_listed_on_a_coarse_mesh(self):
+        k, x = 18, 0.4
+        for dimension, cells in (2, 28), (3, 18):
+            with self.subTest(dimension=dimension):
+                others = "".join(f" + {axis}^2" for axis in "yz"[:dimension - 1])
+                self.solve({**PAIR, "Dimension": dimension, "Mesh/Cells": cells,
+                            "Mesh/Boundary": "walls", "Time/End time": 1e-3, "Output/Snapshots": 1,
+                            DENSITY: f"({k}/pi)^({dimension}/2)*exp(-{k}*((x - {x})^2{others}))",
+                            "Initial density/Dirac masses": f"{-x}{', 0' * (dimension - 1)} : 4"})
+                assert_allclose(self.rows_at(1e-3)["mass"], [4, 1], rtol=0.03)
+                assert_allclose(self.rows_at(1e-3)["position"], [-x, x], atol=1 / cells)
+
+    def test_a_peak_that_fades_and_returns_is_no_merger(self):
+        # The bump on the right has the height (1 + cos(2 pi t))/2, on a background of 1.
+        for dimension, cells, y in (1, 200, ""), (2, 64, " - 12*y^2"):
+            with self.subTest(dimension=dimension):
+                left, right = (f"exp(-12*(x - {x})^2{y})" for x in (-0.45, 0.45))
+                settings = {"Dimension": dimension, "Mesh/Cells": cells, "Mesh/Boundary": "walls",
+                            "Mesh/Lower corner": -1, "Mesh/Upper corner": 1,
+                            "Potential/Name": "none", DENSITY: f"1 + 2*{left} + {right}",
+                            "Reaction/Function expression": f"-pi*sin(2*pi*t)*{right}",
+                            "Output/Formats": ""}
+                self.solve({**settings, "Time/End time": 0.5, "Output/Snapshots": 5})
+                self.assertEqual(len(self.rows_at(0.5)["id"]), 1)
+                self.solve({**settings, "Time/End time": 1, "Output/Snapshots": 10}, "--resume")
+                assert_array_equal([self.rows_at(0)["id"], self.rows_at(1)["id"]], [[0, 1]] * 2)
+                self.assertIn("Mergers: 0; aggregates at the end: 2", self.result.stdout)
+                self.assertNotIn("Merger between", self.result.stdout)
+
     def test_the_interval_of_blow_up_holds_its_time(self):
         settings = {"Dimension": 2, "Mesh/Cells": 128, "Potential/Name": "newtonian",
                     "Diffusion/Coefficient": 1, DENSITY: "24*exp(-2*((x - 0.2)^2 + y^2))",
