@@ -382,6 +382,17 @@ class Command(InFolder):
             self.assertEqual(self.plot("run", "run", *options.split()).stdout, file + "\n")
             self.assertGreater(imread(self.root / file).std(), 0.1)
 
+    def test_output_takes_a_folder(self) -> None:
+        write_run(self.folder, [0], [spike(4, 1, 3)])
+        for arguments in ["figure.pdf"], ["film.GIF", "--movie"]:
+            result = self.plot("run", "--output", *arguments)
+            self.assertEqual(result.returncode, 2)
+            self.assertIn("--output takes a folder", result.stderr)
+            self.assertFalse((self.root / arguments[0]).exists())
+        (self.root / "figure.pdf").mkdir()
+        self.assertEqual(self.plot("run", "--output", "figure.pdf", "--dpi", "30").returncode, 0)
+        self.assertTrue((self.root / "figure.pdf/profiles.png").is_file())
+
     def test_bad_input_gets_a_short_message_and_status_2(self) -> None:
         damage = {
             "word": ("solution-00001.csv", "x,density\n0,many\n"),

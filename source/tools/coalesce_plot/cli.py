@@ -40,6 +40,8 @@ with --movie, instead:
 PICTURE_DPI = 150
 MOVIE_DPI = 100
 FEW_FRAMES = 3
+PICTURE_SUFFIXES = {".eps", ".gif", ".jpeg", ".jpg", ".mp4", ".pdf", ".pgf", ".png", ".ps", ".svg",
+                    ".svgz", ".tif", ".tiff", ".webp"}
 
 
 def main(arguments: Sequence[str]) -> int:
@@ -47,6 +49,8 @@ def main(arguments: Sequence[str]) -> int:
     folders: list[Path] = options.folders
     output: Path = options.output or (folders[0] if len(folders) == 1 else Path())
     try:
+        if options.output:
+            _require_folder_name(options.output)
         if options.movie:
             return _write_movies(folders, options.output, options.dpi or MOVIE_DPI)
         dpi = options.dpi or PICTURE_DPI
@@ -57,6 +61,12 @@ def main(arguments: Sequence[str]) -> int:
     except (InputError, OSError) as error:
         return _report(error, output)
     return 0
+
+
+def _require_folder_name(output: Path) -> None:
+    if not output.is_dir() and (output.exists() or output.suffix.lower() in PICTURE_SUFFIXES):
+        raise InputError(f"{output}: --output takes a folder, not a file; name the folder in "
+                         "which to write the PNG or GIF files")
 
 
 def _write_movies(folders: Sequence[Path], output: Optional[Path], dpi: int) -> int:
@@ -160,7 +170,8 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     parser.add_argument("folders", metavar="DIR", type=Path, nargs="+",
                         help="the output folder of a run, finished or not, or of a study")
     parser.add_argument("--output", metavar="DIR", type=Path,
-                        help="where to write (default: DIR itself; for several, the current one)")
+                        help="the folder to write in (default: DIR itself; for several, the "
+                             "current one)")
     parser.add_argument("--dpi", metavar="N", type=int,
                         help=f"pixels per inch, from 30 to 1200 (default: {PICTURE_DPI}; "
                              f"for a movie, {MOVIE_DPI})")
