@@ -18,7 +18,7 @@ namespace coalesce
     }
 
     bool
-    coarsen_mesh(Settings &settings, const int n_ranks)
+    coarsen_mesh(Settings &settings)
     {
       Settings::Mesh &mesh        = settings.mesh;
       const bool      is_adaptive = mesh.adaptivity.levels > 0;
@@ -42,16 +42,14 @@ namespace coalesce
       const bool is_high_order =
         settings.macroscopic.scheme == Scheme::high_order &&
         settings.model == Model::macroscopic;
-      const std::vector<Axis> axes = box_axes(mesh, settings.dimension);
-      mesh.refinements             = 0;
+      const std::size_t       fewest = is_high_order ? 8 : 4;
+      const std::vector<Axis> axes   = box_axes(mesh, settings.dimension);
+      mesh.refinements               = 0;
       mesh.cells.clear();
       bool has_changed = false;
       for (const Axis &axis : axes)
         {
-          const std::size_t fewest =
-            (is_high_order ? 8UL : 2UL) * (&axis == &axes.back() ? n_ranks : 1);
-          const bool can_coarsen = axis.cells / 2 >= std::max(fewest, 4UL);
-
+          const bool can_coarsen = axis.cells / 2 >= fewest;
           mesh.cells.push_back(can_coarsen ? axis.cells / 2 : axis.cells);
           has_changed = has_changed || can_coarsen;
         }
@@ -69,7 +67,7 @@ namespace coalesce
 
     /// The error in time is to grow as that in space does.
     bool
-    coarsen(Settings &settings, const int n_ranks)
+    coarsen(Settings &settings)
     {
       const double factor = coarsening_of(settings);
       settings.time.time_step *= 2;
@@ -78,7 +76,7 @@ namespace coalesce
           (settings.time.integrator == Integrator::implicit_steps ? 8 : 64),
         0.1);
       if (settings.model != Model::particles)
-        return coarsen_mesh(settings, n_ranks);
+        return coarsen_mesh(settings);
       settings.particles.tolerance *= factor;
       settings.particles.count /=
         static_cast<unsigned int>(std::pow(factor, settings.dimension));
@@ -87,14 +85,14 @@ namespace coalesce
   } // namespace
 
   std::vector<Settings>
-  coarse_runs_of(const Settings &settings, const int n_ranks)
+  coarse_runs_of(const Settings &settings)
   {
     Settings coarser              = settings;
     coarser.output                = {};
     coarser.postprocess           = {};
     coarser.time.steady_tolerance = 0;
     std::vector<Settings> coarse_runs;
-    while (coarse_runs.size() < 3 && coarsen(coarser, n_ranks))
+    while (coarse_runs.size() < 3 && coarsen(coarser))
       coarse_runs.push_back(coarser);
     if (coarse_runs.size() < 2)
       throw InputError(
@@ -102,7 +100,7 @@ namespace coalesce
         std::string(
           "it needs two coarser runs, and there is no room for them; ") +
           (settings.model == Model::particles ? "raise Particles/Count" :
-           is_uniform_box(settings.mesh) ? "use more cells or fewer ranks" :
+           is_uniform_box(settings.mesh)      ? "use more cells" :
                                            "set Mesh/Refinements to 2 or more, "
                                            "on a coarser geometry if need be"));
     return coarse_runs;

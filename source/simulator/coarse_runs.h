@@ -14,9 +14,10 @@ namespace coalesce
   }
 
   /// The settings of the two or three successively coarser runs for an error
-  /// estimate. Throws an InputError if there cannot be two.
+  /// estimate. They do not depend on the number of ranks. Throws an InputError
+  /// if there cannot be two.
   std::vector<Settings>
-  coarse_runs_of(const Settings &settings, int n_ranks);
+  coarse_runs_of(const Settings &settings);
 
   /// What would make the cells or the particles finer by this @p factor, as
   /// parameters.

@@ -81,6 +81,49 @@ namespace coalesce
         differences[0] = middle * middle / coarse;
     }
 
+    /// Do @p work, in which teams of the ranks communicate among themselves. If
+    /// a team meets an @p Error, it is thrown on all ranks.
+    template <typename Error, typename Work>
+    void
+    in_all_teams(const Communicator &communicator, const Work &work)
+    {
+      std::exception_ptr failure;
+      try
+        {
+          work();
+        }
+      catch (const Error &)
+        {
+          failure = std::current_exception();
+        }
+      communicator.share_failure(failure);
+    }
+
+    /// A coarse mesh may have too few cells for all ranks of the @p main_run.
+    /// They then split into 2, 4, ... teams, each of which solves the whole
+    /// problem, until it can be set up or each rank is alone.
+    std::unique_ptr<Simulator>
+    make_coarse_run(const Settings &settings, const Simulator &main_run)
+    {
+      const Communicator &all = main_run.communicator;
+      for (int n_teams = 1;; n_teams *= 2)
+        try
+          {
+            const Communicator         team = all.split(all.rank() % n_teams);
+            std::unique_ptr<Simulator> run;
+            in_all_teams<InputError>(all, [&] {
+              run = std::make_unique<Simulator>(settings,
+                                                team.get(),
+                                                main_run.solution);
+            });
+            return run;
+          }
+        catch (const InputError &)
+          {
+            if (n_teams >= all.size())
+              throw;
+          }
+    }
   } // namespace
 
 
@@ -88,12 +131,10 @@ namespace coalesce
   ErrorEstimate::ErrorEstimate(Simulator &simulator)
     : simulator(simulator)
   {
-    for (const Settings &settings :
-         coarse_runs_of(simulator.settings, simulator.communicator.size()))
+    for (const Settings &settings : coarse_runs_of(simulator.settings))
       try
         {
-          coarse_runs.push_back(std::make_unique<Simulator>(
-            settings, simulator.communicator.get(), simulator.solution));
+          coarse_runs.push_back(make_coarse_run(settings, simulator));
         }
       catch (const InputError &error)
         {
@@ -112,18 +153,20 @@ namespace coalesce
     try
       {
         for (const std::unique_ptr<Simulator> &coarse_run : coarse_runs)
-          while (coarse_run->clock.time() < time)
-            {
-              // A coarse run that starts late must also stop at the output
-              // times, as the main run did.
-              const auto snapshot =
-                std::upper_bound(simulator.output_times.begin(),
-                                 simulator.output_times.end(),
-                                 coarse_run->clock.time());
-              coarse_run->advance(snapshot == simulator.output_times.end() ?
-                                    time :
-                                    std::min(*snapshot, time));
-            }
+          in_all_teams<RunError>(simulator.communicator, [&] {
+            while (coarse_run->clock.time() < time)
+              {
+                // A coarse run that starts late must also stop at the output
+                // times, as the main run did.
+                const auto snapshot =
+                  std::upper_bound(simulator.output_times.begin(),
+                                   simulator.output_times.end(),
+                                   coarse_run->clock.time());
+                coarse_run->advance(snapshot == simulator.output_times.end() ?
+                                      time :
+                                      std::min(*snapshot, time));
+              }
+          });
       }
     catch (const RunError &error)
       {

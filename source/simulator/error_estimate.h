@@ -70,7 +70,8 @@ namespace coalesce
 
     Simulator &simulator;
 
-    /// None once one has failed.
+    /// None once one has failed. Each has a communicator of its own, which may
+    /// be a team of the ranks.
     std::vector<std::unique_ptr<Simulator>> coarse_runs;
 
     /// Of those in a checkpoint; empty if it has none.

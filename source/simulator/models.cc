@@ -117,10 +117,10 @@ namespace coalesce
   }
 
   void
-  refuse_unsupported(const Settings &settings, const int n_ranks)
+  refuse_unsupported(const Settings &settings)
   {
     if (settings.output.error_estimate)
-      coarse_runs_of(settings, n_ranks);
+      coarse_runs_of(settings);
     const System system = make_system(settings);
     if (settings.model != Model::particles)
       return refuse_combinations(system,

@@ -6,9 +6,9 @@
 namespace coalesce
 {
   /// Throw an InputError that names the parameter if @p settings combine what
-  /// does not work together, or not on @p n_ranks.
+  /// does not work together.
   void
-  refuse_unsupported(const Settings &settings, int n_ranks);
+  refuse_unsupported(const Settings &settings);
 
   /// The model of @p settings at time zero.
   std::unique_ptr<TimeStepper>

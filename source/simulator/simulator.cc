@@ -62,7 +62,7 @@ namespace coalesce
   void
   Simulator::make_grid()
   {
-    refuse_unsupported(settings, communicator.size());
+    refuse_unsupported(settings);
     mesh = make_discretization(settings.mesh, settings.dimension, communicator);
   }
 
