@@ -181,6 +181,42 @@ namespace coalesce
       return result;
     }
 
+    /// Along each axis a fine cell meets one coarse cell, or also the next. A
+    /// bit of `choice` tells which is meant.
+    void
+    for_each_overlap_of_boxes(
+      const Discretization                                        &fine,
+      const Discretization                                        &coarse,
+      const std::function<void(std::size_t, std::size_t, double)> &visit)
+    {
+      for (std::size_t cell = 0; cell < fine.n_cells; ++cell)
+        for (unsigned int choice = 0; choice < 1U << fine.dimension; ++choice)
+          {
+            std::size_t rest   = cell;
+            std::size_t other  = 0;
+            std::size_t stride = 1;
+            double      volume = fine.cell_volume(0);
+            for (unsigned int d = 0; d < fine.dimension; ++d)
+              {
+                // In these units a fine cell is `to` long, and a coarse one
+                // `from`.
+                const std::size_t from     = fine.bounding_box[d].cells;
+                const std::size_t to       = coarse.bounding_box[d].cells;
+                const std::size_t start    = rest % from * to;
+                const std::size_t in_first = std::min(from - start % from, to);
+                const std::size_t shift    = (choice >> d) % 2;
+                volume *=
+                  static_cast<double>(shift == 0 ? in_first : to - in_first) /
+                  to;
+                other += (start / from + shift) * stride;
+                stride *= to;
+                rest /= from;
+              }
+            if (volume > 0)
+              visit(cell, other, volume);
+          }
+    }
+
     /// Cells are numbered depth first, so those of one ancestor follow each
     /// other.
     class TreeWalk
@@ -209,6 +245,19 @@ namespace coalesce
       level() const
       {
         return levels[next];
+      }
+
+      /// The number of cells that have been passed.
+      std::size_t
+      position() const
+      {
+        return next;
+      }
+
+      double
+      volume(const std::size_t cell) const
+      {
+        return volumes[cell];
       }
 
       /// Pass the next cell of a @p coarse_level, or its descendants, and
@@ -330,5 +379,31 @@ namespace coalesce
         sum += std::abs(mass - other_mass * volume / other_volume);
       }
     return sum;
+  }
+
+  void
+  for_each_overlap(
+    Discretization                                              &fine_mesh,
+    Discretization                                              &coarse_mesh,
+    const std::function<void(std::size_t, std::size_t, double)> &visit)
+  {
+    if (fine_mesh.is_uniform())
+      return for_each_overlap_of_boxes(fine_mesh, coarse_mesh, visit);
+
+    const std::vector<double> no_mass(
+      std::max(fine_mesh.n_local_cells, coarse_mesh.n_local_cells));
+    TreeWalk fine(fine_mesh, no_mass.data(), 1);
+    TreeWalk coarse(coarse_mesh, no_mass.data(), 0);
+    while (!fine.is_done() && !coarse.is_done())
+      {
+        const double      level        = std::min(fine.level(), coarse.level());
+        const std::size_t first_fine   = fine.position();
+        const std::size_t first_coarse = coarse.position();
+        fine.take(level);
+        const double whole = coarse.take(level).second;
+        for (std::size_t i = first_fine; i < fine.position(); ++i)
+          for (std::size_t j = first_coarse; j < coarse.position(); ++j)
+            visit(i, j, fine.volume(i) * (coarse.volume(j) / whole));
+      }
   }
 } // namespace coalesce

@@ -36,4 +36,13 @@ namespace coalesce
                      const double   *fine,
                      Discretization &coarse_mesh,
                      const double   *coarse);
+
+  /// Call @p visit with each fine and coarse cell of two such meshes that
+  /// overlap, and with the volume that they share. Every rank visits the cells
+  /// of all. Collective.
+  void
+  for_each_overlap(
+    Discretization                                              &fine_mesh,
+    Discretization                                              &coarse_mesh,
+    const std::function<void(std::size_t, std::size_t, double)> &visit);
 } // namespace coalesce

@@ -3,6 +3,7 @@
 #include "base/prefixed_archive.h"
 #include "base/reductions.h"
 #include "postprocess/distances.h"
+#include "simulator/coarse_noise.h"
 #include "simulator/coarse_runs.h"
 
 namespace coalesce
@@ -144,6 +145,7 @@ namespace coalesce
                                std::string(error.what()) +
                                "); refine this one, or set it to false");
         }
+    share_noise(simulator, coarse_runs);
   }
 
   void

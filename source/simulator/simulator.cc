@@ -181,6 +181,14 @@ namespace coalesce
   }
 
   void
+  Simulator::restart_from(const std::vector<std::vector<double>> &densities)
+  {
+    renew_stepper(true).start(densities);
+    initial_mass = mass();
+    postprocessors->initialize(*snapshot);
+  }
+
+  void
   Simulator::setup_postprocessing()
   {
     snapshot.emplace(settings, *mesh, *stepper, clock, guard);

@@ -20,6 +20,11 @@ namespace coalesce
               MPI_Comm        users_communicator,
               const Solution &solution);
 
+    /// At time zero, replace the initial data by these cell averages of the
+    /// species. Not for particles.
+    void
+    restart_from(const std::vector<std::vector<double>> &densities);
+
     /// Show the observers the state before the first step, unless they have
     /// seen one.
     void
