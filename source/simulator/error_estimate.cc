@@ -5,6 +5,7 @@
 #include "postprocess/distances.h"
 #include "simulator/coarse_noise.h"
 #include "simulator/coarse_runs.h"
+#include "simulator/estimate_caveats.h"
 
 namespace coalesce
 {
@@ -146,6 +147,15 @@ namespace coalesce
                                "); refine this one, or set it to false");
         }
     share_noise(simulator, coarse_runs);
+    warn_of(initial_caveats(simulator, *coarse_runs[0]));
+  }
+
+  void
+  ErrorEstimate::warn_of(const std::vector<std::string> &caveats)
+  {
+    for (const std::string &caveat : caveats)
+      simulator.stepper->warnings.push_back(
+        "the error estimate may be far too small: " + caveat);
   }
 
   void
@@ -321,6 +331,21 @@ namespace coalesce
   {
     if (time_of_estimate != simulator.clock.time())
       estimate();
+    if (!coarse_runs.empty())
+      {
+        // Runs that agree to rounding show no order; most methods have the
+        // second.
+        const double observed = simulator.settings.model == Model::particles ?
+                                  in_w1.order :
+                                  std::max(in_w1.order, in_l1.order);
+        const double order    = observed > 0 ? observed : 2;
+        warn_of(
+          final_caveats(simulator,
+                        *coarse_runs[0],
+                        {in_l1.error,
+                         in_w1.error,
+                         std::pow(coarsening_of(simulator.settings), order)}));
+      }
 
     const auto line = [&](const std::string &norm, const Estimate &estimate) {
       const std::string start = "Error in " + norm + ": ";
@@ -343,7 +368,8 @@ namespace coalesce
                               std::pow(10, 1 / estimate.order)) +
              "\n";
     };
-    return line("W1", in_w1) + line("L1", in_l1);
+    return line("W1", in_w1) + line("L1", in_l1) +
+           omitted_errors(simulator.settings);
   }
 
   void

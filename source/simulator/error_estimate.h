@@ -22,7 +22,8 @@ namespace coalesce
     void
     add_to(Report &report);
 
-    /// Lines on the present time.
+    /// Lines on the present time. Adds a warning to those of the simulator for
+    /// each sign that the estimate is too small.
     std::string
     summary();
 
@@ -61,6 +62,9 @@ namespace coalesce
     /// How many runs, from the finest on, have been of high order all the time.
     std::size_t
     n_of_high_order() const;
+
+    void
+    warn_of(const std::vector<std::string> &caveats);
 
     void
     catch_up();

@@ -361,6 +361,7 @@ namespace coalesce
 
     const std::string errors =
       is_finished && error_estimate ? error_estimate->summary() : "";
+    console.warn(simulator.stepper->warnings);
     if (is_finished)
       console.say("\n" + timings.table() + "\n\nReached " +
                   (simulator.is_steady ? "a steady state at " : "") +
