@@ -68,6 +68,7 @@ namespace coalesce
          "checkpoint.bin",
          "checkpoint-previous.bin"}};
       return frame_index(name) || starts_with(name, temporary_prefix) ||
+             name == study_record_name ||
              (starts_with(name, "parameters-density-") &&
               Path(name).extension() == ".csv") ||
              std::find(names.begin(), names.end(), name) != names.end();
@@ -238,15 +239,18 @@ namespace coalesce
       if (is_ours(name))
         remove_file(path / name);
     for (const std::string &name : study_runs())
-      {
-        // Its folder stays if it holds anything else.
-        OutputFolder(path / name).clear();
-        remove_file(path / name / marker);
-        rmdir((path / name).c_str());
-      }
+      remove_run(name);
 
     // An old checkpoint must not come back beside new frames.
     synchronize(path);
+  }
+
+  void
+  OutputFolder::remove_run(const std::string &name) const
+  {
+    OutputFolder(path / name).clear();
+    remove_file(path / name / marker);
+    rmdir((path / name).c_str());
   }
 
   void

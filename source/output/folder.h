@@ -21,6 +21,9 @@ namespace coalesce
            ".csv";
   }
 
+  /// The file in which a study lists its values.
+  constexpr std::string_view study_record_name = ".coalesce-values";
+
   /// The claim of one run or study on a folder. The file `.coalesce` in it is
   /// locked while this object lives, and says whether the work was finished.
   /// One rank alone holds it.
@@ -58,6 +61,11 @@ namespace coalesce
     /// Remove the files that runs and studies write, and nothing else.
     void
     clear() const;
+
+    /// Do that in one of the study_runs(), and remove it unless it holds
+    /// anything else.
+    void
+    remove_run(const std::string &name) const;
 
     /// Remove the numbered files from @p first on, and temporary ones.
     void

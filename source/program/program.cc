@@ -124,6 +124,8 @@ namespace coalesce
             is_finished = simulate(file->settings, command, world, console);
           else if (Study study(*file, world); is_run)
             is_finished = study.run(command.options);
+          else
+            study.require_valid_values();
           if (!is_finished)
             return after_signal +
                    dealii::Utilities::MPI::max(int{first_signal}, world.get());

@@ -2,36 +2,22 @@
 
 #include <coalesce/version.h>
 
-#include "base/limits.h"
+#include "base/errors.h"
 #include "base/reductions.h"
 #include "base/text.h"
 #include "input/settings_parameters.h"
 #include "input/species.h"
-#include "model/equilibria/linear_response.h"
 #include "output/console.h"
 #include "postprocess/distances.h"
-#include "program/study_table.h"
+#include "program/reference_settings.h"
+#include "program/study_folder.h"
 #include "simulator/models.h"
 #include "simulator/simulator.h"
-#include "system/checks.h"
 
 namespace coalesce
 {
   namespace
   {
-    /// `run-03-4000`, with nothing from the value that could leave the folder.
-    std::string
-    folder_name(const std::size_t index, const std::string &value)
-    {
-      std::string name =
-        (index < 10 ? "run-0" : "run-") + std::to_string(index) + "-";
-      for (const char c : plain(value).substr(0, 40))
-        name +=
-          is_letter(c) || is_digit(c) || c == '.' || c == '-' || c == '+' ? c :
-                                                                            '_';
-      return name;
-    }
-
     bool
     has_reaction(const Settings &settings)
     {
@@ -62,6 +48,31 @@ namespace coalesce
       marginals = std::move(all);
     }
 
+    /// Do @p work. If it throws on any of the @p ranks, return that error on
+    /// all.
+    template <typename Work>
+    std::exception_ptr
+    failure_in(const Communicator &ranks, const Work &work)
+    {
+      return exception_of([&] { ranks.share_failure(exception_of(work)); });
+    }
+
+    bool
+    is_input_error(const std::exception_ptr &error)
+    {
+      try
+        {
+          std::rethrow_exception(error);
+        }
+      catch (const InputError &)
+        {
+          return true;
+        }
+      catch (...)
+        {
+          return false;
+        }
+    }
   } // namespace
 
   Study::Study(const ParameterFile &file, const Communicator &communicator)
@@ -70,6 +81,9 @@ namespace coalesce
     , communicator(communicator)
     , n_teams(std::min<int>(communicator.size(), study.values.size()))
     , team(communicator.split(communicator.rank() % n_teams))
+    , failures(study.values.size())
+    , results(study.values.size())
+    , seconds(study.values.size())
   {
     communicator.together([&] {
       for (std::size_t k = 0; k < study.values.size(); ++k)
@@ -86,31 +100,42 @@ namespace coalesce
                              "Name that uses it");
         runs[k].settings.output.directory =
           (Path(file.settings.output.directory) /
-           folder_name(k, study.values[k]))
+           StudyFolder::run_name(k, study.values[k]))
             .string();
       }
 
     std::vector<double> masses(runs.size());
     for_own_runs([&](const std::size_t k) {
-      require_memory(runs[k].settings,
-                     *make_discretization(
-                       runs[k].settings.mesh, runs[k].settings.dimension, team),
-                     true);
-      const double mass =
-        with_simulation(runs[k].settings, team, [](const auto &simulation) {
-          return simulation.statistics().mass;
-        });
-      masses[k] = team.is_root() ? mass : 0;
+      const Settings &settings = runs[k].settings;
+      if (const std::exception_ptr error = failure_in(team, [&] {
+            require_memory(
+              settings,
+              *make_discretization(settings.mesh, settings.dimension, team),
+              true);
+            const double mass =
+              with_simulation(settings, team, [](const auto &simulation) {
+                return simulation.statistics().mass;
+              });
+            masses[k] = team.is_root() ? mass : 0;
+          }))
+        failures[k] = describe(k, error);
       return true;
     });
     MPI::sum(masses, communicator.get(), masses);
+    if (failed_values().size() == runs.size())
+      throw InputError("", failures[0]);
 
+    const std::size_t first_valid =
+      std::find(failures.begin(), failures.end(), "") - failures.begin();
+    const double mass = masses[first_valid];
     for (std::size_t k = 0; k < runs.size(); ++k)
       {
+        if (!failures[k].empty())
+          continue;
         if (study.reference == StudySettings::Reference::particles)
-          reference_settings(runs[k].settings);
+          reference_settings(runs[k].settings, runs, communicator.size());
         else if (study.reference == StudySettings::Reference::last &&
-                 std::abs(masses[k] - masses[0]) > 1e-7 * masses[0] &&
+                 std::abs(masses[k] - mass) > 1e-7 * mass &&
                  !has_reaction(runs[k].settings))
           throw InputError(
             "Study/Values",
@@ -120,111 +145,95 @@ namespace coalesce
       }
   }
 
+  void
+  Study::require_valid_values() const
+  {
+    for (std::size_t k = 0; k < runs.size(); ++k)
+      if (!failures[k].empty())
+        throw InputError("", "with " + assignment(k) + ": " + failures[k]);
+  }
+
+  /// The teams take turns forth and back, since runs tend to grow in length.
+  int
+  Study::team_of(const std::size_t index) const
+  {
+    const int turn = (runs.size() - 1 - index) % (2UL * n_teams);
+    return std::min(turn, 2 * n_teams - 1 - turn);
+  }
+
   bool
-  Study::for_own_runs(const std::function<bool(std::size_t)> &work) const
+  Study::for_own_runs(const std::function<bool(std::size_t)> &work)
   {
     bool is_finished = true;
     communicator.share_failure(exception_of([&] {
-      // The teams take turns forth and back, since runs tend to grow in
-      // length.
       for (std::size_t k = 0; k < runs.size() && is_finished; ++k)
-        if (const int turn = (runs.size() - 1 - k) % (2UL * n_teams);
-            std::min(turn, 2 * n_teams - 1 - turn) ==
-            communicator.rank() % n_teams)
-          try
-            {
-              is_finished = work(k);
-            }
-          catch (const InputError &error)
-            {
-              throw runs[k].located(error);
-            }
+        if (team_of(k) == communicator.rank() % n_teams && failures[k].empty())
+          is_finished = work(k);
     }));
+    for (std::size_t k = 0; k < runs.size(); ++k)
+      communicator.broadcast(failures[k], team_of(k));
     return !MPI::logical_or(!is_finished, communicator.get());
   }
 
-
-
-  Settings
-  Study::reference_settings(Settings settings) const
+  std::string
+  Study::describe(const std::size_t         index,
+                  const std::exception_ptr &error) const
   {
-    const std::vector<Species> species     = all_species(settings);
-    const auto                 any_species = [&](const auto &test) {
-      return std::any_of(species.begin(), species.end(), test);
-    };
-    const std::string obstacle =
-      any_species(
-        [](const Species &one) { return one.diffusion.coefficient > 0; }) ?
-        "diffusion" :
-      !first_further_term(make_system(settings)).empty() ?
-        in_quotes(first_further_term(make_system(settings))) :
-      any_species(
-        [](const Species &one) { return one.initial_density.noise > 0; }) ?
-        "noise" :
-      settings.mesh.boundary == Boundary::periodic ?
-        "a periodic mesh" :
-      settings.dimension > 1 &&
-          (!settings.species.empty() || settings.mesh.geometry) ?
-        "species or a geometry in 2D and 3D" :
-      any_species([](const Species &one) {
-        return std::any_of(
-          one.interactions.begin(),
-          one.interactions.end(),
-          [](const auto &entry) {
-            return entry.second->elliptic_equation().has_value();
-          });
-      }) ?
-        "the elliptic potential" :
-      settings.model == Model::kinetic &&
-          !is_linear_response(*settings.kinetic.equilibrium) ?
-        "an equilibrium other than the linear response" :
-        "";
-    if (!obstacle.empty())
-      throw InputError("Study/Reference",
-                       "particles cannot be the reference with " + obstacle +
-                         "; set Reference = last or none");
-
-    settings.model = Model::particles;
-    const std::vector<Axis> box =
-      make_discretization(settings.mesh,
-                          settings.dimension,
-                          Communicator(MPI_COMM_SELF))
-        ->bounding_box;
-    settings.mesh = {{},
-                     {},
-                     {box.size() == 1 ? Settings().mesh.cells[0] :
-                                        2U * std::max(communicator.size(), 8)},
-                     settings.mesh.boundary};
-    for (const Axis &axis : box)
+    try
       {
-        settings.mesh.lower_corner.push_back(axis.lower);
-        settings.mesh.upper_corner.push_back(axis.upper);
+        std::rethrow_exception(error);
       }
-
-    settings.time        = {settings.time.end_time};
-    settings.output      = {};
-    settings.postprocess = {};
-    for (const ParameterFile &run : runs)
+    catch (const InputError &input)
       {
-        // Species that pass through one another cost the square of their
-        // counts.
-        const double count = std::clamp((species.size() > 1 ? 2. : 10.) *
-                                          run.settings.particles.count,
-                                        species.size() > 1 ? 2e4 : 1e5,
-                                        limits::particles);
-        settings.particles.count =
-          std::max(settings.particles.count, static_cast<unsigned int>(count));
-        settings.particles.tolerance =
-          std::min(settings.particles.tolerance,
-                   run.settings.particles.tolerance / 10);
+        return runs[index].located(input).what();
       }
-    return settings;
+    catch (const TermError &term)
+      {
+        return runs[index].located({term.parameter, term.reason}).what();
+      }
+    catch (const std::bad_alloc &)
+      {
+        return "out of memory";
+      }
+    catch (const std::exception &other)
+      {
+        return *other.what() != 0 ? other.what() : "no reason is known";
+      }
+    catch (...)
+      {
+        return "a plugin threw something that is not a std::exception";
+      }
+  }
+
+  std::string
+  Study::assignment(const std::size_t index) const
+  {
+    return study.parameter + " = " + study.values[index];
+  }
+
+  void
+  Study::report_failure(const std::size_t index, const bool is_speaker) const
+  {
+    Console(is_speaker, true)
+      .note("the run with " + assignment(index) +
+            " has failed: " + failures[index]);
+  }
+
+  std::vector<std::string>
+  Study::failed_values() const
+  {
+    std::vector<std::string> values;
+    for (std::size_t k = 0; k < runs.size(); ++k)
+      if (!failures[k].empty())
+        values.push_back(study.values[k]);
+    return values;
   }
 
   const std::vector<Measure> &
   Study::particle_reference(const Settings &settings)
   {
-    const Settings fine = reference_settings(settings);
+    const Settings fine =
+      reference_settings(settings, runs, communicator.size());
     if (const std::string values = list_used_values(fine);
         values != reference_values)
       {
@@ -241,100 +250,141 @@ namespace coalesce
     return reference;
   }
 
-  void
-  Study::require_own(const OutputFolder &folder) const
+  bool
+  Study::run_one(const std::size_t index, const RunOptions &options)
   {
-    const std::string place =
-      "the folder " + in_quotes(file.settings.output.directory);
-    if (folder.holds_run())
-      throw InputError("Study/Parameter",
-                       place + " holds a single run; resume without the study, "
-                               "or replace it with --overwrite");
-    for (const std::string &name : folder.study_runs())
-      if (std::none_of(runs.begin(), runs.end(), [&](const ParameterFile &run) {
-            return Path(run.settings.output.directory).filename() == name;
-          }))
-        throw InputError("Study/Values",
-                         place + " holds " + in_quotes(name) +
-                           " from other values; keep those and add new ones at "
-                           "the end, or replace it with --overwrite");
+    Console(team.is_root(), options.quiet)
+      .say("Run " + std::to_string(index + 1) + " of " +
+           std::to_string(runs.size()) + ": " + assignment(index) + "\n");
+    const Settings &settings    = runs[index].settings;
+    RunOptions      run_options = options;
+    run_options.quiet           = true;
+
+    bool has_checkpoint = false;
+    team.on_root([&] {
+      std::error_code error;
+      has_checkpoint = std::filesystem::exists(
+        Path(settings.output.directory) / "checkpoint.bin", error);
+    });
+    has_checkpoint = MPI::logical_or(has_checkpoint, team.get());
+
+    bool                     is_finished = true;
+    const std::exception_ptr error       = failure_in(team, [&] {
+      with_simulation(settings, team, [&](auto &&simulation) {
+        is_finished = simulation.run(run_options);
+        if (is_finished && study.reference != StudySettings::Reference::none)
+          results[index] = final_marginals(simulation.simulator());
+        if (team.is_root())
+          seconds[index] = simulation.wall_time();
+        else
+          results[index].clear();
+      });
+    });
+    if (!error)
+      return is_finished;
+
+    // Input that does not fit a checkpoint is no fault of the value, and must
+    // not replace the table of the earlier results.
+    if (has_checkpoint && is_input_error(error))
+      throw InputError("", describe(index, error));
+    failures[index] = describe(index, error);
+    report_failure(index, team.is_root());
+    return true;
+  }
+
+  StudyTable
+  Study::make_table()
+  {
+    using Reference = StudySettings::Reference;
+    MPI::sum(seconds, communicator.get(), seconds);
+    for (std::size_t k = 0; k < runs.size(); ++k)
+      if (study.reference != Reference::none && failures[k].empty())
+        share(results[k], runs[k].settings.dimension, communicator);
+
+    StudyTable table(study);
+    const auto add_row = [&](const std::size_t k) {
+      if (study.reference == Reference::none)
+        return communicator.on_root([&] {
+          table.add_statistics(runs[k].settings.output.directory, seconds[k]);
+        });
+      if (study.reference == Reference::last && !failures.back().empty())
+        return table.add_without_reference(seconds[k]);
+      const auto [w1, w2] =
+        marginal_distances(results[k],
+                           study.reference == Reference::last ?
+                             results.back() :
+                             particle_reference(runs[k].settings));
+      table.add_errors(w1, w2, seconds[k]);
+    };
+    for (std::size_t k = 0; k < runs.size(); ++k)
+      {
+        if (failures[k].empty())
+          if (const auto error = failure_in(communicator, [&] { add_row(k); }))
+            {
+              failures[k] = (study.reference == Reference::particles ?
+                               "its reference, the particle model: " :
+                               "") +
+                            describe(k, error);
+              report_failure(k, communicator.is_root());
+            }
+        if (!failures[k].empty())
+          table.add_failure();
+      }
+    return table;
   }
 
   bool
   Study::run(const RunOptions &options)
   {
-    Console                     console(communicator.is_root(), options.quiet);
-    const Path                  path = file.settings.output.directory;
-    std::optional<OutputFolder> folder;
+    const Path                 path = file.settings.output.directory;
+    std::optional<StudyFolder> folder;
     communicator.on_root([&] {
-      folder.emplace(path);
+      folder.emplace(path, study.values);
       if (options.start == RunOptions::Start::fresh)
         folder->protect_unfinished();
       if (options.start != RunOptions::Start::overwrite)
         folder->protect_foreign();
       if (options.start == RunOptions::Start::resume)
-        require_own(*folder);
+        folder->adopt_runs();
       folder->mark_running();
       if (options.start != RunOptions::Start::resume)
         folder->clear();
-    });
-
-    communicator.on_root([&] {
+      folder->record(failed_values(), false);
       write_file(path / "parameters.prm",
                  std::string("# Every value used by coalesce ") + version +
                    "\n" + file.print_standalone());
     });
 
-    RunOptions run_options = options;
-    run_options.quiet      = true;
-    const bool is_sweep    = study.reference == StudySettings::Reference::none;
-    std::vector<std::vector<Measure>> results(runs.size());
-    std::vector<double>               seconds(runs.size());
-    if (!for_own_runs([&](const std::size_t k) {
-          Console(team.is_root(), options.quiet)
-            .say("Run " + std::to_string(k + 1) + " of " +
-                 std::to_string(runs.size()) + ": " + study.parameter + " = " +
-                 study.values[k] + "\n");
-          return with_simulation(
-            runs[k].settings, team, [&](auto &&simulation) {
-              if (!simulation.run(run_options))
-                return false;
-              if (!is_sweep)
-                results[k] = final_marginals(simulation.simulator());
-              if (team.is_root())
-                seconds[k] = simulation.wall_time();
-              else
-                results[k].clear();
-              return true;
-            });
-        }))
-      return false;
-
-    MPI::sum(seconds, communicator.get(), seconds);
-    for (std::size_t k = 0; k < runs.size() && !is_sweep; ++k)
-      share(results[k], runs[k].settings.dimension, communicator);
-    StudyTable table(study);
     for (std::size_t k = 0; k < runs.size(); ++k)
-      if (is_sweep)
-        communicator.on_root([&] {
-          table.add_statistics(runs[k].settings.output.directory, seconds[k]);
-        });
-      else
-        {
-          const auto [w1, w2] =
-            marginal_distances(results[k],
-                               study.reference ==
-                                   StudySettings::Reference::last ?
-                                 results.back() :
-                                 particle_reference(runs[k].settings));
-          table.add_errors(w1, w2, seconds[k]);
-        }
+      if (!failures[k].empty())
+        report_failure(k, communicator.is_root());
+    if (!for_own_runs([&](const std::size_t k) { return run_one(k, options); }))
+      {
+        communicator.on_root([&] { folder->record(failed_values(), false); });
+        return false;
+      }
 
+    const StudyTable               table  = make_table();
+    const std::vector<std::string> failed = failed_values();
     communicator.on_root([&] {
+      folder->record(failed, true);
       write_file(path / "study.csv", table.csv());
-      folder->mark_finished();
-      console.say("\n" + table.text());
+      if (failed.empty())
+        folder->mark_finished();
+      Console(true, options.quiet).say("\n" + table.text());
     });
-    return true;
+    if (failed.empty())
+      return true;
+
+    const bool lacks_reference =
+      study.reference == StudySettings::Reference::last &&
+      !failures.back().empty();
+    throw RunError(
+      std::to_string(failed.size()) + " of " + std::to_string(runs.size()) +
+      " runs failed, with " + study.parameter + " = " + join(failed, "; ") +
+      (lacks_reference ? ". The last is the reference, so no errors are known" :
+                         "") +
+      ". See " + in_quotes((path / "study.csv").string()) +
+      "; remove the cause or those values, and continue with --resume");
   }
 } // namespace coalesce

@@ -10,6 +10,7 @@
 
 #include <fstream>
 #include <map>
+#include <set>
 #include <sstream>
 
 namespace coalesce
@@ -20,16 +21,34 @@ namespace coalesce
   public:
     explicit StudyTable(const StudySettings &study)
       : study(study)
-    {}
+    {
+      if (study.reference != StudySettings::Reference::none)
+        columns = {"w1", "w2", "order"};
+      columns.emplace_back("seconds");
+    }
+
+    /// The next run has failed. The table then ends with a column `status`.
+    void
+    add_failure()
+    {
+      failed_rows.insert(rows.size());
+      rows.emplace_back();
+    }
+
+    /// The next run has ended, but its reference has failed.
+    void
+    add_without_reference(const double seconds)
+    {
+      rows.emplace_back()["seconds"] = seconds;
+    }
 
     /// The next run has these distances from its reference.
     void
     add_errors(const double w1, const double w2, const double seconds)
     {
-      columns = {"w1", "w2", "order", "seconds"};
       rows.push_back({{"w1", w1}, {"w2", w2}, {"seconds", seconds}});
       const std::size_t k = rows.size() - 1;
-      if (k == 0)
+      if (k == 0 || failed_rows.count(k - 1) > 0)
         return;
 
       // Errors fall like count^-order, and like size^order.
@@ -81,7 +100,8 @@ namespace coalesce
     std::string
     csv() const
     {
-      std::string lines = "value," + join(columns, ",") + "\n";
+      std::string lines = "value," + join(columns, ",") +
+                          (failed_rows.empty() ? "\n" : ",status\n");
       for (std::size_t k = 0; k < rows.size(); ++k)
         {
           lines += csv_cell(study.values[k]);
@@ -90,7 +110,7 @@ namespace coalesce
               "," + (rows[k].count(name) > 0 ? to_text(rows[k].at(name)) :
                      name == "order"         ? "" :
                                                "nan");
-          lines += "\n";
+          lines += failed_rows.empty() ? "\n" : "," + status(k) + "\n";
         }
       return lines;
     }
@@ -112,7 +132,10 @@ namespace coalesce
             if (name == "w1" || name == "w2")
               {
                 const std::string title = "W" + name.substr(1);
-                table.add_value(title, rows[k].at(name));
+                if (rows[k].count(name) > 0)
+                  table.add_value(title, rows[k].at(name));
+                else
+                  table.add_value(title, std::string("-"));
                 table.set_precision(title, 3);
                 table.set_scientific(title, true);
               }
@@ -123,6 +146,8 @@ namespace coalesce
                   rounded(rows[k].at(name),
                           name == "order" || name == "seconds" ? 3 : 5) :
                   "-");
+          if (!failed_rows.empty())
+            table.add_value("status", status(k));
         }
       std::ostringstream lines;
       table.write_text(lines, dealii::TableHandler::org_mode_table);
@@ -130,6 +155,12 @@ namespace coalesce
     }
 
   private:
+    std::string
+    status(const std::size_t row) const
+    {
+      return failed_rows.count(row) > 0 ? "failed" : "ok";
+    }
+
     /// Numbers stay numbers; text is quoted, and kept from passing for a
     /// spreadsheet's formula.
     static std::string
@@ -146,5 +177,6 @@ namespace coalesce
     /// All but `value`. An entry that a run lacks is absent.
     std::vector<std::string>                   columns;
     std::vector<std::map<std::string, double>> rows;
+    std::set<std::size_t>                      failed_rows;
   };
 } // namespace coalesce
