@@ -59,11 +59,13 @@ namespace coalesce
       const double order   = is_high_order ? 4 : has_particles ? 3 : 2;
       const double growth  = std::pow(n_steps / coarse.clock.step(), order);
 
-      // The likely size of the error in time, in L1 or for particles in W1.
-      const double mass   = fine.mass();
-      const double length = longest_length(fine.mesh->bounding_box);
-      double       in_time =
-        mass * (has_particles ? length : 1) / std::pow(n_steps, order);
+      // The likely size of the error in time, in L1 or for particles in W1. If
+      // no tolerance tells it, take the error constant of the trapezoidal rule.
+      constexpr double error_constant = 1. / 12;
+      const double     mass           = fine.mass();
+      const double     length         = longest_length(fine.mesh->bounding_box);
+      double in_time = error_constant * mass * (has_particles ? length : 1) /
+                       std::pow(n_steps, order);
       if (has_particles && !is_fixed)
         in_time = settings.particles.tolerance;
       else if (is_preferred && !is_fixed)
