@@ -311,6 +311,17 @@ class Sweeps(InFolder):
         axes = drawn(self.write_sweep("upwind", '"8, 8"'))["study.png"].axes[0]
         self.assertEqual([tick.get_text() for tick in axes.get_xticklabels()], ["upwind", "8, 8"])
 
+    def test_failed_values_are_marked(self) -> None:
+        folder = self.write_study("")
+        for table in ("value,seconds,mass,status\n1,1,5,ok\n2,nan,nan,failed\n4,1,6,ok\n",
+                      "value,w1,w2,order,seconds,status\n1,3,4,,1,ok\n2,nan,nan,,nan,failed\n",
+                      "value,w1,w2,order,seconds,status\n1,nan,nan,,1,ok\n2,nan,nan,,nan,failed\n"):
+            (folder / "study.csv").write_text(table)
+            axes = drawn(folder)["study.png"].axes[0]
+            self.assertEqual([text.get_position()[0] for text in axes.texts
+                              if text.get_text() == "failed"], [2])
+        self.assertEqual(self.plot("study").stderr, "")
+
     def test_sweeps_are_compared_only_with_sweeps(self) -> None:
         sweep = self.write_sweep("1", "2")
         self.assertEqual(len(drawn(sweep, sweep)["comparison.png"].axes[0].lines), 2)

@@ -19,6 +19,7 @@ class Study:
         self.folder = folder
         self.parameter = read_parameters(folder).get("Study/Parameter") or "value"
         self.values = [row[0] for row in rows]
+        self.failed = _failed_values(path)
         w1, w2, order, seconds = _numbers(path, rows, 4)
         self.w1, self.w2, self.seconds = _positive(w1), _positive(w2), _positive(seconds)
         self.order: Array = order
@@ -29,11 +30,12 @@ class Sweep:
 
     def __init__(self, folder: Path) -> None:
         path = folder / "study.csv"
-        names = [name for name in read_header(path) if name != "value"]
+        names = [name for name in read_header(path) if name not in ("value", "status")]
         rows = read_words(path, ["value", *names])
         self.folder = folder
         self.parameter = read_parameters(folder).get("Study/Parameter") or "value"
         self.values = [row[0] for row in rows]
+        self.failed = _failed_values(path)
         self.columns: dict[str, Array] = dict(zip(names, _numbers(path, rows, len(names))))
 
 
@@ -44,6 +46,13 @@ def is_sweep(folder: Path) -> bool:
 def runs_in(folder: Path) -> list[Path]:
     """The runs of a study that have begun. They precede study.csv, which is written last."""
     return sorted(path.parent for path in folder.glob("run-[0-9]*/statistics.csv"))
+
+
+def _failed_values(path: Path) -> list[str]:
+    """The table has the column `status` only if a run has failed."""
+    if "status" not in read_header(path):
+        return []
+    return [value for value, status in read_words(path, ["value", "status"]) if status == "failed"]
 
 
 def _numbers(path: Path, rows: list[list[str]], count: int) -> Array:

@@ -13,7 +13,7 @@ from .study import Study
 
 def study_figure(studies: Sequence[Study], dpi: int) -> Figure:
     for study in studies:
-        if np.isnan(study.w1).all() and np.isnan(study.w2).all():
+        if np.isnan(study.w1).all() and np.isnan(study.w2).all() and not study.failed:
             raise InputError(f"{study.folder / 'study.csv'} has no positive w1 or w2 to draw")
     figure = style.new_figure(10, 4.5, dpi)
     by_value, by_cost = figure.subplots(1, 2, sharey=True)
@@ -22,7 +22,7 @@ def study_figure(studies: Sequence[Study], dpi: int) -> Figure:
     by_cost.set(xlabel="seconds")
     places, ordered = place_values(by_value, [
         value for study in studies for value, w1, w2 in zip(study.values, study.w1, study.w2)
-        if not np.isnan(w1) or not np.isnan(w2)])
+        if not np.isnan(w1) or not np.isnan(w2) or value in study.failed])
 
     names = style.folder_names([study.folder for study in studies])
     for index, (study, name) in enumerate(zip(studies, names)):
@@ -34,6 +34,7 @@ def study_figure(studies: Sequence[Study], dpi: int) -> Figure:
                         label=label if len(studies) == 1 else f"{label}, {name}")
             by_value.plot(x[ascending], error[ascending], **look)
             by_cost.plot(study.seconds[ascending], error[ascending], **look)
+        mark_failures(by_value, [places[value] for value in study.failed], f"C{index}")
         if len(studies) == 1:
             figure.suptitle(name, fontsize="medium")
             for place, value, w1, order, seconds in zip(x, study.values, study.w1, study.order,
@@ -81,6 +82,14 @@ def place_values(axes: Axes, values: Sequence[str],
         axes.set_xticklabels([style.literal(word) for word in words], rotation=45 if crowded else 0)
         axes.set_xticks([], minor=True)
     return dict(zip(words, numbers)), numeric
+
+
+def mark_failures(axes: Axes, places: Sequence[float], color: str) -> None:
+    """A labelled vertical line at the place of each value whose run has failed."""
+    for place in places:
+        axes.axvline(place, color=color, linestyle=":", linewidth=1)
+        axes.text(place, 0.97, "failed", transform=axes.get_xaxis_transform(), color=color,
+                  rotation=90, ha="right", va="top", fontsize="x-small")
 
 
 def _annotate(axes: Axes, text: str, x: float, y: float) -> None:

@@ -11,7 +11,7 @@ from . import style
 from .errors import InputError
 from .grids import Array
 from .study import Sweep
-from .study_figures import place_values
+from .study_figures import mark_failures, place_values
 
 STATISTIC = re.compile(r"(mass|center_[xyz]|variance|energy|min_density|max_density)(_.+)?")
 # A relative change below this is taken for round-off.
@@ -41,6 +41,7 @@ def sweep_figure(sweeps: Sequence[Sweep], dpi: int) -> Figure:
             ascending = np.argsort(x)
             axes.plot(x[ascending], y[ascending], color=f"C{index}", marker="o", markersize=4,
                       linestyle="-" if ordered else "none", linewidth=1, label=label)
+            mark_failures(axes, [places[value] for value in sweep.failed], f"C{index}")
         numbers = _finite(sweeps, name)
         if 0 < RATIO_THAT_NEEDS_A_LOGARITHM * numbers.min() < numbers.max() and (
                 name.startswith(("max_density", "variance"))):
