@@ -78,8 +78,8 @@ set_tests_properties(cli/aggregates cli/kinetic cli/long_steps cli/meshes cli/mp
   PROPERTIES PROCESSORS 2)
 
 # These take minutes, so ./quickstart test leaves them to .ci/run.
-set_tests_properties(accuracy/meshes cli/aggregates cli/error_estimate cli/long_steps cli/meshes
-  cli/package PROPERTIES LABELS long)
+set_tests_properties(accuracy/meshes cli/aggregates cli/error_estimate cli/limits cli/long_steps
+  cli/meshes cli/package PROPERTIES LABELS long)
 
 if(benchmark_FOUND)
   add_subdirectory(benchmarks)
