@@ -89,8 +89,8 @@ CASES = {
 
 
 class EstimateTest(ProgramTest):
-    def estimate(self, file, settings):
-        self.result = self.run_program(file, settings={**ESTIMATE, **settings})
+    def estimate(self, file, settings, ranks=1):
+        self.result = self.run_program(file, settings={**ESTIMATE, **settings}, ranks=ranks)
         table = read_table(self.output / "statistics.csv")
         return table["error_w1"][-1], table["error_l1"][-1]
 
@@ -156,6 +156,68 @@ class AgainstTrueErrors(EstimateTest):
             cells = re.search(r"in W1: .* needs Mesh/Cells = (\d+)", self.result.stdout)[1]
             second, _ = self.estimate("case.prm", {**settings, "Mesh/Cells": cells})
             self.assert_within_two("a tenth", second, first / 10)
+
+
+class NoiseAndRanks(EstimateTest):
+    NOISE = {"Potential/Name": "none", "Mesh/Lower corner": 0, "Mesh/Upper corner": 1,
+             "Mesh/Boundary": "walls", "Diffusion/Coefficient": 0.5, "Time/End time": 0.01,
+             DENSITY: 2, "Initial density/Noise": 0.8, "Initial density/Seed": 11}
+
+    def test_noise_against_the_cosine_series_of_the_first_table(self):
+        for cells in 160, 251:
+            _, in_l1 = self.estimate(self.write_prm(""), {**self.NOISE, "Mesh/Cells": cells})
+            k = np.arange(1, cells)
+            modes = np.cos(np.pi * np.outer(k, np.arange(cells) + 0.5) / cells)
+            first = read_table(self.output / "solution-00000.csv")["density"]
+            # The cell averages of a cosine have the factor sinc, in the data and in the result.
+            decay = np.sinc(k / 2 / cells)**2 * np.exp(-0.005 * (np.pi * k)**2)
+            exact = first.mean() + (2 / cells * modes @ first * decay) @ modes
+            self.assert_within_two(f"noise on {cells} cells, L1", in_l1,
+                                   np.abs(last_snapshot(self.output)["density"] - exact).mean())
+
+    def test_noise_on_other_meshes_and_in_other_models(self):
+        # With other noise, the runs would differ by about what is left of it.
+        for name, settings in (
+                ("disc", {"Dimension": 2, "Mesh/Geometry": "ball", "Mesh/Ball/Radius": 0.5,
+                          "Mesh/Refinements": 4, "Time/End time": 0.03}),
+                ("adaptive", {"Mesh/Cells": 10, "Mesh/Refinements": 2, "Mesh/Adaptivity/Levels": 3,
+                              "Mesh/Adaptivity/Tolerance": 1e-10}),
+                ("kinetic", {"Model": "kinetic", "Diffusion/Coefficient": 0, "Mesh/Cells": 400,
+                             "Kinetic/Relaxation time": 0.02, "Time/End time": 0.4})):
+            with self.subTest(name):
+                _, in_l1 = self.estimate(self.write_prm(""), {**self.NOISE, **settings})
+                self.assertLess(in_l1, 0.1 * last_snapshot(self.output)["density"].std())
+
+    def test_ranks_that_a_coarse_mesh_has_too_few_cells_for(self):
+        for settings in ({**self.NOISE, "Dimension": 2, "Mesh/Cells": 32, "Time/End time": 0.1},
+                         {**self.NOISE, "Mesh/Cells": 32, "Macroscopic/Scheme": "high order",
+                          "Initial density/Noise": 0, DENSITY: "2 + cos(pi*x)"}):
+            alone = self.estimate(self.write_prm(""), settings)
+            self.assertTrue(np.isfinite(alone).all())
+            assert_allclose(self.estimate("case.prm", settings, ranks=3), alone, rtol=1e-3)
+
+
+class Caveats(EstimateTest):
+    def test_errors_that_all_runs_share_get_a_warning(self):
+        heat = {"Potential/Name": "none", "Mesh/Boundary": "walls", "Mesh/Cells": 64,
+                "Diffusion/Coefficient": 0.1, DENSITY: "exp(-2*r^2)"}
+        file = self.write_prm("")
+        self.estimate(file, heat)
+        self.assertEqual(self.result.stderr, "")
+        species = {"Species/Names": "a, b", "Mesh/Boundary": "walls", "Mesh/Cells": 64}
+        for name, sign in ("a", "+"), ("b", "-"):
+            species[f"Species/{name}/{DENSITY}"] = f"2 {sign} cos(0.8*pi*x)"
+            species[f"Species/{name}/Diffusion/Coefficient"] = 0.1
+        for cause, settings in (
+                ("no wider than a cell", {**heat, DENSITY: "1 + exp(-1e5*(x - 0.1)^2)"}),
+                ("varies along y", {**heat, "Dimension": 2, "Mesh/Cells": "128, 3"}),
+                ("error in time", {**heat, DENSITY: 1, "Time/Time step": 0.01,
+                                   "Output/Snapshots": 10, "Time/End time": 0.1,
+                                   "Reaction/Function expression": "rho*(3 - rho)"}),
+                ("cancel in their sum", species)):
+            with self.subTest(cause):
+                self.estimate(file, settings)
+                self.assertRegex(self.result.stderr, f"warning: .*far too small: .*{cause}")
 
 
 class Limits(EstimateTest):

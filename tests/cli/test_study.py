@@ -121,7 +121,7 @@ class Study(ProgramTest):
             ({"Study/Parameter": ""}, "Parameter"),
             ({"Study/Values": ""}, "Values"),
             ({"Study/Values": "100, many"}, "many"),
-            ({"Study/Values": "100, 4000", "Time/Time step": 0.01}, "Time step"),
+            ({"Study/Values": "2000, 4000", "Time/Time step": 0.01}, "Time step"),
             ({"Mesh/Boundary": "periodic"}, "Reference = last or none"),
             ({"Diffusion/Coefficient": 0.1}, "Reference = last"),
             ({"Study/Parameter": "Initial density/Total mass", "Study/Values": "1, 2",
@@ -190,6 +190,60 @@ class Study(ProgramTest):
             assert_array_equal(self.table()[column], self.table("straight")[column])
         for resumed, straight in zip(self.runs(), self.runs("straight"), strict=True):
             self.assert_same_results(resumed, straight)
+
+
+class FailedValues(ProgramTest):
+    # A constant density follows y' = R(y) from 1. With 9 y^2 that blows up at t = 1/9.
+    SWEEP = {"Potential/Name": "none", "Mesh/Boundary": "walls", "Mesh/Cells": 16,
+             "Initial density/Function expression": 1, "Time/End time": 0.25,
+             "Output/Snapshots": 1, "Output/Formats": "csv", "Study/Reference": "none",
+             "Study/Parameter": "Reaction/Function expression"}
+
+    def sweep(self, values, *arguments, **options):
+        result = self.run_program(self.write_prm(""), *arguments, **options,
+                                  settings={**self.SWEEP, "Study/Values": values})
+        return result, read_table(self.output / "study.csv")
+
+    def test_the_other_values_run_on_any_ranks(self):
+        for ranks in 1, 2, 4:
+            result, table = self.sweep("rho; 9*rho^2; 2*rho", "--overwrite", ranks=ranks, status=1)
+            self.assertEqual(list(table)[:2] + list(table)[-1:], ["value", "seconds", "status"])
+            self.assertEqual(list(table["status"]), ["ok", "failed", "ok"])
+            assert_allclose(table["max_density"], np.exp([0.25, np.nan, 0.5]), rtol=1e-3)
+            self.assertIn("expression = 9*rho^2.", self.the_error(result))
+            self.assertEqual(result.stderr.count("9*rho^2 has failed"), 1)
+
+    def test_it_resumes_with_the_value_kept_replaced_or_removed(self):
+        self.sweep("9*rho^2; 8*rho^2; 2*rho", status=1)
+        written = (self.output / "run-02-2_rho/solution-00001.csv").stat().st_mtime_ns
+        # The folder of 9/rho^2 has the name of that of 9*rho^2.
+        _, table = self.sweep("9/rho^2; 8*rho^2; 2*rho", "--resume", status=1)
+        assert_allclose(table["max_density"], [7.75**(1 / 3), np.nan, np.exp(0.5)], rtol=1e-3)
+        _, table = self.sweep("9/rho^2; 2*rho", "--resume")
+        self.assertNotIn("status", table)
+        assert_allclose(table["max_density"], [7.75**(1 / 3), np.exp(0.5)], rtol=1e-3)
+        self.assertEqual(sorted(path.name for path in self.output.glob("run-*")),
+                         ["run-00-9_rho_2", "run-01-2_rho"])
+        self.assertEqual((self.output / "run-01-2_rho/solution-00001.csv").stat().st_mtime_ns,
+                         written)
+
+    def test_a_value_that_is_rejected_at_set_up(self):
+        file = self.write_prm(BOX)
+        settings = {"Time/Time step": 0.005, "Study/Values": "4000, 50, 100",
+                    "Study/Reference": "last"}
+        self.assertIn("Mesh/Cells = 4000", self.the_error(
+            self.run_program(file, "--validate", settings=settings, status=2)))
+        result = self.run_program(file, settings=settings, status=1, ranks=2)
+        self.assertRegex(result.stderr, "Mesh/Cells = 4000 has failed: .*Time step")
+        finals = [last_snapshot(run) for run in sorted(self.output.glob("run-*"))]
+        assert_allclose(read_table(self.output / "study.csv")["w1"], [np.nan, w1(*finals), 0])
+
+        result = self.run_program(file, "--overwrite", status=1,
+                                  settings={**settings, "Study/Values": "50, 4000"})
+        self.assertIn("is the reference", self.the_error(result))
+        table = read_table(self.output / "study.csv")
+        self.assertEqual(list(table["status"]), ["ok", "failed"])
+        self.assertTrue(np.isnan(table["w1"]).all())
 
 
 class AnyDimension(ProgramTest):
