@@ -9,10 +9,11 @@ endif()
 string(REPLACE ":" ";" folders "$ENV{PATH}")
 foreach(folder IN LISTS folders)
   if(NOT COALESCE_PYTHON AND EXISTS ${folder}/python3)
-    execute_process(COMMAND ${folder}/python3 -c "import numpy, matplotlib, vtkmodules"
+    execute_process(COMMAND ${folder}/python3 -c "import numpy, matplotlib, scipy, vtkmodules"
       RESULT_VARIABLE status OUTPUT_QUIET ERROR_QUIET)
     if(status EQUAL 0)
-      set(COALESCE_PYTHON ${folder}/python3 CACHE FILEPATH "Python with NumPy, Matplotlib and VTK")
+      set(COALESCE_PYTHON ${folder}/python3 CACHE FILEPATH
+        "Python with NumPy, Matplotlib, SciPy and VTK")
     endif()
   endif()
 endforeach()

@@ -22,7 +22,7 @@ RUN = {
     "python3-numpy": "modules/numpy", "python3-matplotlib": "modules/matplotlib"}
 TEST = RUN | {
     "libgtest-dev": "include/gtest/gtest.h", "libbenchmark-dev": "include/benchmark/benchmark.h",
-    "python3-vtk9": "modules/vtkmodules", "gmsh": "bin/gmsh",
+    "python3-scipy": "modules/scipy", "python3-vtk9": "modules/vtkmodules", "gmsh": "bin/gmsh",
     "openmpi-bin": "bin/mpirun", "doxygen": "bin/doxygen", "git": "bin/git",
     "dpkg-dev": "bin/dpkg-shlibdeps", "file": "bin/file", "strace": "bin/strace"}
 LINT = TEST | {tool: f"bin/{tool}" for tool in
