@@ -10,41 +10,6 @@
 
 namespace coalesce
 {
-  namespace
-  {
-    constexpr int n_points = 17;
-
-    double
-    chebyshev_point(const int k)
-    {
-      return std::sin(M_PI * (2 * k - (n_points - 1)) / (2 * (n_points - 1)));
-    }
-
-    /// The Lagrange polynomials of those points at @p t, in barycentric form.
-    std::array<double, n_points>
-    lagrange_weights(const double t)
-    {
-      static const auto points = [] {
-        std::array<double, n_points> all;
-        for (int k = 0; k < n_points; ++k)
-          all[k] = chebyshev_point(k);
-        return all;
-      }();
-
-      std::array<double, n_points> weights;
-      double                       sum = 0;
-      for (int k = 0; k < n_points; ++k)
-        sum += weights[k] = (k % 2 == 0 ? 1 : -1) *
-                            (k % (n_points - 1) == 0 ? 0.5 : 1) /
-                            (t == points[k] ? 1e-100 : t - points[k]);
-      for (double &weight : weights)
-        weight /= sum;
-      return weights;
-    }
-  } // namespace
-
-
-
   template <int dim>
   double
   PeriodicKernel<dim>::Window::operator()(const double distance) const
@@ -82,8 +47,25 @@ namespace coalesce
               baselines[side] = profile(
                 {(dim == 1 && side == 0 ? -0.5 : 0.5) * radius, 0, dim});
           }
-        require_convergence();
-        interpolate_far_sum();
+        require_convergence(axes);
+
+        // The errors of interpolation are far below this estimate of them, and
+        // mostly cancel in the sums.
+        constexpr double tolerance = 1e-9;
+        near_sum                   = sum_over(
+          Images::near,
+          [this](const Position &image) { return near_term(image); },
+          axes,
+          radius,
+          tolerance);
+        far_sum = sum_over(
+          Images::far,
+          [this](const Position &image) {
+            return term(image, this->profile(image), window);
+          },
+          axes,
+          radius,
+          tolerance);
         if (window.width > 0)
           offset_of_sum =
             integral_left_out() / std::accumulate(periods.begin(),
@@ -100,42 +82,32 @@ namespace coalesce
 
 
   template <int dim>
-  template <typename Visit>
-  void
-  PeriodicKernel<dim>::for_each_image(const Position &offset,
-                                      const bool      near,
-                                      const double    within,
-                                      const Visit    &visit) const
+  ImageSum<dim>
+  PeriodicKernel<dim>::sum_over(const Images     images,
+                                KernelFunction   function,
+                                const Axes<dim> &axes,
+                                const double     within,
+                                const double     tolerance) const
   {
-    std::array<long, 3> n_near = {};
-    std::array<long, 3> last   = {};
-    std::array<long, 3> step   = {1, 1, 1};
+    typename ImageSum<dim>::Turns inner = {};
+    typename ImageSum<dim>::Turns outer = {};
     for (int d = 0; d < dim; ++d)
       {
-        const long group =
-          1 + 2 * static_cast<long>(longest_period / (256 * periods[d]));
-        n_near[d] = group * static_cast<long>(std::ceil(longest_period /
-                                                        (group * periods[d]))) +
-                    group / 2;
-        step[d] = near ? 1 : group;
-        last[d] =
-          step[d] * static_cast<long>((within / periods[d] + 0.5) / step[d]);
-        last[d] = near ? std::min(last[d], n_near[d]) : last[d];
+        const long n_near = std::lround(std::ceil(longest_period / periods[d]));
+        const long n_all  = std::lround(within / periods[d]);
+        inner[d]          = images == Images::near ? 0 : n_near;
+        outer[d] = images == Images::near ? std::min(n_near, n_all) : n_all;
       }
-    for (long m = -last[2]; m <= last[2]; m += step[2])
-      for (long l = -last[1]; l <= last[1]; l += step[1])
-        for (long k = -last[0]; k <= last[0]; k += step[0])
-          if ((k != 0 || l != 0 || m != 0) &&
-              near == (std::abs(k) <= n_near[0] && std::abs(l) <= n_near[1] &&
-                       std::abs(m) <= n_near[2]))
-            {
-              const std::array<long, 3> turns = {k, l, m};
-              Position                  image = offset;
-              for (int d = 0; d < dim; ++d)
-                coordinate(image, d) += turns[d] * periods[d];
-              if (image.norm() < within)
-                visit(image, step[0] * step[1] * step[2]);
-            }
+
+    // Subtracting a baseline leaves its rounding errors.
+    const double rounding =
+      1e-13 * std::max(std::abs(baselines[0]), std::abs(baselines[1]));
+    return ImageSum<dim>(std::move(function),
+                         axes,
+                         inner,
+                         outer,
+                         within,
+                         tolerance * profile.variation() + rounding);
   }
 
 
@@ -147,22 +119,6 @@ namespace coalesce
                             const Window   &cut) const
   {
     return (value - baselines[image.x < 0 ? 0 : 1]) * cut(image.norm());
-  }
-
-
-
-  template <int dim>
-  double
-  PeriodicKernel<dim>::far_sum(const Position &offset, const Window &cut) const
-  {
-    double total = 0;
-    for_each_image(offset,
-                   false,
-                   std::max(radius, cut.radius()),
-                   [&](const Position &image, const long count) {
-                     total += count * term(image, profile(image), cut);
-                   });
-    return total;
   }
 
 
@@ -196,12 +152,8 @@ namespace coalesce
   double
   PeriodicKernel<dim>::operator()(const Position &offset) const
   {
-    double total = far_values.empty() ? far_sum(offset, window) :
-                                        interpolated_far_sum(offset);
-    for_each_image(
-      offset, true, radius, [&](const Position &image, long /*count*/) {
-        total += near_term(image);
-      });
+    double total =
+      profile.has_limit() ? (*far_sum)(offset) + (*near_sum)(offset) : 0;
     total += near_value(offset);
     for (int d = 0; d < dim; ++d)
       total -= tilts[d] * coordinate(offset, d);
@@ -229,7 +181,7 @@ namespace coalesce
 
   template <int dim>
   void
-  PeriodicKernel<dim>::require_convergence() const
+  PeriodicKernel<dim>::require_convergence(Axes<dim> axes) const
   {
     double n_images = 1;
     for (const double period : periods)
@@ -242,10 +194,21 @@ namespace coalesce
     if (window.width == 0)
       return;
 
-    // A wider window may change the sum by a constant only.
-    const auto gain = [&](const Position &offset) {
-      return far_sum(offset, {2 * longest_period}) - far_sum(offset, window);
-    };
+    // A wider window may change the sum by a constant only. A few rough sums
+    // tell that.
+    constexpr double tolerance = 1e-7;
+    for (Axis &axis : axes)
+      axis = Axis::whole(axis.lower, axis.upper, 2);
+    const Window        wider = {2 * longest_period};
+    const ImageSum<dim> gain  = sum_over(
+      Images::far,
+      [&](const Position &image) {
+        const double value = profile(image);
+        return term(image, value, wider) - term(image, value, window);
+      },
+      axes,
+      wider.radius(),
+      tolerance);
     const double at_origin = gain({0, 0, dim});
     for (const Position &offset : probes())
       if (std::abs(gain(offset) - at_origin) >
@@ -255,52 +218,6 @@ namespace coalesce
           "Potential",
           "W decays too slowly to be summed over its periodic images; shorten "
           "its range, enlarge the mesh, or use the elliptic potential");
-  }
-
-
-
-  template <int dim>
-  void
-  PeriodicKernel<dim>::interpolate_far_sum()
-  {
-    if (radius < 1.5 * longest_period)
-      return;
-    for (int k = 0; k < std::pow(n_points, dim); ++k)
-      {
-        Position offset = {0, 0, dim};
-        for (int d = 0, rest = k; d < dim; ++d, rest /= n_points)
-          coordinate(offset, d) =
-            chebyshev_point(rest % n_points) * periods[d] / 2;
-        far_values.push_back(far_sum(offset, window));
-      }
-
-    for (const Position &offset : probes())
-      if (const double exact = far_sum(offset, window);
-          std::abs(interpolated_far_sum(offset) - exact) >
-          1e-10 * profile.variation() +
-            1e-12 * (std::abs(exact) + std::abs(baselines[0])))
-        return far_values.clear();
-  }
-
-
-
-  template <int dim>
-  double
-  PeriodicKernel<dim>::interpolated_far_sum(const Position &offset) const
-  {
-    std::array<std::array<double, n_points>, 3> along = {{{1}, {1}, {1}}};
-    for (int d = 0; d < dim; ++d)
-      along[d] = lagrange_weights(2 * coordinate(offset, d) / periods[d]);
-
-    double total = 0;
-    for (std::size_t row = 0; row < far_values.size() / n_points; ++row)
-      {
-        const double weight =
-          along[1][row % n_points] * along[2][row / n_points];
-        for (std::size_t k = 0; k < n_points; ++k)
-          total += along[0][k] * weight * far_values[row * n_points + k];
-      }
-    return total;
   }
 
 

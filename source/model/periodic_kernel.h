@@ -1,8 +1,10 @@
 #pragma once
 
 #include "base/axis.h"
+#include "model/image_sum.h"
 #include "model/kernel_profile.h"
 
+#include <optional>
 #include <vector>
 
 namespace coalesce
@@ -23,6 +25,10 @@ namespace coalesce
     PeriodicKernel(const KernelProfile &profile,
                    KernelFunction       near_value,
                    const Axes<dim>     &axes);
+
+    PeriodicKernel(const PeriodicKernel &) = delete;
+    PeriodicKernel &
+    operator=(const PeriodicKernel &) = delete;
 
     /// The periodic function, within half a period of the origin.
     double
@@ -67,37 +73,34 @@ namespace coalesce
       }
     };
 
-    /// Call visit(position, count) for the images of @p offset, but itself,
-    /// that are near or else far, and @p within a distance. Across a thin
-    /// strip, one far image stands for a `count` of them.
-    template <typename Visit>
-    void
-    for_each_image(const Position &offset,
-                   bool            near,
-                   double          within,
-                   const Visit    &visit) const;
+    enum class Images
+    {
+      /// Within the longest period, without the offset itself.
+      near,
+      far
+    };
+
+    /// The sum of a @p function over those @p images that lie @p within a
+    /// distance, for the cells of the @p axes. The @p tolerance is relative to
+    /// the variation of W.
+    ImageSum<dim>
+    sum_over(Images           images,
+             KernelFunction   function,
+             const Axes<dim> &axes,
+             double           within,
+             double           tolerance) const;
 
     /// W as the sum takes it: less a baseline that makes the terms small.
     double
     term(const Position &image, double value, const Window &cut) const;
-
-    double
-    far_sum(const Position &offset, const Window &cut) const;
 
     /// From near_value() at the origin, smoothly to W itself where the far
     /// images begin.
     double
     near_term(const Position &image) const;
 
-    /// The far images are smooth across the box, if W is; so a few values do.
     void
-    interpolate_far_sum();
-
-    double
-    interpolated_far_sum(const Position &offset) const;
-
-    void
-    require_convergence() const;
+    require_convergence(Axes<dim> axes) const;
 
     void
     measure_slopes();
@@ -121,8 +124,9 @@ namespace coalesce
     double                radius    = 0;
     std::array<double, 2> baselines = {};
 
-    /// The far sum at the Chebyshev points; empty if it is not interpolated.
-    std::vector<double> far_values;
+    /// Both are empty unless W has a limit.
+    std::optional<ImageSum<dim>> near_sum;
+    std::optional<ImageSum<dim>> far_sum;
 
     /// The slopes that are taken off the sum to make it periodic.
     std::array<double, dim> tilts         = {};

@@ -38,18 +38,25 @@ namespace coalesce
                0;
     }
 
-    /// The signs of -W' from near to @p far, without repeats.
+    /// The signs of -W' from near to @p far, without repeats. A sum over images
+    /// in 2D or 3D @p is_interpolated, and so is costlier and less exact.
     std::vector<int>
-    pulls(const LineFunction &slope, const double far)
+    pulls(const LineFunction &slope,
+          const double        far,
+          const bool          is_interpolated)
     {
+      // A weaker pull than this share of the strongest may be an error.
+      const double weakest = is_interpolated ? 1e-6 : 1e-12;
+
       std::vector<int> signs;
       double           strongest = 0;
-      for (double x = 1e-15 * far; x < 0.98 * far; x *= 1.03)
+      for (double x = 1e-15 * far; x < 0.98 * far;
+           x *= is_interpolated && x < 1e-3 * far ? 1.5 : 1.03)
         {
           const double value = slope(x);
           strongest          = std::max(strongest, std::abs(value * x));
           if (const int sign = value < 0 ? 1 : -1;
-              std::abs(value * x) > 1e-12 * strongest &&
+              std::abs(value * x) > weakest * strongest &&
               (signs.empty() || signs.back() != sign))
             signs.push_back(sign);
         }
@@ -137,9 +144,21 @@ namespace coalesce
     KernelFunction kernel = [&](const Position &offset) {
       return profile.unchecked(offset);
     };
+
+    // However coarse the mesh is, the sum is needed as often as on this many
+    // cells along each axis.
+    constexpr std::size_t fewest_cells = dim == 3 ? 32 : 64;
+    Axes<dim>             sampled      = domain;
+    for (Axis &axis : sampled)
+      axis =
+        Axis::whole(axis.lower, axis.upper, std::max(axis.cells, fewest_cells));
+
+    // The images of a Newtonian kernel weaken its pull, but do not reverse it.
+    const bool is_newtonian = sum && sum->terms.empty();
+
     std::optional<PeriodicKernel<dim>> images;
-    if (is_periodic && profile.has_limit())
-      kernel = [&periodic = images.emplace(profile, kernel, domain)](
+    if (is_periodic && profile.has_limit() && !is_newtonian)
+      kernel = [&periodic = images.emplace(profile, kernel, sampled)](
                  const Position &offset) {
         return periodic(offset) + periodic.mean_slope(0) * offset.x;
       };
@@ -157,7 +176,8 @@ namespace coalesce
           };
           sides.push_back(
             in_words(pulls([&](const double x) { return trusted_slope(w, x); },
-                           domain[d].length() / (is_periodic ? 2 : 1)),
+                           domain[d].length() / (is_periodic ? 2 : 1),
+                           dim > 1 && images.has_value()),
                      law));
         }
 
