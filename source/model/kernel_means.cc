@@ -16,11 +16,14 @@ namespace coalesce
   namespace
   {
     /// The mean over a box by Gauss's rule, along the axes from @p axis on.
+    /// If the function is smooth over a @p length, far shorter sides need fewer
+    /// points for an error of 1e-14.
     template <int n_points, int axis = 0, std::size_t dim, typename Function>
     double
     gauss_mean(const Function                &function,
                const Position                &center,
-               const std::array<double, dim> &sides)
+               const std::array<double, dim> &sides,
+               [[maybe_unused]] const double  length = 0)
     {
       if constexpr (axis == dim)
         return function(center);
@@ -29,16 +32,20 @@ namespace coalesce
           const auto across = [&](const double t) {
             Position place = center;
             coordinate(place, axis) += t * sides[axis] / 2;
-            return gauss_mean<n_points, axis + 1>(function, place, sides);
+            return gauss_mean<n_points, axis + 1>(
+              function, place, sides, length);
           };
           if (sides[axis] == 0)
             return across(0);
-          if constexpr (n_points == 2)
+          if (n_points == 2 || 1000 * sides[axis] < length)
             return (across(-1 / std::sqrt(3.)) + across(1 / std::sqrt(3.))) / 2;
-          else
-            return boost::math::quadrature::gauss<double, n_points>::integrate(
-                     across) /
-                   2;
+          using boost::math::quadrature::gauss;
+          if constexpr (n_points > 4)
+            {
+              if (16 * sides[axis] >= length)
+                return gauss<double, n_points>::integrate(across) / 2;
+            }
+          return gauss<double, 4>::integrate(across) / 2;
         }
     }
 
@@ -57,16 +64,18 @@ namespace coalesce
                    2);
       const int axis =
         std::max_element(sides.begin(), sides.end()) - sides.begin();
-      const double distance = std::sqrt(square) / sides[axis];
+      const double distance      = std::sqrt(square) / sides[axis];
+      const double smooth_length = std::min(distance, 4.) * sides[axis];
 
       if (distance > (dim == 1 ? 64 : 12))
         return gauss_mean<2>(kernel, center, sides);
       // In space, seven points along each axis would take a minute for a mesh.
       if (dim == 3 && distance > 2.9)
-        return gauss_mean<4>(kernel, center, sides);
+        return gauss_mean<4>(kernel, center, sides, smooth_length);
       if (distance > 0.9)
-        return distance > 2.9 ? gauss_mean<7>(kernel, center, sides) :
-                                gauss_mean<10>(kernel, center, sides);
+        return distance > 2.9 ?
+                 gauss_mean<7>(kernel, center, sides, smooth_length) :
+                 gauss_mean<10>(kernel, center, sides, smooth_length);
 
       sides[axis] /= 2;
       double sum = 0;

@@ -1,6 +1,8 @@
 // Fields of kernels whose range is far from the size of a cell or of the
 // period.
 #include "accuracy/problems.h"
+#include "model/image_sum.h"
+#include "model/interpolated_line.h"
 #include "particles/sampled_kernel.h"
 #include "summation/multipole_sum.h"
 #include "unit/box_field.h"
@@ -72,6 +74,39 @@ namespace
       .error(0, [=](const Position &p) {
         return -k * transform * std::sin(k * p.x);
       });
+  }
+
+  /// Compare an ImageSum with the plain sum over all images within a @p radius.
+  template <int dim>
+  void
+  expect_plain_sum(const Axes<dim>      &axes,
+                   const KernelFunction &function,
+                   const double          radius)
+  {
+    typename ImageSum<dim>::Turns outer = {};
+    std::array<long, 3>           last  = {};
+    for (int d = 0; d < dim; ++d)
+      last[d] = outer[d] = std::lround(radius / axes[d].length());
+    const ImageSum<dim> sum(function, axes, {}, outer, radius, 1e-9);
+
+    for (const double share : {-0.5, -0.13, -0.002, 0., 0.03, 0.41})
+      {
+        Position offset = {0, 0, dim};
+        for (int d = 0; d < dim; ++d)
+          coordinate(offset, d) = share * axes[d].length() / (1 + 0.3 * d);
+        double plain = 0;
+        for (long i = -last[0]; i <= last[0]; ++i)
+          for (long j = -last[1]; j <= last[1]; ++j)
+            for (long k = -last[2]; k <= last[2]; ++k)
+              {
+                const std::array<long, 3> turns = {i, j, k};
+                Position                  image = offset;
+                for (int d = 0; d < dim; ++d)
+                  coordinate(image, d) += turns[d] * axes[d].length();
+                plain += i == 0 && j == 0 && k == 0 ? 0 : function(image);
+              }
+        EXPECT_NEAR(sum(offset), plain, 1e-9 * (1 + std::abs(plain))) << share;
+      }
   }
 } // namespace
 
@@ -295,6 +330,63 @@ TEST(PeriodicKernels, OnThinStrips)
   EXPECT_LT(
     error_for_mode<2>({1, 100}, {64, 4}, long_kernel, transform(2 * M_PI)),
     3e-3);
+}
+
+
+
+TEST(PeriodicKernels, InterpolateWhatThePlainSumGives)
+{
+  // One has no symmetry, and the other a kink.
+  const KernelFunction skew = [](const Position &p) {
+    return (2 + std::sin(p.x + 2 * p.y - p.z)) * std::exp(-3 * p.norm());
+  };
+  const KernelFunction tent = [](const Position &p) {
+    return std::max(3.3 - p.norm(), 0.);
+  };
+  const Axis wide = Axis::whole(0, 1, 16);
+  const Axis thin = Axis::whole(0, 0.002, 4);
+  for (const auto &[function, radius] : {std::pair(skew, 12.), {tent, 4.}})
+    {
+      expect_plain_sum<1>({Axis::whole(0, 0.1, 100)}, function, radius);
+      expect_plain_sum<2>({Axis::whole(0, 1, 2000), thin}, function, radius);
+      expect_plain_sum<3>({wide, wide, wide}, function, radius);
+      expect_plain_sum<3>(
+        {Axis::whole(0, 0.3, 4), Axis::whole(0, 4, 64), Axis::whole(0, 0.4, 4)},
+        function,
+        radius);
+    }
+}
+
+
+
+TEST(PeriodicKernels, OnManyCellsAlongAStrip)
+{
+  const double k = M_PI / 5;
+  for (const double width : {0.01, 10.})
+    EXPECT_LT(error_for_mode<2>({10, width},
+                                {4000, 4},
+                                Potentials::exponential(),
+                                M_PI / std::pow(1 + k * k, 1.5)),
+              1e-3)
+      << width;
+}
+
+
+
+TEST(KernelScales, AnInterpolatedLineKeepsItsPeaks)
+{
+  const auto function = [](const double x) {
+    return std::log(x) + std::exp(-std::pow(x - 7001, 2));
+  };
+  const InterpolatedLine line(function, function, 10000, 1);
+  int                    n_interpolated = 0;
+  for (long index = 1; index <= 10000; ++index)
+    if (const std::optional<double> value = line(index))
+      {
+        ASSERT_NEAR(*value, function(index), 1e-11) << index;
+        ++n_interpolated;
+      }
+  EXPECT_GT(n_interpolated, 9800);
 }
 
 

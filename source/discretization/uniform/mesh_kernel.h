@@ -2,11 +2,13 @@
 
 #include "base/ramp.h"
 #include "geometry/partition.h"
+#include "model/interpolated_line.h"
 #include "model/kernel_means.h"
 #include "model/periodic_kernel.h"
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <optional>
 
 namespace coalesce
@@ -46,6 +48,7 @@ namespace coalesce
           "loses "
           "its digits; subtract the constant from the formula");
       find_details();
+      choose_thin_axis();
       if (!partition.is_periodic())
         return;
 
@@ -68,15 +71,20 @@ namespace coalesce
     double
     operator()(const long i, const long j = 0, const long k = 0) const
     {
-      Position offset = {0, 0, dim};
+      std::array<long, 3> lags   = {i, j, k};
+      Position            offset = {0, 0, dim};
       for (int d = 0; d < dim; ++d)
         {
-          const auto n   = static_cast<long>(axes[d].cells);
-          const long lag = d == 0 ? i : d == 1 ? j : k;
-          coordinate(offset, d) =
-            (images ? ((lag + n / 2) % n + n) % n - n / 2 : lag) * sides[d];
+          const auto n = static_cast<long>(axes[d].cells);
+          if (images)
+            lags[d] = ((lags[d] + n / 2) % n + n) % n - n / 2;
+          coordinate(offset, d) = lags[d] * sides[d];
         }
-      return images ? (*images)(offset) : value_for_cell(offset);
+      if (thin_axis >= 0 && lags[thin_axis] != 0)
+        if (const std::optional<double> value =
+              line_through(lags, offset)(std::abs(lags[thin_axis])))
+          return *value;
+      return value_at(offset);
     }
 
     /// The slope along @p axis that W has besides.
@@ -156,6 +164,47 @@ namespace coalesce
       std::sort(details.begin(), details.end());
     }
 
+    /// A mean over a thin cell costs hundreds of values, but changes little
+    /// from one cell to the next along a short side.
+    void
+    choose_thin_axis()
+    {
+      const double longest = *std::max_element(sides.begin(), sides.end());
+      for (int d = 0; d < dim; ++d)
+        if (4 * sides[d] <= longest &&
+            (thin_axis < 0 || axes[d].cells > axes[thin_axis].cells))
+          thin_axis = d;
+    }
+
+    /// The kernel along the thin axis, on that side of 0 where this @p offset
+    /// with these @p lags lies.
+    const InterpolatedLine &
+    line_through(std::array<long, 3> lags, const Position &offset) const
+    {
+      lags[thin_axis] = lags[thin_axis] > 0 ? 1 : -1;
+      if (const auto known = lines.find(lags); known != lines.end())
+        return known->second;
+
+      const auto place = [&](const double steps) {
+        Position result = offset;
+        coordinate(result, thin_axis) =
+          lags[thin_axis] * steps * sides[thin_axis];
+        return result;
+      };
+      InterpolatedLine line(
+        [&](const double steps) { return value_at(place(steps)); },
+        [&](const double steps) { return profile.unchecked(place(steps)); },
+        axes[thin_axis].cells / (images ? 2 : 1),
+        profile.variation());
+      return lines.emplace(lags, std::move(line)).first->second;
+    }
+
+    double
+    value_at(const Position &offset) const
+    {
+      return images ? (*images)(offset) : value_for_cell(offset);
+    }
+
     double
     value_for_cell(const Position &offset) const
     {
@@ -182,5 +231,9 @@ namespace coalesce
     std::vector<double> details;
 
     std::optional<PeriodicKernel<dim>> images;
+
+    /// The axis along which the kernel is interpolated; -1 if there is none.
+    int                                                     thin_axis = -1;
+    mutable std::map<std::array<long, 3>, InterpolatedLine> lines;
   };
 } // namespace coalesce
