@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "model/cell_map.h"
+#include "model/thin_cells.h"
 
 #include <algorithm>
 #include <cmath>
@@ -12,6 +13,24 @@ namespace coalesce
 {
   namespace
   {
+    /// The panels into which the domain is cut along each axis, at least.
+    constexpr std::size_t
+    panels_per_axis(const int dim)
+    {
+      return dim == 1 ? 1 << 15 : dim == 2 ? 1 << 8 : 1 << 5;
+    }
+
+    /// A jump costs the product of the refinements along all axes.
+    constexpr double
+    quadrature_tolerance(const int dim)
+    {
+      return dim == 1 ? 1e-11 : dim == 2 ? 1e-6 : 1e-3;
+    }
+
+    /// If more of a mass than this lies in the shortest panel, the density is
+    /// taken not to be integrable.
+    constexpr double unresolved_share = 1e-3;
+
     /// Adaptive Simpson quadrature with Boole's correction. Gauss rules leave
     /// out the ends of a panel and overlook a jump near them; this one sees a
     /// jump anywhere.
@@ -113,12 +132,7 @@ namespace coalesce
             function, place, axes, cell, panels, scale, accept);
       };
 
-      // A jump costs the product of the refinements along all axes.
-      Integrator   integrator(section,
-                            scale,
-                            dim == 1 ? 1e-11 :
-                              dim == 2 ? 1e-6 :
-                                         1e-3);
+      Integrator   integrator(section, scale, quadrature_tolerance(dim));
       const double mean = integrator.mean(axes[d], cell[d], panels[d]);
       accept(d, mean, integrator.unresolved);
       return mean;
@@ -190,12 +204,9 @@ namespace coalesce
   std::size_t
   DensityQuadrature<dim>::panels_for(const double width, const int d) const
   {
-    constexpr double panels_per_axis = dim == 1 ? 1 << 15 :
-                                       dim == 2 ? 1 << 8 :
-                                                  1 << 5;
     return std::max(1.,
-                    std::ceil(panels_per_axis * (width / domain[d].length()) *
-                              (1 - 1e-12)));
+                    std::ceil(panels_per_axis(dim) *
+                              (width / domain[d].length()) * (1 - 1e-12)));
   }
 
   template <int dim>
@@ -208,8 +219,8 @@ namespace coalesce
   {
     if (!std::isfinite(mean) ||
         (d == dim - 1 &&
-         unresolved >
-           1e-3 * std::max(mean * width, scale * domain[d].length())))
+         unresolved > unresolved_share *
+                        std::max(mean * width, scale * domain[d].length())))
       throw InputError(parameter,
                        "the density's mass is not finite near " +
                          axis_names(dim)[d] + " = " + rounded(place) +
@@ -217,36 +228,134 @@ namespace coalesce
   }
 
   template <int dim>
+  double
+  DensityQuadrature<dim>::cell_mean(
+    const Axes<dim>                  &axes,
+    const std::array<std::size_t, 3> &cell) const
+  {
+    std::array<std::size_t, 3> panels = {};
+    for (int d = 0; d < dim; ++d)
+      panels[d] = panels_for(axes[d].spacing(), d);
+
+    Position place = {0, 0, dim};
+    return nested_mean<dim>(
+      [&](const Position &position) { return checked_value(position); },
+      place,
+      axes,
+      cell,
+      panels,
+      scale,
+      [&](const int d, const double mean, const double unresolved) {
+        require_integrable(
+          d, axes[d].spacing(), mean, unresolved, axes[d].center(cell[d]));
+      });
+  }
+
+  template <int dim>
+  std::vector<double>
+  DensityQuadrature<dim>::stack_means(const Axes<dim>                  &axes,
+                                      const std::array<std::size_t, 3> &cell,
+                                      const int thin) const
+  {
+    // The thin axis changes places with the last, so that a section spans the
+    // first ones.
+    constexpr int              last     = dim - 1;
+    Axes<dim>                  box      = axes;
+    std::array<std::size_t, 3> box_cell = cell;
+    std::array<std::size_t, 3> panels   = {};
+    for (int d = 0; d < dim; ++d)
+      panels[d] = panels_for(axes[d].spacing(), d);
+    std::swap(box[thin], box[last]);
+    std::swap(box_cell[thin], box_cell[last]);
+    std::swap(panels[thin], panels[last]);
+    const auto value = [&](Position place) {
+      std::swap(coordinate(place, thin), coordinate(place, last));
+      return checked_value(place);
+    };
+
+    // A section that may not be integrable is left to cell_mean().
+    const auto section_mean = [&](const double height) {
+      Position place           = {0, 0, dim};
+      coordinate(place, last)  = height;
+      bool         is_resolved = true;
+      const double result      = nested_mean<(dim > 1 ? dim - 1 : 1)>(
+        value,
+        place,
+        box,
+        box_cell,
+        panels,
+        scale,
+        [&](const int d, const double mean, const double unresolved) {
+          is_resolved = is_resolved && unresolved <= unresolved_share * mean *
+                                                       box[d].spacing();
+        });
+      return is_resolved ? result : std::nan("");
+    };
+    const auto on_line = [&](const std::size_t line, const double height) {
+      Position place          = {0, 0, dim};
+      coordinate(place, last) = height;
+      for (int d = 0; d < last; ++d)
+        {
+          const double turns = (line + 1) * std::sqrt(2. + d);
+          coordinate(place, d) =
+            box[d].face(box_cell[d] + (turns - std::floor(turns)));
+        }
+      return value(place);
+    };
+    const auto mean_of_one = [&](const std::size_t index) {
+      std::array<std::size_t, 3> other = cell;
+      other[thin]                      = index;
+      return cell_mean(axes, other);
+    };
+
+    // An interpolant over two panels has more points than their quadrature.
+    const std::size_t n_groups = panels_per_axis(dim) / 2;
+    const ThinCells   stack    = {axes[thin],
+                                  (axes[thin].cells + n_groups - 1) / n_groups,
+                                  quadrature_tolerance(dim),
+                                  section_mean,
+                                  on_line,
+                                  mean_of_one};
+    return stack.means();
+  }
+
+  template <int dim>
   void
   DensityQuadrature<dim>::add_cell_averages(const Axes<dim> &axes,
                                             double *const    averages) const
   {
-    std::size_t                n_cells = 1;
-    std::array<std::size_t, 3> panels  = {};
+    // Cells are thin if this many share a panel along one axis, while each has
+    // as many panels across it.
+    constexpr std::size_t many = 4;
+
+    std::size_t                n_cells  = 1;
+    std::size_t                n_panels = 1;
+    std::array<std::size_t, 3> strides  = {};
+    int                        thin     = 0;
     for (int d = 0; d < dim; ++d)
       {
+        strides[d] = n_cells;
         n_cells *= axes[d].count;
-        panels[d] = panels_for(axes[d].spacing(), d);
+        n_panels *= panels_for(axes[d].spacing(), d);
+        thin = axes[d].cells > axes[thin].cells ? d : thin;
       }
+    const bool is_thin = dim > 1 && n_panels >= many &&
+                         axes[thin].cells >= many * panels_per_axis(dim);
 
     for (std::size_t k = 0; k < n_cells; ++k)
       {
         std::array<std::size_t, 3> cell = {};
-        for (std::size_t d = 0, rest = k; d < dim; rest /= axes[d++].count)
-          cell[d] = axes[d].first + rest % axes[d].count;
+        for (int d = 0; d < dim; ++d)
+          cell[d] = axes[d].first + k / strides[d] % axes[d].count;
 
-        Position place = {0, 0, dim};
-        averages[k] += nested_mean<dim>(
-          [&](const Position &position) { return checked_value(position); },
-          place,
-          axes,
-          cell,
-          panels,
-          scale,
-          [&](const int d, const double mean, const double unresolved) {
-            require_integrable(
-              d, axes[d].spacing(), mean, unresolved, axes[d].center(cell[d]));
-          });
+        if (!is_thin)
+          averages[k] += cell_mean(axes, cell);
+        else if (cell[thin] == axes[thin].first)
+          {
+            const std::vector<double> means = stack_means(axes, cell, thin);
+            for (std::size_t i = 0; i < means.size(); ++i)
+              averages[k + i * strides[thin]] += means[i];
+          }
       }
   }
 

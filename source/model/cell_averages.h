@@ -44,6 +44,18 @@ namespace coalesce
     std::size_t
     panels_for(double width, int d) const;
 
+    /// The mean over the @p cell of the @p axes.
+    double
+    cell_mean(const Axes<dim>                  &axes,
+              const std::array<std::size_t, 3> &cell) const;
+
+    /// The means over this rank's cells along the axis @p thin, through that @p
+    /// cell.
+    std::vector<double>
+    stack_means(const Axes<dim>                  &axes,
+                const std::array<std::size_t, 3> &cell,
+                int                               thin) const;
+
     /// Throw unless a @p mean over a @p width along the axis @p d, of which a
     /// mass is @p unresolved, can be trusted.
     void
