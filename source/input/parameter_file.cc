@@ -95,6 +95,7 @@ namespace coalesce
         // The first pass declares every parameter, with its default.
         add_parameters(ParameterSection(*tree), settings);
         read_study();
+        index_paths();
         for (const Statement &statement : statements)
           if (const std::string path = resolve(statement);
               !statement.is_subsection)
@@ -166,13 +167,20 @@ namespace coalesce
           set_names(settings, list, last->value);
         }
 
+    std::set<std::string> mentioned;
+    for (const Statement &statement : statements)
+      mentioned.insert(folded(join(statement.names, "/")) + "/");
+
     const auto follow_signals = [&](const std::string &section,
                                     auto              &responses) {
       for (const Settings::Signal &signal : settings.signals)
-        for (const Statement &statement : statements)
-          if (starts_with(folded(join(statement.names, "/")) + "/",
-                          folded(section + "Response/" + signal.name + "/")))
+        {
+          const std::string prefix =
+            folded(section + "Response/" + signal.name + "/");
+          if (const auto next = mentioned.lower_bound(prefix);
+              next != mentioned.end() && starts_with(*next, prefix))
             responses[signal.name] = {};
+        }
     };
     if (settings.species.empty())
       follow_signals("", settings.responses);
@@ -251,23 +259,31 @@ namespace coalesce
                          "; choose one such as Mesh/Cells");
   }
 
+  void
+  ParameterFile::index_paths()
+  {
+    for (const ParameterTree::Entry &entry : tree->entries())
+      {
+        parameter_paths.emplace(folded(entry.path), entry.path);
+        std::string section = section_of(entry.path);
+        while (!section.empty() &&
+               section_paths.emplace(folded(section), section).second)
+          section = section_of(section);
+      }
+  }
+
   std::string
   ParameterFile::resolve(const Statement &statement) const
   {
-    std::set<std::string> known;
-    for (const ParameterTree::Entry &entry : tree->entries())
-      if (!statement.is_subsection)
-        known.insert(entry.path);
-      else
-        for (std::string section = section_of(entry.path); !section.empty();
-             section             = section_of(section))
-          known.insert(section);
+    const std::map<std::string, std::string> &paths =
+      statement.is_subsection ? section_paths : parameter_paths;
+    const std::string typed = join(statement.names, "/");
+    if (const auto found = paths.find(folded(typed)); found != paths.end())
+      return found->second;
 
-    const std::string typed  = join(statement.names, "/");
-    const std::string wanted = folded(typed);
-    for (const std::string &path : known)
-      if (folded(path) == wanted)
-        return path;
+    std::set<std::string> known;
+    for (const auto &entry : paths)
+      known.insert(entry.second);
     statement.origin.refuse(std::string(statement.is_subsection ?
                                           "there is no subsection " :
                                           "there is no parameter ") +
@@ -303,11 +319,7 @@ namespace coalesce
 
     // For a whole section, or for a default, the line that is most to blame.
     const std::string section =
-      (std::any_of(tree->entries().begin(),
-                   tree->entries().end(),
-                   [&](const auto &entry) { return entry.path == parameter; }) ?
-         section_of(parameter) :
-         parameter) +
+      (tree->find(parameter) != nullptr ? section_of(parameter) : parameter) +
       "/";
     std::string best;
     for (const ParameterTree::Entry &entry : tree->entries())
@@ -329,13 +341,14 @@ namespace coalesce
   ParameterFile::warn_of_unchosen_plugins()
   {
     for (const std::string &path : unused())
-      for (const ParameterTree::Entry &entry : tree->entries())
-        if (entry.used && entry.path != study.parameter &&
-            last_name_of(entry.path) == "Name" &&
-            starts_with(path, section_of(entry.path) + "/"))
+      for (std::string section = section_of(path); !section.empty();
+           section             = section_of(section))
+        if (const ParameterTree::Entry *const entry =
+              tree->find(section + "/Name");
+            entry != nullptr && entry->used && entry->path != study.parameter)
           warnings.push_back(origins.at(path).text() + ": " + path +
-                             " is not used, as " + entry.path + " is " +
-                             in_quotes(tree->get(entry.path)) +
+                             " is not used, as " + entry->path + " is " +
+                             in_quotes(tree->get(entry->path)) +
                              "; change that to use it");
   }
 

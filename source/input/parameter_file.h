@@ -6,6 +6,8 @@
 #include "input/parameter_tree.h"
 #include "input/statements.h"
 
+#include <map>
+#include <memory>
 #include <optional>
 
 namespace coalesce
@@ -92,6 +94,10 @@ namespace coalesce
     void
     warn_of_unchosen_plugins();
 
+    /// Once all parameters are declared, fill the two maps of paths.
+    void
+    index_paths();
+
     /// The declared path for @p statement, or an error that suggests one.
     std::string
     resolve(const Statement &statement) const;
@@ -100,5 +106,9 @@ namespace coalesce
     std::vector<Statement>         statements;
     std::unique_ptr<ParameterTree> tree;
     std::map<std::string, Origin>  origins;
+
+    /// The declared paths, by their folded() form.
+    std::map<std::string, std::string> parameter_paths;
+    std::map<std::string, std::string> section_paths;
   };
 } // namespace coalesce

@@ -7,6 +7,7 @@
 #include <boost/algorithm/string/replace.hpp>
 
 #include <algorithm>
+#include <map>
 #include <sstream>
 
 namespace coalesce
@@ -18,8 +19,8 @@ namespace coalesce
     /// ParameterHandler cuts a line at any #, so this stands in for it there.
     constexpr char hash = '\x01';
 
-    /// The handler keeps values as a file would spell them, so that what it
-    /// prints reads back the same: a last backslash would continue the line,
+    /// Values are kept as a file would spell them, so that what is
+    /// printed reads back the same: a last backslash would continue the line,
     /// and outer quotation marks would be dropped.
     std::string
     escaped(const std::string &value)
@@ -38,6 +39,72 @@ namespace coalesce
       std::string value = unquoted(text);
       std::replace(value.begin(), value.end(), hash, '#');
       return value;
+    }
+
+    using Entries = std::vector<const ParameterTree::Entry *>;
+
+    /// The @p entries in the layout of ParameterHandler::ShortPRM. Their paths
+    /// agree up to the character @p start.
+    void
+    print_values(const Entries     &entries,
+                 const std::size_t  start,
+                 const std::string &indent,
+                 std::ostream      &stream)
+    {
+      Entries                        own;
+      std::size_t                    longest = 0;
+      std::vector<std::string>       names;
+      std::map<std::string, Entries> subsections;
+      for (const ParameterTree::Entry *const entry : entries)
+        if (const std::size_t slash = entry->path.find('/', start);
+            slash == std::string::npos)
+          {
+            own.push_back(entry);
+            longest = std::max(longest, entry->path.size());
+          }
+        else
+          {
+            const std::string name = entry->path.substr(start, slash - start);
+            Entries          &members = subsections[name];
+            if (members.empty())
+              names.push_back(name);
+            members.push_back(entry);
+          }
+
+      for (const ParameterTree::Entry *const entry : own)
+        stream << indent << "set " << entry->path.substr(start)
+               << std::string(longest - entry->path.size(), ' ') << " = "
+               << entry->spelling << '\n';
+      for (const std::string &name : names)
+        {
+          stream << indent << "subsection " << name << '\n';
+          print_values(
+            subsections[name], start + name.size() + 1, indent + "  ", stream);
+          stream << indent << "end\n";
+        }
+    }
+
+    void
+    print_with_help(const Entries &entries, std::ostream &stream)
+    {
+      ParameterHandler handler;
+      for (const ParameterTree::Entry *const entry : entries)
+        {
+          const std::vector<std::string> names = split(entry->path, "/");
+          for (std::size_t k = 0; k + 1 < names.size(); ++k)
+            handler.enter_subsection(names[k]);
+          // ParameterSection checks the values, and explains more than a
+          // pattern can.
+          handler.declare_entry(names.back(),
+                                escaped(entry->default_text),
+                                Patterns::Anything(),
+                                entry->help);
+          handler.set(names.back(), entry->spelling);
+          for (std::size_t k = 0; k + 1 < names.size(); ++k)
+            handler.leave_subsection();
+        }
+      handler.print_parameters(
+        stream, ParameterHandler::PRM | ParameterHandler::KeepDeclarationOrder);
     }
   } // namespace
 
@@ -111,12 +178,6 @@ namespace coalesce
            place_of(section_of(best)) + "?";
   }
 
-  ParameterTree::ParameterTree()
-    : handler(std::make_unique<ParameterHandler>())
-  {}
-
-  ParameterTree::~ParameterTree() = default;
-
   std::string
   ParameterTree::text(const std::string &path,
                       const std::string &current,
@@ -128,18 +189,10 @@ namespace coalesce
         !is_new)
       {
         declared[place->second].used = used;
-        return get(path);
+        return unescaped(declared[place->second].spelling);
       }
 
-    // ParameterSection checks the values, and explains more than a pattern can.
-    declared.push_back({path, current, used, ""});
-    const std::vector<std::string> names = split(path, "/");
-    for (std::size_t k = 0; k + 1 < names.size(); ++k)
-      handler->enter_subsection(names[k]);
-    handler->declare_entry(
-      names.back(), escaped(current), Patterns::Anything(), help);
-    for (std::size_t k = 0; k + 1 < names.size(); ++k)
-      handler->leave_subsection();
+    declared.push_back({path, current, used, escaped(current), help});
     return current;
   }
 
@@ -150,12 +203,17 @@ namespace coalesce
     return declared[index.at(path)].folder;
   }
 
+  const ParameterTree::Entry *
+  ParameterTree::find(const std::string &path) const
+  {
+    const auto place = index.find(path);
+    return place == index.end() ? nullptr : &declared[place->second];
+  }
+
   std::string
   ParameterTree::get(const std::string &path) const
   {
-    const std::vector<std::string> names = split(path, "/");
-    return unescaped(
-      handler->get({names.begin(), names.end() - 1}, names.back()));
+    return unescaped(declared[index.at(path)].spelling);
   }
 
   void
@@ -163,22 +221,24 @@ namespace coalesce
                      const std::string &value,
                      const std::string &folder)
   {
-    const std::vector<std::string> names = split(path, "/");
-    std::string text = "set " + names.back() + " = " + escaped(value);
-    for (std::size_t k = names.size() - 1; k-- > 0;)
-      text.insert(0, "subsection " + names[k] + "\n").append("\nend");
-    handler->parse_input_from_string(text);
-    declared[index.at(path)].folder = folder;
+    Entry &entry   = declared[index.at(path)];
+    entry.spelling = escaped(value);
+    entry.folder   = folder;
+    std::replace(entry.spelling.begin(), entry.spelling.end(), '\t', ' ');
   }
 
   std::string
   ParameterTree::print(const bool with_help) const
   {
+    Entries all;
+    all.reserve(declared.size());
+    for (const Entry &entry : declared)
+      all.push_back(&entry);
     std::ostringstream stream;
-    handler->print_parameters(stream,
-                              (with_help ? ParameterHandler::PRM :
-                                           ParameterHandler::ShortPRM) |
-                                ParameterHandler::KeepDeclarationOrder);
+    if (with_help)
+      print_with_help(all, stream);
+    else
+      print_values(all, 0, "", stream);
 
     std::istringstream lines(stream.str());
     std::string        text;

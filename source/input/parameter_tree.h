@@ -2,14 +2,8 @@
 
 #include "base/parameter_store.h"
 
-#include <map>
-#include <memory>
 #include <set>
-
-namespace dealii
-{
-  class ParameterHandler;
-}
+#include <unordered_map>
 
 namespace coalesce
 {
@@ -27,8 +21,9 @@ namespace coalesce
   std::string
   suggestion(const std::string &typed, const std::set<std::string> &known);
 
-  /// Parameters in a deal.II ParameterHandler. An entry is declared the first
-  /// time that it is asked for.
+  /// Parameters by their paths. An entry is declared the first time that it is
+  /// asked for. Many species have ten thousands of them, which are listed
+  /// several times; a ParameterHandler would take seconds for that.
   class ParameterTree : public ParameterSection::Store
   {
   public:
@@ -38,13 +33,14 @@ namespace coalesce
       std::string default_text;
 
       /// Whether it takes part in the run, as of the last time it was read.
-      bool        used;
-      std::string folder;
+      bool used;
+
+      /// The value, as a file would spell it.
+      std::string spelling;
+      std::string help;
+      std::string folder  = {};
       bool        is_file = false;
     };
-
-    ParameterTree();
-    ~ParameterTree() override;
 
     std::string
     text(const std::string               &path,
@@ -69,10 +65,14 @@ namespace coalesce
       return declared;
     }
 
+    /// Null if there is no such entry.
+    const Entry *
+    find(const std::string &path) const;
+
     std::string
     get(const std::string &path) const;
 
-    /// Parse @p value into a declared entry. Relative paths in it start at
+    /// Put @p value into a declared entry. Relative paths in it start at
     /// @p folder.
     void
     set(const std::string &path,
@@ -84,8 +84,7 @@ namespace coalesce
     print(bool with_help) const;
 
   private:
-    std::unique_ptr<dealii::ParameterHandler> handler;
-    std::vector<Entry>                        declared;
-    std::map<std::string, std::size_t>        index;
+    std::vector<Entry>                           declared;
+    std::unordered_map<std::string, std::size_t> index;
   };
 } // namespace coalesce

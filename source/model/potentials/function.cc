@@ -9,9 +9,11 @@ namespace coalesce
     class TypedPotential : public Potential
     {
     public:
-      explicit TypedPotential(const Expression &typed = "-r/2")
+      TypedPotential() = default;
+
+      explicit TypedPotential(const Expression &typed)
         : expression(typed)
-        , kernel(typed, "Potential/Function")
+        , kernel(SpatialExpression(typed, "Potential/Function"))
       {}
 
       void
@@ -21,18 +23,23 @@ namespace coalesce
                                spatial_variables(),
                                "W of x, y, z, or of r = |x|. It may be "
                                "infinite at 0 if it is integrable.");
-        kernel = SpatialExpression(expression, "Potential/Function");
+        kernel.reset();
       }
 
       double
       value(const Position &offset) const override
       {
-        return kernel(offset);
+        if (!kernel)
+          kernel.emplace(expression, "Potential/Function");
+        return (*kernel)(offset);
       }
 
     private:
-      Expression        expression;
-      SpatialExpression kernel;
+      Expression expression = "-r/2";
+
+      /// Compiled on first use: each pair of species has one of these objects,
+      /// whether it is chosen or not.
+      mutable std::optional<SpatialExpression> kernel;
     };
 
     const Registration<TypedPotential> registration("function", "W is typed.");
