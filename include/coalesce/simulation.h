@@ -38,6 +38,10 @@ namespace coalesce
     /// Asked after every step. If it is true on any rank, the run writes a
     /// checkpoint and stops.
     std::function<bool()> stop_requested;
+
+    /// Called on all ranks before the run changes its output folder. Until
+    /// then, the process may end without harm to earlier results.
+    std::function<void()> before_first_output = {};
   };
 
   /// One problem, from its settings to its results. MPI must be running, and
@@ -101,6 +105,12 @@ namespace coalesce
     measure() const override;
 
     /// @cond internal
+    /// For a run() that follows at once with this @p start. To resume, it may
+    /// begin from the checkpoint instead of time zero.
+    Simulation(const Settings   &settings,
+               MPI_Comm          communicator,
+               RunOptions::Start start);
+
     const Simulator &
     simulator() const;
     /// @endcond

@@ -11,6 +11,8 @@
 
 #include <deal.II/base/mpi.h>
 
+#include <unistd.h>
+
 #include <csignal>
 #include <cstdlib>
 #include <iostream>
@@ -27,15 +29,30 @@ namespace coalesce
     /// The first stop signal that came, or zero.
     volatile std::sig_atomic_t first_signal = 0;
 
+    /// During set-up there is nothing to save, and no file has changed.
+    volatile std::sig_atomic_t is_setting_up   = 1;
+    volatile std::sig_atomic_t reports_signals = 1;
+
     void
     note_signal(const int number)
     {
+      if (is_setting_up != 0)
+        {
+          constexpr char line[] =
+            "coalesce: stopped during set-up; no results were changed\n";
+          [[maybe_unused]] const ssize_t written =
+            reports_signals != 0 ?
+              ::write(STDERR_FILENO, line, sizeof(line) - 1) :
+              0;
+          _exit(after_signal + number);
+        }
       if (first_signal == 0)
         first_signal = number;
     }
 
-    /// From now on SIGTERM, SIGINT and SIGUSR1 are only noted, so that the run
-    /// can write a checkpoint. A second SIGINT ends the program at once.
+    /// After the set-up, SIGTERM, SIGINT and SIGUSR1 are only noted, so that
+    /// the run can write a checkpoint. A second SIGINT ends the program at
+    /// once.
     void
     catch_stop_signals()
     {
@@ -81,13 +98,18 @@ namespace coalesce
           settings,
           *make_discretization(settings.mesh, settings.dimension, world),
           true);
-      return with_simulation(settings, world, [&](auto &&simulation) {
-        if (command.action == CommandLine::Action::run)
-          return simulation.run(command.options);
-        for (const std::string &warning : simulation.warnings())
-          console.note("warning: " + warning);
-        return true;
-      });
+      return with_simulation(
+        settings,
+        world,
+        [&](auto &&simulation) {
+          if (command.action == CommandLine::Action::run)
+            return simulation.run(command.options);
+          for (const std::string &warning : simulation.warnings())
+            console.note("warning: " + warning);
+          return true;
+        },
+        command.action == CommandLine::Action::run ? command.options.start :
+                                                     RunOptions::Start::fresh);
     }
 
     int
@@ -108,7 +130,8 @@ namespace coalesce
         }
 
       const bool is_run = command.action == CommandLine::Action::run;
-      command.options.stop_requested = [] { return first_signal != 0; };
+      command.options.stop_requested      = [] { return first_signal != 0; };
+      command.options.before_first_output = [] { is_setting_up = 0; };
       try
         {
           world.on_root([&] {
@@ -123,7 +146,10 @@ namespace coalesce
           if (file->study.parameter.empty())
             is_finished = simulate(file->settings, command, world, console);
           else if (Study study(*file, world); is_run)
-            is_finished = study.run(command.options);
+            {
+              world.together(command.options.before_first_output);
+              is_finished = study.run(command.options);
+            }
           else
             study.require_valid_values();
           if (!is_finished)
@@ -152,6 +178,8 @@ namespace coalesce
            const int           status,
            const Communicator &error_channel)
     {
+      // The launcher may signal the ranks that are slow to end.
+      is_setting_up       = 0;
       MPI_Request request = MPI_REQUEST_NULL;
       MPI_Ibarrier(error_channel.get(), &request);
       int all_failed = 0;
@@ -211,6 +239,7 @@ namespace coalesce
 
     const Communicator error_channel =
       Communicator::duplicate_of(MPI_COMM_WORLD);
+    reports_signals = error_channel.is_root() ? 1 : 0;
     try
       {
         return command ? execute(*command, Communicator(MPI_COMM_WORLD)) :

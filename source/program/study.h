@@ -11,15 +11,16 @@ namespace coalesce
   /// Call @p work with a Simulation of the dimension of the @p settings.
   template <typename Work>
   auto
-  with_simulation(const Settings     &settings,
-                  const Communicator &communicator,
-                  const Work         &work)
+  with_simulation(const Settings         &settings,
+                  const Communicator     &communicator,
+                  const Work             &work,
+                  const RunOptions::Start start = RunOptions::Start::fresh)
   {
     if (settings.dimension == 1)
-      return work(Simulation<1>(settings, communicator.get()));
+      return work(Simulation<1>(settings, communicator.get(), start));
     if (settings.dimension == 2)
-      return work(Simulation<2>(settings, communicator.get()));
-    return work(Simulation<3>(settings, communicator.get()));
+      return work(Simulation<2>(settings, communicator.get(), start));
+    return work(Simulation<3>(settings, communicator.get(), start));
   }
 
   /// One run for each value of a parameter, and their distances at the end

@@ -11,8 +11,6 @@
 #include "simulator/header.h"
 #include "simulator/models.h"
 
-#include <boost/crc.hpp>
-
 namespace coalesce
 {
   Run::Run(Simulator &simulator, const RunOptions &options)
@@ -65,11 +63,15 @@ namespace coalesce
                     settings.output,
                     settings.model == Model::kinetic,
                     *first_report);
-    setup_checkpoints();
+    checkpoints.emplace(simulator.make_checkpoints());
 
     const bool is_resumed =
       options.start == RunOptions::Start::resume && load_checkpoint();
     const std::string header = make_header();
+    communicator.together([&] {
+      if (options.before_first_output)
+        options.before_first_output();
+    });
     communicator.on_root([&] {
       protect_earlier_results(is_resumed);
       claim_folder(is_resumed);
@@ -81,37 +83,6 @@ namespace coalesce
   Run::lock_folder()
   {
     communicator.on_root([&] { folder.emplace(settings.output.directory); });
-  }
-
-  Settings
-  Run::settings_with_tables(
-    const std::function<std::string(std::size_t)> &name) const
-  {
-    Settings renamed = settings;
-    for (std::size_t k = 0; k < simulator.initial_tables.size(); ++k)
-      if (std::string &file =
-            (renamed.species.empty() ? renamed.initial_density :
-                                       renamed.species[k].initial_density)
-              .file;
-          !file.empty())
-        file = name(k);
-    return renamed;
-  }
-
-  void
-  Run::setup_checkpoints()
-  {
-    // A table counts by its content, so it may move.
-    const Settings recorded = settings_with_tables([&](const std::size_t k) {
-      boost::crc_32_type checksum;
-      checksum.process_bytes(simulator.initial_tables[k].data(),
-                             simulator.initial_tables[k].size());
-      return "a table with checksum " + std::to_string(checksum.checksum());
-    });
-    checkpoints.emplace(*simulator.mesh,
-                        settings.output.directory,
-                        Checkpoints::Parameters{list_used_values(recorded),
-                                                list_default_values()});
   }
 
   bool
@@ -207,7 +178,7 @@ namespace coalesce
     };
     const std::string parameters =
       std::string("# Every value used by coalesce ") + version + "\n" +
-      to_parameter_file(settings_with_tables(table_name));
+      to_parameter_file(simulator.settings_with_tables(table_name));
     folder->mark_running();
     if (!is_resumed)
       folder->clear();

@@ -45,8 +45,6 @@ namespace coalesce
 
     void
     lock_folder();
-    void
-    setup_checkpoints();
     bool
     load_checkpoint();
     void
@@ -90,12 +88,6 @@ namespace coalesce
     /// Whether the snapshot at @p time is still to be taken. Not collective.
     bool
     is_ahead(double time) const;
-
-    /// The settings, with name(index of the species) in the place of each
-    /// initial table's.
-    Settings
-    settings_with_tables(
-      const std::function<std::string(std::size_t)> &name) const;
 
     Simulator          &simulator;
     const Settings     &settings;

@@ -98,9 +98,17 @@ namespace coalesce
 
   template <int dim>
   Simulation<dim>::Simulation(const Settings &settings, MPI_Comm communicator)
+    : Simulation(settings, communicator, RunOptions::Start::fresh)
+  {}
+
+  template <int dim>
+  Simulation<dim>::Simulation(const Settings         &settings,
+                              MPI_Comm                communicator,
+                              const RunOptions::Start start)
     : state(std::make_unique<State>(with_dimension(settings, dim),
                                     communicator,
-                                    *this))
+                                    *this,
+                                    start == RunOptions::Start::resume))
   {}
 
   template <int dim>

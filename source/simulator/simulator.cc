@@ -39,7 +39,8 @@ namespace coalesce
 
   Simulator::Simulator(Settings        given_settings,
                        MPI_Comm        users_communicator,
-                       const Solution &solution)
+                       const Solution &solution,
+                       const bool      will_resume)
     : settings(std::move(given_settings))
     , communicator(Communicator::duplicate_of(users_communicator))
     , guard(communicator)
@@ -52,8 +53,13 @@ namespace coalesce
 
     make_grid();
     initial_tables = read_initial_tables(settings, communicator);
-    refine_initial_mesh();
-    setup_system();
+    if (!will_resume || !setup_from_checkpoint())
+      {
+        refine_initial_mesh();
+        setup_system();
+      }
+    if (settings.time.steady_tolerance > 0)
+      steadiness.emplace(settings, *mesh);
     warn_of_unused_columns(settings, initial_tables, stepper->warnings);
     setup_postprocessing();
     wall_time = stopwatch.seconds();
@@ -108,10 +114,14 @@ namespace coalesce
   Simulator::setup_system()
   {
     require_memory(settings, *mesh, false);
-    stepper = make_time_stepper(settings, *mesh, initial_tables);
-    if (settings.time.steady_tolerance > 0)
-      steadiness.emplace(settings, *mesh);
+    stepper      = make_time_stepper(settings, *mesh, initial_tables);
     initial_mass = mass();
+    balance_stepper();
+  }
+
+  void
+  Simulator::balance_stepper()
+  {
     if (BalancedStepper::is_of_use(settings, system, *mesh))
       stepper = std::make_unique<BalancedStepper>(
         settings, system, *mesh, std::move(stepper), initial_mass);
@@ -192,7 +202,9 @@ namespace coalesce
   Simulator::setup_postprocessing()
   {
     snapshot.emplace(settings, *mesh, *stepper, clock, guard);
-    monitor.emplace(*mesh).check(*snapshot, stepper->warnings);
+    monitor.emplace(*mesh);
+    if (!resumed_levels)
+      monitor->check(*snapshot, stepper->warnings);
 
     Aggregates::AdditionalData aggregates = {{},
                                              !settings.species.empty() ||
@@ -277,7 +289,8 @@ namespace coalesce
   Simulator::prepare_for_loading(const std::vector<double> &levels,
                                  const bool                 was_population)
   {
-    if (mesh->adaptive() == nullptr && was_population == has_population())
+    if ((mesh->adaptive() == nullptr || resumed_levels == levels) &&
+        was_population == has_population())
       return;
     if (mesh->adaptive() != nullptr)
       mesh->adaptive()->restore(levels);
@@ -291,6 +304,16 @@ namespace coalesce
 
   void
   Simulator::serialize(Archive &archive)
+  {
+    serialize_state(archive);
+    monitor->serialize(archive);
+    postprocessors->serialize(archive);
+    if (archive.is_loading())
+      snapshot->forget();
+  }
+
+  void
+  Simulator::serialize_state(Archive &archive)
   {
     if (!mesh->is_uniform())
       {
@@ -309,10 +332,7 @@ namespace coalesce
     for (const auto &[name, vector] : stepper->state())
       archive.cell_array(name, vector->begin(), vector->locally_owned_size());
     stepper->serialize(archive);
-
-    monitor->serialize(archive);
-    postprocessors->serialize(archive);
-    if (archive.is_loading())
-      snapshot->forget();
+    if (!archive.is_loading())
+      archive.number("initial mass", initial_mass);
   }
 } // namespace coalesce

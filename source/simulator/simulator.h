@@ -1,6 +1,7 @@
 #pragma once
 
 #include "integrators/system_stepper.h"
+#include "output/checkpoints.h"
 #include "postprocess/postprocessors.h"
 #include "simulator/initial_state.h"
 #include "simulator/monitor.h"
@@ -15,10 +16,12 @@ namespace coalesce
   class Simulator
   {
   public:
-    /// Set up time zero. Observers are shown @p solution.
+    /// Set up time zero; or, if a Run @p will_resume, perhaps the state of its
+    /// checkpoint. Observers are shown @p solution.
     Simulator(Settings        given_settings,
               MPI_Comm        users_communicator,
-              const Solution &solution);
+              const Solution &solution,
+              bool            will_resume = false);
 
     /// At time zero, replace the initial data by these cell averages of the
     /// species. Not for particles.
@@ -54,6 +57,16 @@ namespace coalesce
 
     void
     serialize(Archive &archive);
+
+    /// The settings, with name(index of the species) in the place of each
+    /// initial table's. Not collective.
+    Settings
+    settings_with_tables(
+      const std::function<std::string(std::size_t)> &name) const;
+
+    /// Those in the output folder. Not collective.
+    Checkpoints
+    make_checkpoints() const;
 
     double
     mass() const
@@ -96,6 +109,20 @@ namespace coalesce
     void
     setup_system();
 
+    /// In place of those two, take the mesh and the state from the checkpoint,
+    /// which saves averaging the initial data. Returns false, and changes
+    /// nothing, if there is no checkpoint or time zero is needed.
+    bool
+    setup_from_checkpoint();
+
+    /// Let the ranks share the visited cells, if that is of use.
+    void
+    balance_stepper();
+
+    /// All but the monitor and the postprocessors.
+    void
+    serialize_state(Archive &archive);
+
     /// Follow the density with the mesh, if that is due.
     void
     refine_mesh();
@@ -112,5 +139,8 @@ namespace coalesce
     std::optional<Monitor>    monitor;
     std::optional<Steadiness> steadiness;
     bool                      are_observers_introduced = false;
+
+    /// The levels of the checkpoint from which the run was set up, if it was.
+    std::optional<std::vector<double>> resumed_levels;
   };
 } // namespace coalesce
