@@ -19,6 +19,7 @@ namespace coalesce
       , settings(settings)
       , is_bound_fixed(fixed_bound.has_value())
     {
+      checked_flux(settings.scheme);
       if (!law)
         throw InputError(
           "",
@@ -98,7 +99,7 @@ namespace coalesce
     : mesh(mesh)
     , data(std::make_unique<Data>(mesh,
                                   std::move(law),
-                                  Sections::Macroscopic{checked_flux(scheme)},
+                                  Sections::Macroscopic{scheme},
                                   std::nullopt))
   {}
 

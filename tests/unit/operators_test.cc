@@ -153,6 +153,63 @@ TEST(Operators, TakeAFieldFromTheUser)
     mentions(refusal([&] { field.set_gradient(values); }), "7 entries"));
 }
 
+TEST(Operators, GiveThePeriodicFaceOneValue)
+{
+  Triangulation<1> triangulation;
+  GridGenerator::subdivided_hyper_cube(triangulation, 8, 1, 9);
+  DoFHandler<1> dof_handler(triangulation);
+  dof_handler.distribute_dofs(FE_DGQ<1>(0));
+  const FiniteVolumeMesh<1> mesh(dof_handler, Boundary::periodic);
+  FaceField<1>              field(mesh);
+  field.interpolate(
+    [](const Point<1> &p, unsigned int /*axis*/) { return p[0]; });
+
+  Vector<double> means(8);
+  field.get_cell_means(0, means);
+  EXPECT_NEAR(means(0), (1. + 2.) / 2, 1e-14);
+  EXPECT_NEAR(means(7), (8. + 1.) / 2, 1e-14);
+}
+
+TEST(Operators, SampleAFieldAtTheCentroidsOfOtherMeshes)
+{
+  Triangulation<2> triangulation;
+  GridGenerator::subdivided_hyper_cube(triangulation, 4);
+  triangulation.begin_active()->set_refine_flag();
+  triangulation.execute_coarsening_and_refinement();
+  DoFHandler<2> dof_handler(triangulation);
+  dof_handler.distribute_dofs(FE_DGQ<2>(0));
+  const FiniteVolumeMesh<2> mesh(dof_handler);
+  FaceField<2>              field(mesh);
+  field.interpolate([](const Point<2> &p, const unsigned int axis) {
+    return p[axis] * p[axis];
+  });
+
+  Vector<double> means(dof_handler.n_dofs());
+  field.get_cell_means(1, means);
+  for (const auto &cell : dof_handler.active_cell_iterators())
+    EXPECT_NEAR(means(cell->dof_index(0)),
+                std::pow(cell->center()[1], 2),
+                1e-14);
+}
+
+TEST(Operators, LimitTheStepOfAFieldAtRest)
+{
+  const UsersMesh<1>        user(4);
+  const FiniteVolumeMesh<1> mesh(user.dof_handler);
+  const FaceField<1>        at_rest(mesh);
+  const auto                limit_for = [&](const Scheme scheme) {
+    Sections::Macroscopic settings;
+    settings.scheme = scheme;
+    return TransportOperator<1>(mesh, VelocityLaws::linear(), settings, 2)
+      .step_limit(at_rest);
+  };
+  EXPECT_TRUE(std::isinf(limit_for(Scheme::upwind)));
+  // That is dx/(2 c), for the largest speed c = 2.
+  EXPECT_NEAR(limit_for(Scheme::lax_friedrichs), 5. / 16 / 4, 1e-9);
+  EXPECT_TRUE(
+    mentions(refusal([&] { limit_for(Scheme::high_order); }), "whole steps"));
+}
+
 TEST(Operators, CarryABoxWithoutOvershoot)
 {
   Triangulation<1> triangulation;

@@ -34,7 +34,10 @@ namespace coalesce
       set_gradient_of_cells(mesh.read(potential).data());
     }
 
-    /// Set u to `component(face centre, axis)`.
+    /// Set u to the vector field whose components are `component(point, axis)`.
+    /// It is sampled at the centres of all faces, also on walls; where periodic
+    /// ends meet, at the lower one. In 2D and 3D, a mesh that is not a uniform
+    /// box also samples it at the centroids of the cells.
     void
     interpolate(const std::function<double(const dealii::Point<dim> &,
                                            unsigned int)> &component);
@@ -71,7 +74,9 @@ namespace coalesce
       return first;
     }
 
-    /// The mean of u along @p axis over the two faces of each cell.
+    /// The component of u along @p axis in each cell. In 1D and on a uniform
+    /// box it is the mean over two faces, and otherwise the value at the
+    /// centroid.
     template <typename VectorType>
     void
     get_cell_means(const unsigned int axis, VectorType &means) const

@@ -6,7 +6,7 @@ namespace coalesce
 {
   /// Advection: steps of d_t rho = L(rho) = -div(a(u) rho) in a given field.
   /// They keep the mass and the sign of the density, and give Dirac masses
-  /// their Vol'pert speed.
+  /// their Vol'pert speed unless the settings choose the pointwise velocity.
   ///
   /// A step of second order in time is Heun's method: try_first_stage(), a
   /// new field from the stage, and try_second_stage(). The members named `try_`
@@ -16,15 +16,18 @@ namespace coalesce
   {
   public:
     /// The @p law is tabulated for the fields that come, with a quarter to
-    /// spare; in 2D and 3D it acts as a(|u|) u/|u|. The @p scheme is upwind or
-    /// of second order.
+    /// spare. In 2D and 3D it acts as a(|u|) u/|u|, so it must be odd, and is
+    /// tabulated up to 2.5 times the largest component. The @p scheme is upwind
+    /// or of second order.
     TransportOperator(const FiniteVolumeMesh<dim>       &mesh,
                       std::shared_ptr<const VelocityLaw> law,
                       Scheme scheme = Scheme::second_order);
 
-    /// With any of the program's @p settings, for fields up to @p field_bound;
-    /// see InteractionOperator::field_bound(). The @p law is tabulated once. A
-    /// stronger field gets a RunError.
+    /// With the program's @p settings, for fields whose components reach up to
+    /// @p field_bound; see InteractionOperator::field_bound(). The @p law is
+    /// tabulated once. A stronger field gets a RunError. Scheme::high_order is
+    /// a method for whole steps, and gets an InputError; so do Lax-Friedrichs
+    /// and the pointwise velocity, except on a uniform mesh in 1D.
     TransportOperator(const FiniteVolumeMesh<dim>       &mesh,
                       std::shared_ptr<const VelocityLaw> law,
                       const Sections::Macroscopic       &settings,
@@ -35,7 +38,9 @@ namespace coalesce
     operator=(TransportOperator &&) noexcept; ///< Move.
     ~TransportOperator();
 
-    /// The longest step that @p field allows; infinite if nothing moves.
+    /// The longest step that @p field allows; infinite if the velocity is zero
+    /// on all faces. For Lax-Friedrichs it follows from the viscosity speed
+    /// alone.
     double
     step_limit(const FaceField<dim> &field);
 

@@ -115,9 +115,12 @@ namespace coalesce
         for (std::size_t cell = 0; cell < partition.n_local_cells(); ++cell)
           for (int side = 0; side < 2; ++side)
             {
-              Position face = partition.cell_center(cell);
+              // The two ends of a periodic axis are one face.
+              const Axis       &axis  = partition.axes[d];
+              const std::size_t index = partition.index(cell, d) + side;
+              Position          face  = partition.cell_center(cell);
               coordinate(face, d) =
-                partition.axes[d].face(partition.index(cell, d) + side);
+                axis.face(partition.is_periodic() ? index % axis.cells : index);
               of_cell(d, cell, side) = component(face, d);
             }
     }
