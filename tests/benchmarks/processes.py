@@ -184,6 +184,29 @@ def set_up():
     print(f"a million cells, typed potential, 100 steps: {large.megabytes:.0f} MB (target 1000), "
           f"{large.seconds:.1f} s, {large.seconds / small.seconds:.1f} times 100,000 (target 12)")
 
+    one_step = {"Time/End time": 1e-9, "Output/Snapshots": 1, "Output/Formats": "",
+                "Velocity law/Name": "linear", DENSITY: "exp(-4*r^2)"}
+    torus = {"Dimension": 3, "Mesh/Cells": 8, "Mesh/Boundary": "periodic"}
+    for name, settings in {
+        "periodic newtonian, 8^3 cells": {**torus, "Potential/Name": "newtonian"},
+        "periodic morse, 8^3 cells": {**torus, "Potential/Name": "morse"},
+        "2 x 2 x 20,000 cells": {"Dimension": 3, "Mesh/Cells": "2, 2, 20000"},
+        "periodic strip of 10,000 x 4 cells": {
+            "Dimension": 2, "Mesh/Cells": "10000, 4", "Mesh/Boundary": "periodic",
+            "Mesh/Lower corner": "-5, 0", "Mesh/Upper corner": "5, 0.004"},
+    }.items():
+        print(f"set-up, {name}: {run({**one_step, **settings}).seconds:.1f} s (target about 1)")
+
+    names = [f"s{k}" for k in range(32)]
+    crowd = {"Mesh/Cells": 20, "Time/End time": 1e-9, "Output/Snapshots": 1, "Output/Formats": "",
+             "Species/Names": ", ".join(names),
+             **{f"Species/{name}/{DENSITY}": "exp(-4*x^2)" for name in names},
+             **{f"Species/{name}/Interaction/{other}/Name": "exponential"
+                for name in names for other in names}}
+    with tempfile.NamedTemporaryFile(suffix=".prm") as empty:
+        print(f"set-up, 32 species that all interact: {run(crowd, empty.name).seconds:.1f} s "
+              "(target 2)")
+
 
 def blow_up():
     """The example, with snapshots close enough to time its peak."""
