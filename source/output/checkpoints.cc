@@ -14,6 +14,9 @@ namespace coalesce
   {
     namespace fs = std::filesystem;
 
+    constexpr const char *newest_name   = "checkpoint.bin";
+    constexpr const char *previous_name = "checkpoint-previous.bin";
+
     std::vector<std::pair<std::string, std::string>>
     parse_values(const std::string &text)
     {
@@ -24,6 +27,22 @@ namespace coalesce
             equals != std::string::npos)
           values.emplace_back(line.substr(0, equals), line.substr(equals + 3));
       return values;
+    }
+
+    Checkpoints::Notes
+    parse_notes(const std::string &lines)
+    {
+      Checkpoints::Notes notes;
+      for (const auto &[path, value] : parse_values(lines))
+        if (path == "Population")
+          notes.is_population = true;
+        else if (path == "Faulty section")
+          notes.faulty_section = value;
+        else if (path == "Nested cells")
+          notes.has_nested_cells = true;
+        else if (path == "Kinetic/Splitting")
+          notes.splitting = value;
+      return notes;
     }
 
     bool
@@ -43,8 +62,8 @@ namespace coalesce
                            Parameters            parameters)
     : mesh(mesh)
     , communicator(mesh.communicator)
-    , newest(folder / "checkpoint.bin")
-    , previous(folder / "checkpoint-previous.bin")
+    , newest(folder / newest_name)
+    , previous(folder / previous_name)
     , parameters(std::move(parameters))
   {}
 
@@ -53,13 +72,22 @@ namespace coalesce
   {
     std::string lines;
     archive.text("parameters", lines);
-    Notes notes;
-    for (const auto &[path, value] : parse_values(lines))
-      if (path == "Population")
-        notes.is_population = true;
-      else if (path == "Faulty section")
-        notes.faulty_section = value;
-    return notes;
+    return parse_notes(lines);
+  }
+
+  std::optional<Checkpoints::Notes>
+  Checkpoints::notes_in(const Path &folder, const Communicator &communicator)
+  {
+    // find() reports what is wrong with a file.
+    std::string lines;
+    for (const char *const name : {newest_name, previous_name})
+      if (communicator.is_root() && lines.empty())
+        exception_of([&] {
+          std::ifstream stream(folder / name, std::ios::binary);
+          CheckpointReader(stream, {}, true).text("parameters", lines);
+        });
+    communicator.broadcast(lines);
+    return lines.empty() ? std::nullopt : std::optional(parse_notes(lines));
   }
 
   void
@@ -69,6 +97,8 @@ namespace coalesce
     std::string      used_values = parameters.used_values;
     if (notes.is_population)
       used_values += "Population = yes\n";
+    if (notes.has_nested_cells)
+      used_values += "Nested cells = yes\n";
     if (!notes.faulty_section.empty())
       used_values += "Faulty section = " + notes.faulty_section + "\n";
     writer.text("parameters", used_values);

@@ -36,7 +36,19 @@ namespace coalesce
       /// That of a term which has stopped the run, with a final slash. Its
       /// parameters may change.
       std::string faulty_section;
+
+      /// See Sections::Adaptivity.
+      bool has_nested_cells = false;
+
+      /// The name of the kinetic model's splitting. It is not saved from here,
+      /// but with the parameters.
+      std::string splitting = {};
     };
+
+    /// Those of the newest checkpoint in a @p folder that is whole, if there is
+    /// one.
+    static std::optional<Notes>
+    notes_in(const Path &folder, const Communicator &communicator);
 
     static Notes
     notes_in(Archive &archive);

@@ -270,15 +270,19 @@ namespace coalesce
 
     bool                     is_finished = true;
     const std::exception_ptr error       = failure_in(team, [&] {
-      with_simulation(settings, team, [&](auto &&simulation) {
-        is_finished = simulation.run(run_options);
-        if (is_finished && study.reference != StudySettings::Reference::none)
-          results[index] = final_marginals(simulation.simulator());
-        if (team.is_root())
-          seconds[index] = simulation.wall_time();
-        else
-          results[index].clear();
-      });
+      with_simulation(
+        settings,
+        team,
+        [&](auto &&simulation) {
+          is_finished = simulation.run(run_options);
+          if (is_finished && study.reference != StudySettings::Reference::none)
+            results[index] = final_marginals(simulation.simulator());
+          if (team.is_root())
+            seconds[index] = simulation.wall_time();
+          else
+            results[index].clear();
+        },
+        options.start);
     });
     if (!error)
       return is_finished;

@@ -56,6 +56,8 @@ namespace coalesce
     const auto timed = timings.section("set up output");
     require_memory(settings, *simulator.mesh, true);
     lock_folder();
+    if (options.start == RunOptions::Start::resume)
+      simulator.follow_stored_methods();
     if (settings.output.error_estimate)
       error_estimate.emplace(simulator);
     first_report = make_report();
@@ -313,7 +315,10 @@ namespace coalesce
                      ": the density is no longer finite");
     simulator.wall_time += since_checkpoint.seconds();
     results->synchronize();
-    checkpoints->save({simulator.has_population(), faulty_section},
+    checkpoints->save({simulator.has_population(),
+                       faulty_section,
+                       settings.mesh.adaptivity.levels > 0 &&
+                         settings.mesh.adaptivity.is_nested},
                       [this](Archive &archive) { serialize(archive); });
     since_checkpoint = {};
   }

@@ -4,6 +4,7 @@
 
 #include "base/errors.h"
 #include "input/settings_parameters.h"
+#include "integrators/kinetic_setup.h"
 #include "output/console.h"
 #include "output/schedule.h"
 #include "simulator/balanced_stepper.h"
@@ -45,12 +46,22 @@ namespace coalesce
     , communicator(Communicator::duplicate_of(users_communicator))
     , guard(communicator)
     , solution(solution)
+    , is_splitting_open(settings.model == Model::kinetic &&
+                        settings.kinetic.splitting == Splitting::automatic)
   {
     const Stopwatch stopwatch;
     validate(settings);
     system       = make_system(settings);
     output_times = snapshot_times(settings.time.end_time, settings.output);
+    if (will_resume)
+      read_stored_methods();
+    setup(will_resume);
+    wall_time = stopwatch.seconds();
+  }
 
+  void
+  Simulator::setup(const bool will_resume)
+  {
     make_grid();
     initial_tables = read_initial_tables(settings, communicator);
     if (!will_resume || !setup_from_checkpoint())
@@ -62,7 +73,6 @@ namespace coalesce
       steadiness.emplace(settings, *mesh);
     warn_of_unused_columns(settings, initial_tables, stepper->warnings);
     setup_postprocessing();
-    wall_time = stopwatch.seconds();
   }
 
   void
@@ -70,6 +80,11 @@ namespace coalesce
   {
     refuse_unsupported(settings);
     mesh = make_discretization(settings.mesh, settings.dimension, communicator);
+    if (!is_splitting_open)
+      return;
+    require_memory(settings, *mesh, false);
+    settings.kinetic.splitting = choose_splitting(
+      settings.kinetic, settings.time, *mesh, settings.mesh.adaptivity.levels);
   }
 
   Unknowns

@@ -40,6 +40,11 @@ namespace coalesce
     void
     advance(double target);
 
+    /// A stored run keeps the methods that it had, where the settings leave
+    /// them open. Set up anew if they are not the present ones.
+    void
+    follow_stored_methods();
+
     /// What a checkpoint says of the mesh: the levels of all its cells, if it
     /// adapts. Throws an InputError if it is another. Not collective.
     std::vector<double>
@@ -47,8 +52,7 @@ namespace coalesce
 
     /// Before a state is loaded, go to the mesh with those @p levels. A run
     /// that @p was_population, and so was not fused, stays so even if a term
-    /// that
-    /// failed has been taken out.
+    /// that failed has been taken out.
     void
     prepare_for_loading(const std::vector<double> &levels, bool was_population);
 
@@ -96,6 +100,15 @@ namespace coalesce
     double wall_time = 0;
 
   private:
+    /// Take those methods into the settings. Returns whether that changes them.
+    bool
+    read_stored_methods();
+
+    /// Make all that follows from the settings.
+    void
+    setup(bool will_resume);
+
+    /// This also decides an automatic splitting, for all later meshes.
     void
     make_grid();
 
@@ -134,6 +147,9 @@ namespace coalesce
 
     void
     setup_postprocessing();
+
+    /// Whether the kinetic model's splitting was left to us.
+    const bool is_splitting_open;
 
     double                    initial_mass = 0;
     std::optional<Monitor>    monitor;

@@ -39,6 +39,42 @@ namespace coalesce
   }
 
   bool
+  Simulator::read_stored_methods()
+  {
+    Sections::Adaptivity &adaptivity = settings.mesh.adaptivity;
+    if (!is_splitting_open && adaptivity.levels == 0)
+      return false;
+    const std::optional<Checkpoints::Notes> notes =
+      Checkpoints::notes_in(settings.output.directory, communicator);
+    if (!notes)
+      return false;
+
+    const std::pair before(adaptivity.is_nested, settings.kinetic.splitting);
+    if (adaptivity.levels > 0)
+      adaptivity.is_nested = notes->has_nested_cells;
+    if (const auto name = std::find(
+          splitting_names.begin(), splitting_names.end(), notes->splitting);
+        is_splitting_open && name != splitting_names.end())
+      settings.kinetic.splitting =
+        static_cast<Splitting>(name - splitting_names.begin());
+    return before !=
+           std::pair(adaptivity.is_nested, settings.kinetic.splitting);
+  }
+
+  void
+  Simulator::follow_stored_methods()
+  {
+    if (!read_stored_methods())
+      return;
+
+    // All of these refer to the mesh.
+    postprocessors.reset();
+    snapshot.reset();
+    stepper.reset();
+    setup(/*will_resume=*/true);
+  }
+
+  bool
   Simulator::setup_from_checkpoint()
   {
     // Particles take their scales from the initial data. Coarse runs, and a

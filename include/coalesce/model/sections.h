@@ -81,6 +81,12 @@ namespace coalesce
 
       /// The share of the mass that a cell may misplace.
       double tolerance = 1e-4;
+
+      /// @cond internal
+      /// Whether cells fill their parents exactly, also at a curved wall. Only
+      /// a run that resumes from version 1.1 is without that.
+      bool is_nested = true;
+      /// @endcond
     };
 
     /// The subsection `Mesh`. A list has one value for all axes or one for

@@ -92,12 +92,12 @@ namespace coalesce
 
   template <int dim>
   Forest<dim>::Forest(const Sections::Mesh &settings,
-                      const Communicator   &communicator,
-                      const bool            is_nested)
+                      const Communicator   &communicator)
     : base_level(settings.refinements)
-    , wall_level(base_level + (is_nested ? std::min(settings.adaptivity.levels,
-                                                    levels_at_curved_walls) :
-                                           0))
+    , wall_level(base_level + (settings.adaptivity.is_nested ?
+                                 std::min(settings.adaptivity.levels,
+                                          levels_at_curved_walls) :
+                                 0))
     , communicator(communicator)
   {
     if (!settings.geometry)

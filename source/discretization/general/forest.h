@@ -22,12 +22,8 @@ namespace coalesce
   public:
     using Cell = typename dealii::Triangulation<dim>::active_cell_iterator;
 
-    /// The geometry of @p settings, with its refinements. If it @p is_nested,
-    /// the cells that adaptivity makes and removes fill their parents exactly.
-    /// Otherwise all new vertices follow the geometry's manifolds.
-    Forest(const Sections::Mesh &settings,
-           const Communicator   &communicator,
-           bool                  is_nested = true);
+    /// The geometry of @p settings, with its refinements.
+    Forest(const Sections::Mesh &settings, const Communicator &communicator);
 
     /// The level that adaptivity must give one of this rank's cells at the
     /// start, and keep. It is higher at a curved wall, which no finer cell
