@@ -82,20 +82,26 @@ namespace coalesce
         system.right_hand_side(k, x, next, time, result);
         kernels::combine(1, equation.history.data(), -1, x, n, update);
         kernels::add_multiple(weight, result, n, update);
+
+        // A very long step would magnify the rounding in the integral of F.
+        const double *const density = next[k].begin();
+        const double        mass    = mesh.norm(density);
+        if (system.keeps_mass(k) && mass > 0)
+          kernels::add_multiple(
+            -weight * mesh.integral(result) / mass, density, n, update);
         equation.preconditioner.solve(update);
         kernels::combine(1, x, 1, update, n, result);
 
         // The fluxes drop out of the equation's integral. So that is solved
         // exactly, by adding a multiple of the density to the update.
-        const double *const density = next[k].begin();
-        const auto          damped  = [&](const double *const values) {
+        const auto damped = [&](const double *const values) {
           return system.keeps_mass(k) ?
-                             0 :
-                             mesh.integral(equation.damping.data(), values);
+                   0 :
+                   mesh.integral(equation.damping.data(), values);
         };
         const double missing =
           balanced_mass(k) - mesh.integral(result) - damped(update);
-        if (const double per_multiple = mesh.norm(density) + damped(density);
+        if (const double per_multiple = mass + damped(density);
             per_multiple > 0)
           for (double *const values : {update, result})
             kernels::add_multiple(missing / per_multiple, density, n, values);
