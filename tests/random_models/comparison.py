@@ -28,8 +28,8 @@ CONVERGING_SHARE = 1 - 1 / ESTIMATE_FACTOR
 SIGNAL_UNDERSHOOT = 1e-7
 
 # Only a warning that puts the accuracy in doubt excuses an error. A change of scheme does not.
-DOUBT = re.compile(r"too coarse|not resolved?|narrower than|shorter than (a|the) cell|"
-                   r"not converge|cannot be trusted|may be (wrong|inaccurate|missed)")
+DOUBT = re.compile(r"too (coarse|narrow|fast)|shorter than (a|the) cell|not converge|"
+                   r"may be (far too small|held in place)")
 CHANGE_OF_SCHEME = re.compile(r"second[ -]order|high[ -]order")
 
 
