@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <set>
 
 namespace coalesce
@@ -34,6 +35,13 @@ namespace coalesce
     {
       if (node.function)
         return node.unary != nullptr ? node.unary(a) : node.binary(a, b);
+
+      // Most nodes are of these two kinds, and the call costs ten times as
+      // much.
+      if (node.operation == Operation::add)
+        return a + b;
+      if (node.operation == Operation::multiply)
+        return a * b;
       double value = 0;
       kernels::operate(node.operation, &a, &b, &c, 1, &value);
       return value;
@@ -89,14 +97,18 @@ namespace coalesce
       const Range &a = known[node.inputs[0]];
       const Range  b = node.inputs.size() > 1 ? known[node.inputs[1]] : Range{};
       const Range  c = node.inputs.size() > 2 ? known[node.inputs[2]] : Range{};
-      if (const std::optional<Range> range = exceptional_range(node, a, b))
+      if (!node.function && node.operation == Operation::add)
+        return {a.lowest + b.lowest, a.highest + b.highest};
+      if (node.operation == Operation::subtract)
+        return {a.lowest - b.highest, a.highest - b.lowest};
+      if (const std::optional<Range> range =
+            node.is_sharp ? exceptional_range(node, a, b) : std::nullopt)
         return *range;
 
-      const bool has_crests = node.name == "sin" || node.name == "cos";
-      if (has_crests && !(a.highest - a.lowest < 2 * M_PI))
+      if (node.is_wave && !(a.highest - a.lowest < 2 * M_PI))
         return {-1, 1};
       Range result;
-      for (const double x : critical_points(a, has_crests))
+      for (const double x : critical_points(a, node.is_wave))
         for (const double y : critical_points(b, false))
           for (const double z : critical_points(c, false))
             {
@@ -107,11 +119,8 @@ namespace coalesce
 
       // A square is never negative.
       if (node.operation == Operation::multiply &&
-          node.inputs[0] == node.inputs[1] && !holds(a, 0))
-        result.lowest = std::min(a.lowest * a.lowest, a.highest * a.highest);
-      else if (node.operation == Operation::multiply &&
-               node.inputs[0] == node.inputs[1])
-        result.lowest = 0;
+          node.inputs[0] == node.inputs[1])
+        result.lowest = std::pow(std::clamp(0., a.lowest, a.highest), 2);
       return result.lowest <= result.highest ? result : unbounded;
     }
   } // namespace
@@ -119,11 +128,29 @@ namespace coalesce
   std::size_t
   FormulaGraph::add(Node node)
   {
+    if (!node.variable && (!node.function || !node.name.empty()))
+      {
+        std::uint64_t bits     = 0;
+        const double  constant = node.constant.value_or(0);
+        std::memcpy(&bits, &constant, sizeof(bits));
+        if (const auto [entry, is_new] = known_nodes.try_emplace(
+              {node.operation, node.inputs, node.name, bits}, nodes.size());
+            !is_new)
+          return entry->second;
+      }
+
     static const std::set<std::string> steps = {
       "floor", "ceil", "round", "int", "sign"};
     node.is_switch = node.operation == Operation::less ||
                      node.operation == Operation::less_or_equal ||
                      steps.count(node.name) > 0;
+    node.is_wave  = node.name == "sin" || node.name == "cos";
+    node.is_sharp = node.function || (node.operation != Operation::add &&
+                                      node.operation != Operation::subtract &&
+                                      node.operation != Operation::multiply &&
+                                      node.operation != Operation::negate &&
+                                      (node.operation != Operation::divide ||
+                                       !nodes[node.inputs[1]].constant));
     for (const std::size_t input : node.inputs)
       node.dependence |= nodes[input].dependence;
     if (node.function && node.name.empty())
@@ -160,28 +187,14 @@ namespace coalesce
   bool
   FormulaGraph::is_sharp_in(const unsigned int dependence) const
   {
-    const auto depends = [&](const std::size_t k) {
-      return (nodes[k].dependence & (dependence | on_code)) == dependence;
-    };
     return std::any_of(nodes.begin(), nodes.end(), [&](const Node &node) {
-      if ((node.dependence & on_code) != 0)
-        return false;
-      switch (node.operation)
-        {
-          case Operation::divide:
-            return depends(node.inputs[1]);
-          case Operation::select:
-            return depends(node.inputs[0]);
-          case Operation::add:
-          case Operation::subtract:
-          case Operation::multiply:
-          case Operation::negate:
-            if (!node.function)
-              return false;
-            [[fallthrough]];
-          default:
-            return (node.dependence & dependence) == dependence;
-        }
+      // A quotient is linear in its numerator, and a choice in its branches.
+      const Node &operand =
+        node.operation == Operation::divide ? nodes[node.inputs[1]] :
+        node.operation == Operation::select ? nodes[node.inputs[0]] :
+                                              node;
+      return node.is_sharp && (node.dependence & on_code) == 0 &&
+             (operand.dependence & dependence) == dependence;
     });
   }
 

@@ -3,9 +3,11 @@
 #include "base/functions.h"
 #include "kernels/blocks.h"
 
+#include <cstdint>
 #include <functional>
 #include <optional>
 #include <string>
+#include <tuple>
 #include <vector>
 
 namespace coalesce
@@ -59,9 +61,16 @@ namespace coalesce
 
       /// Whether it is a comparison, or a function such as floor.
       bool is_switch = false;
+
+      /// Whether it is more than a sum or a product of its inputs.
+      bool is_sharp = false;
+
+      /// Whether it is a sine or a cosine.
+      bool is_wave = false;
     };
 
-    /// Each returns the index of the new node.
+    /// Each returns the index of the node. One that is there already is not
+    /// added again, unless it is a C++ function.
     std::size_t
     add(Node node);
 
@@ -101,5 +110,15 @@ namespace coalesce
           unsigned int              known = on_anything) const;
 
     std::vector<Node> nodes;
+
+  private:
+    /// The indices of the nodes that add() has made, by their operation, inputs
+    /// and name, and the bits of their constant.
+    std::map<std::tuple<kernels::Operation,
+                        std::vector<std::size_t>,
+                        std::string,
+                        std::uint64_t>,
+             std::size_t>
+      known_nodes;
   };
 } // namespace coalesce

@@ -34,10 +34,6 @@ namespace coalesce
         const FormulaGraph::Node &node = formula.nodes[k];
         if ((node.dependence & FormulaGraph::on_time) == 0)
           continue;
-        if (!node.variable && (is_in_time_alone(node) || needs_samples) &&
-            (node.dependence & FormulaGraph::on_code) == 0)
-          watched.push_back(k);
-
         jumps_locally[k] = node.is_switch && !is_in_time_alone(node);
         for (const std::size_t input : node.inputs)
           {
@@ -46,6 +42,12 @@ namespace coalesce
                 !is_in_time_alone(node))
               results.push_back(input);
           }
+
+        // Steps that resolve some smooth parts resolve their sums and products.
+        if ((node.is_sharp || jumps_locally[k]) &&
+            (is_in_time_alone(node) || needs_samples) &&
+            (node.dependence & FormulaGraph::on_code) == 0)
+          watched.push_back(k);
       }
     if (is_in_time_alone(formula.nodes.back()))
       results.push_back(formula.nodes.size() - 1);
@@ -163,14 +165,22 @@ namespace coalesce
     std::vector<double> sums(sizes.size());
     for (std::size_t sample = 0; sample < samples.size(); ++sample)
       {
-        std::vector<double> misfits =
+        const std::vector<double>  first = values(sample, start);
+        const std::vector<double>  last  = values(sample, end);
+        const std::vector<double> &inner =
           values(sample, start + golden_section * (end - start));
-        for (const auto &[time, weight] :
-             {std::pair{start, 1 - golden_section}, {end, golden_section}})
-          kernels::add_multiple(
-            -weight, values(sample, time).data(), sums.size(), misfits.data());
         for (const std::size_t k : watched)
-          sums[k] += std::isfinite(misfits[k]) ? std::abs(misfits[k]) : 0;
+          {
+            // A wave counts with its curvature at a crest, which makes its
+            // steps equal.
+            const std::size_t phase = formula.nodes[k].inputs[0];
+            const double      misfit =
+              formula.nodes[k].is_wave ?
+                     sizes[k] * std::pow(last[phase] - first[phase], 2) / 8 :
+                     std::abs(inner[k] - first[k] -
+                         golden_section * (last[k] - first[k]));
+            sums[k] += std::isfinite(misfit) ? misfit : 0;
+          }
       }
     return std::any_of(
       watched.begin(), watched.end(), [&](const std::size_t k) {

@@ -2,6 +2,7 @@
 
 #include "integrators/kinetic_setup.h"
 #include "integrators/step_length.h"
+#include "system/splitting.h"
 
 namespace coalesce
 {
@@ -53,13 +54,6 @@ namespace coalesce
     else
       streaming = make_streaming(mesh, nodes, kinetic.transport);
     make_controller(*this);
-
-    // These steps have no estimate of their error. So that of the terms in t
-    // must fall by itself, as that in space does.
-    constexpr double bend_on_one_cell = 16;
-    allowed_bend =
-      std::min(allowed_bend,
-               bend_on_one_cell / std::pow(mesh.n_cells, 2. / mesh.dimension));
   }
 
   KineticStepper::Distributions
@@ -207,7 +201,16 @@ namespace coalesce
   double
   KineticStepper::plan(const Step &wanted)
   {
-    return (wanted.is_fixed ? 1 : data.time.cfl_number) * step_limit();
+    if (wanted.is_fixed)
+      return step_limit();
+
+    // BDF2 for the signals is stable only if steps grow slowly, as they must
+    // after a term in t has shortened them.
+    const bool must_grow_slowly = system.size() > system.n_species &&
+                                  trajectory.last_dt > 0 &&
+                                  system.context.has_time();
+    return std::min(data.time.cfl_number * step_limit(),
+                    must_grow_slowly ? 1.5 * trajectory.last_dt : HUGE_VAL);
   }
 
   StepMethod::Attempt
@@ -268,15 +271,15 @@ namespace coalesce
     for (std::size_t k = 0;
          k < system.n_species && step.length == step.time_left;
          ++k)
-      warn_of_numerical_diffusion(kinetic,
-                                  nodes,
-                                  mesh,
-                                  step.time + step.length,
-                                  data.time.time_step > 0 ?
-                                    data.time.time_step :
-                                    data.time.cfl_number * step_limit(),
-                                  system.roughness(k, trajectory.now),
-                                  warnings);
+      warn_of_smearing(kinetic,
+                       nodes,
+                       mesh,
+                       step.time + step.length,
+                       data.time.time_step > 0 ?
+                         data.time.time_step :
+                         data.time.cfl_number * step_limit(),
+                       system.roughness(k, trajectory.now),
+                       warnings);
   }
 
   std::vector<NamedVector>

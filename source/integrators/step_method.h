@@ -110,9 +110,9 @@ namespace coalesce
     StepRule rule;
 
     /// By this share of its size, a term in t may leave its chord within an
-    /// automatic step. That gives a sine 22 steps in a period, which is enough
-    /// for an estimate of the error to see it.
-    double allowed_bend = 0.01;
+    /// automatic step. This gives a sine ten steps in a period, which is enough
+    /// for a method with a sound estimate of its error.
+    double allowed_bend = 0.05;
 
     /// The longest step that should be accurate. The controller keeps it up to
     /// date.
@@ -124,12 +124,6 @@ namespace coalesce
   class PreferredMethod : public StepMethod
   {
   public:
-    /// Its estimate of the error needs only ten steps in a period.
-    PreferredMethod()
-    {
-      allowed_bend = 0.05;
-    }
-
     /// Correct the state at time zero, if the method has a more accurate one.
     virtual void
     improve_start()
