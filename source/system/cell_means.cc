@@ -2,6 +2,7 @@
 
 #include "discretization/ranges.h"
 #include "model/cell_averages.h"
+#include "terms/variables.h"
 
 #include <coalesce/base/exceptions.h>
 
@@ -9,128 +10,27 @@ namespace coalesce
 {
   namespace
   {
-    using SeparatedTerms = std::vector<SeparatedTerm>;
 
-    /// Expands the nodes of a formula by the distributive law.
-    class Separation
+    std::vector<Position>
+    vertices_of(const Discretization &mesh, const std::size_t cell)
     {
-    public:
-      explicit Separation(FormulaGraph &formula)
-        : formula(formula)
-        , n_given(formula.nodes.size())
-        , zero(formula.add_constant(0))
-        , one(formula.add_constant(1))
-      {}
-
-      SeparatedTerms
-      result()
-      {
-        // A product of sums has many terms, and each costs a pass over the
-        // cells.
-        constexpr std::size_t most_terms = 32;
-        for (std::size_t k = 0; k < n_given; ++k)
-          if (terms.push_back(expand(k));
-              terms.back().empty() || terms.back().size() > most_terms)
-            terms.back() = {{one, k}};
-        return terms.back();
-      }
-
-    private:
-      using Operation = kernels::Operation;
-
-      std::size_t
-      apply(const Operation operation, std::vector<std::size_t> inputs)
-      {
-        if (inputs.back() == one && (operation == Operation::multiply ||
-                                     operation == Operation::divide))
-          return inputs[0];
-        return formula.add({operation, std::move(inputs)});
-      }
-
-      SeparatedTerms
-      combine(const Operation       operation,
-              const SeparatedTerms &first,
-              const SeparatedTerms &second)
-      {
-        SeparatedTerms products;
-        for (const SeparatedTerm &a : first)
-          for (const SeparatedTerm &b : second)
-            products.push_back({apply(operation, {a.in_place, b.in_place}),
-                                apply(operation, {a.rest, b.rest})});
-        return products;
-      }
-
-      SeparatedTerms
-      choose(const std::vector<std::size_t> &inputs)
-      {
-        const bool is_by_place =
-          formula.nodes[inputs[0]].dependence == FormulaGraph::on_place;
-        SeparatedTerms choices;
-        for (const std::size_t branch : {1, 2})
-          for (SeparatedTerm term : terms[inputs[branch]])
-            {
-              std::size_t &factor = is_by_place ? term.in_place : term.rest;
-              factor              = apply(Operation::select,
-                             {inputs[0],
-                              branch == 1 ? factor : zero,
-                              branch == 1 ? zero : factor});
-              choices.push_back(term);
-            }
-        return choices;
-      }
-
-      /// Empty if there is no rule.
-      SeparatedTerms
-      expand(const std::size_t index)
-      {
-        const FormulaGraph::Node node = formula.nodes[index];
-        if (node.dependence == FormulaGraph::on_place)
-          return {{index, one}};
-        if ((node.dependence & FormulaGraph::on_place) == 0 || node.function)
-          return {};
-
-        const SeparatedTerms &first = terms[node.inputs.front()];
-        SeparatedTerms        last  = terms[node.inputs.back()];
-        switch (node.operation)
-          {
-            case Operation::negate:
-            case Operation::subtract:
-              for (SeparatedTerm &term : last)
-                term.rest = apply(Operation::negate, {term.rest});
-              [[fallthrough]];
-            case Operation::add:
-              if (node.inputs.size() == 2)
-                last.insert(last.begin(), first.begin(), first.end());
-              return last;
-            case Operation::divide:
-              if (last.size() > 1)
-                last = {{one, node.inputs.back()}};
-              [[fallthrough]];
-            case Operation::multiply:
-              return combine(node.operation, first, last);
-            case Operation::select:
-              return choose(node.inputs);
-            default:
-              return {};
-          }
-      }
-
-      FormulaGraph               &formula;
-      const std::size_t           n_given;
-      const std::size_t           zero;
-      const std::size_t           one;
-      std::vector<SeparatedTerms> terms;
-    };
+      std::vector<Position> vertices(mesh.n_vertices(cell));
+      for (unsigned int v = 0; v < vertices.size(); ++v)
+        vertices[v] = mesh.cell_vertex(cell, v);
+      return vertices;
+    }
 
     /// A formula in the place, with its other variables held.
     class FunctionOfPlace
     {
     public:
+      using Box = std::array<kernels::Extrema, 3>;
+
       FunctionOfPlace(const FormulaGraph &formula,
                       const std::size_t   n_variables)
         : variables(n_variables)
         , formula(formula)
-        , first_coordinate(n_variables - 5)
+        , first_coordinate(n_variables - term_variables().size())
       {}
 
       double
@@ -143,29 +43,76 @@ namespace coalesce
         return values.back();
       }
 
-      /// Over the box around some @p points.
-      kernels::Extrema
-      bound(const std::vector<Position> &points)
+      static Box
+      box_around(const std::vector<Position> &points)
       {
-        box.clear();
+        Box box;
+        for (int d = 0; d < 3; ++d)
+          for (const Position &point : points)
+            box[d] = {std::min(box[d].lowest, coordinate(point, d)),
+                      std::max(box[d].highest, coordinate(point, d))};
+        return box;
+      }
+
+      kernels::Extrema
+      bound(const Box &box)
+      {
+        inputs.clear();
         for (const double value : variables)
-          box.push_back({value, value});
+          inputs.push_back({value, value});
         double nearest  = 0;
         double furthest = 0;
         for (int d = 0; d < 3; ++d)
           {
-            auto &[lowest, highest] = box[first_coordinate + d] = {};
-            for (const Position &point : points)
-              {
-                lowest  = std::min(lowest, coordinate(point, d));
-                highest = std::max(highest, coordinate(point, d));
-              }
-            nearest += std::pow(std::clamp(0., lowest, highest), 2);
-            furthest += std::pow(std::max(-lowest, highest), 2);
+            inputs[first_coordinate + d] = box[d];
+            nearest +=
+              std::pow(std::clamp(0., box[d].lowest, box[d].highest), 2);
+            furthest += std::pow(largest_magnitude(box[d]), 2);
           }
-        box[first_coordinate + 3] = {std::sqrt(nearest), std::sqrt(furthest)};
-        formula.bound(box, ranges);
+        inputs[first_coordinate + 3] = {std::sqrt(nearest),
+                                        std::sqrt(furthest)};
+        formula.bound(inputs, ranges);
         return ranges.back();
+      }
+
+      /// Whether it has a value outside a @p range in the box around some @p
+      /// vertices. The bounds may be too wide. So they only guide a bisection,
+      /// and a value decides.
+      bool
+      leaves(const kernels::Extrema      &range,
+             const std::vector<Position> &vertices)
+      {
+        // Initial data that are a millionth of a cell wide are not found
+        // either.
+        constexpr unsigned int most_bisections = 20;
+
+        const auto excess = [&](const kernels::Extrema &found) {
+          return std::max(range.lowest - found.lowest,
+                          found.highest - range.highest);
+        };
+        const unsigned int dim = vertices[0].dimension;
+        Box                box = box_around(vertices);
+        if (!(excess(bound(box)) > 0))
+          return false;
+        for (unsigned int cut = 0; cut < dim * most_bisections; ++cut)
+          {
+            Position middle = {0, 0, dim};
+            for (unsigned int d = 0; d < dim; ++d)
+              coordinate(middle, d) = (box[d].lowest + box[d].highest) / 2;
+            if (const double value = (*this)(middle);
+                excess({value, value}) > 0)
+              return true;
+
+            Box upper               = box;
+            upper[cut % dim].lowest = box[cut % dim].highest =
+              coordinate(middle, cut % dim);
+            const double below = excess(bound(box));
+            const double above = excess(bound(upper));
+            if (!(std::max(below, above) > 0))
+              break;
+            box = above > below ? upper : box;
+          }
+        return false;
       }
 
       std::vector<double> variables;
@@ -174,77 +121,65 @@ namespace coalesce
       const FormulaGraph           &formula;
       const std::size_t             first_coordinate;
       std::vector<double>           values;
-      std::vector<kernels::Extrema> box;
+      std::vector<kernels::Extrema> inputs;
       std::vector<kernels::Extrema> ranges;
     };
 
-    /// The mean of a @p function of either sign over the cell with some
-    /// `vertices`, by the quadrature of initial data; NaN if there is none.
+    /// The mean of a function of either sign over the cell with some vertices,
+    /// by the quadrature of initial data; NaN if there is none.
     using MeanOverCell = std::function<double(const std::vector<Position> &)>;
 
+    /// The quadrature does not resolve what is far below the @p floor, such as
+    /// rounding errors.
     template <int dim>
     MeanOverCell
-    make_quadrature(FunctionOfPlace &function, const Discretization &mesh)
+    make_quadrature(FunctionOfPlace      &function,
+                    const Discretization &mesh,
+                    const double          floor)
     {
       Axes<dim> domain;
       std::copy_n(mesh.bounding_box.begin(), dim, domain.begin());
       const auto part_with = [&](const double sign) {
         return DensityQuadrature<dim>(
-          [&function, sign](const Position &place) {
-            return std::max(sign * function(place), 0.);
+          [&function, sign, floor](const Position &place) {
+            return std::max(sign * function(place), 0.) + floor;
           },
           domain,
           "");
       };
-      return [&function, parts = std::array{part_with(1), part_with(-1)}](
-               const std::vector<Position> &vertices) -> double {
-        const auto [lowest, highest] = function.bound(vertices);
-        std::array<double, 2> means  = {};
-        try
-          {
-            for (std::size_t k = 0; k < parts.size(); ++k)
-              if (k == 0 ? highest > 0 : lowest < 0)
-                parts[k].add_cell_averages(
-                  1, [&](std::size_t /*cell*/) { return vertices; }, &means[k]);
-          }
-        catch (const InputError &)
-          {
-            return NAN;
-          }
-        return means[0] - means[1];
-      };
+      return
+        [&function, floor, parts = std::array{part_with(1), part_with(-1)}](
+          const std::vector<Position> &vertices) -> double {
+          const auto [lowest, highest] =
+            function.bound(FunctionOfPlace::box_around(vertices));
+          std::array<double, 2> means = {};
+          try
+            {
+              for (std::size_t k = 0; k < parts.size(); ++k)
+                if (k == 0 ? highest > 0 : lowest < 0)
+                  {
+                    parts[k].add_cell_averages(
+                      1,
+                      [&](std::size_t /*cell*/) { return vertices; },
+                      &means[k]);
+
+                    // A function that is zero in a cell must stay so.
+                    constexpr double rounding = 1e-9;
+                    means[k] =
+                      means[k] > (1 + rounding) * floor ? means[k] - floor : 0;
+                  }
+            }
+          catch (const InputError &)
+            {
+              return NAN;
+            }
+          return means[0] - means[1];
+        };
     }
 
-    /// The mean over a cell by a rule that is exact for quadratic functions;
-    /// nothing if the @p function is further from those than the @p margin.
-    std::optional<double>
-    smooth_mean(FunctionOfPlace             &function,
-                const std::vector<Position> &vertices,
-                const double                 at_centroid,
-                const double                 margin)
-    {
-      kernels::Extrema seen = {at_centroid, at_centroid};
-      double           rise = 0;
-      for (const Position &vertex : vertices)
-        {
-          const double value = function(vertex);
-          rise += (value - at_centroid) / vertices.size();
-          seen = {std::min(seen.lowest, value), std::max(seen.highest, value)};
-        }
-
-      // Interval arithmetic overestimates a range by about its width.
-      const auto [lowest, highest] = function.bound(vertices);
-      if (!(std::abs(rise) <= margin &&
-            std::max(highest - seen.highest, seen.lowest - lowest) <=
-              margin + seen.highest - seen.lowest))
-        return {};
-      const unsigned int dim = vertices[0].dimension;
-      return at_centroid + rise / (vertices.size() == dim + 1 ? dim + 2 : 3);
-    }
-
-    /// The width of the range of the finite @p values, over all ranks.
-    double
-    spread_of(const std::vector<double> &values, const Discretization &mesh)
+    /// That of the finite @p values, over all ranks.
+    kernels::Extrema
+    finite_range(const std::vector<double> &values, const Discretization &mesh)
     {
       kernels::Extrema range;
       for (const double value : values)
@@ -252,73 +187,109 @@ namespace coalesce
           range = {std::min(range.lowest, value),
                    std::max(range.highest, value)};
       range = global_range(range, mesh.communicator);
-      return std::max(range.highest - range.lowest, 0.);
+      return range.lowest <= range.highest ? range : kernels::Extrema{0, 0};
     }
   } // namespace
 
-  std::vector<SeparatedTerm>
-  separate_place(FormulaGraph &formula)
-  {
-    return Separation(formula).result();
-  }
-
   CellMeans
-  find_cell_means(const FormulaGraph                   &formula,
-                  const Discretization                 &mesh,
-                  const std::size_t                     n_variables,
-                  const std::vector<DistributedVector> &unknowns,
-                  const double                          time)
+  find_cell_means(const FormulaGraph   &formula,
+                  const Discretization &mesh,
+                  const std::size_t     n_variables)
   {
-    // Of the formula's range. A Gaussian passes the first if its standard
-    // deviation is 1.6 cells, and the second likewise. The sum of its values at
-    // the centroids is then its integral.
+    // Of the formula's range. Simpson's rule serves a Gaussian whose standard
+    // deviation is over 1.6 cells. From 0.7 cells on, the sum of its values at
+    // the centroids is its integral to 1e-4, and that rule misses less than the
+    // second share.
     constexpr double smooth_share = 0.05;
-    constexpr double narrow_share = smooth_share / 3;
+    constexpr double narrow_share = 0.004;
+    constexpr double floor_share  = 1e-3;
 
     FunctionOfPlace function(formula, n_variables);
+    CellMeans       result = {std::vector<double>(mesh.n_local_cells)};
+    for (std::size_t cell = 0; cell < mesh.n_local_cells; ++cell)
+      result.means[cell] = function(mesh.cell_center(cell));
+    if (!formula.is_sharp_in(FormulaGraph::on_place))
+      return result;
+
+    const kernels::Extrema range = finite_range(result.means, mesh);
+    const double           floor = floor_share * largest_magnitude(range);
+    const double           margin =
+      smooth_share * (range.highest - range.lowest) + 1e-9 * floor;
+    MeanOverCell quadrature;
+    double       largest_misfit = 0;
+    for (std::size_t cell = 0; cell < mesh.n_local_cells; ++cell)
+      {
+        const std::vector<Position> vertices    = vertices_of(mesh, cell);
+        const double                at_centroid = result.means[cell];
+        kernels::Extrema            seen        = {at_centroid, at_centroid};
+        double                      rise        = 0;
+        for (const Position &vertex : vertices)
+          {
+            const double value = function(vertex);
+            rise += (value - at_centroid) / vertices.size();
+            seen = {std::min(seen.lowest, value),
+                    std::max(seen.highest, value)};
+          }
+
+        // This is exact for a quadratic function.
+        const unsigned int dim = mesh.dimension;
+        const double       by_simpson =
+          at_centroid + rise / (vertices.size() == dim + 1 ? dim + 2 : 3);
+        const double leeway = margin + seen.highest - seen.lowest;
+        result.means[cell]  = by_simpson;
+        if (std::abs(rise) <= margin &&
+            !function.leaves({seen.lowest - leeway, seen.highest + leeway},
+                             vertices))
+          continue;
+
+        if (!quadrature)
+          quadrature = dim == 1 ? make_quadrature<1>(function, mesh, floor) :
+                       dim == 2 ? make_quadrature<2>(function, mesh, floor) :
+                                  make_quadrature<3>(function, mesh, floor);
+        const double mean  = quadrature(vertices);
+        result.means[cell] = std::isfinite(mean) ? mean : at_centroid;
+        largest_misfit     = std::fmax(largest_misfit,
+                                   std::fmin(std::abs(mean - at_centroid),
+                                             std::abs(mean - by_simpson)));
+      }
+    const kernels::Extrema of_means = finite_range(result.means, mesh);
+    result.is_narrow = MPI::max(largest_misfit, mesh.communicator.get()) >
+                       narrow_share * (of_means.highest - of_means.lowest);
+    return result;
+  }
+
+  bool
+  has_peak_within_a_cell(const FormulaGraph                   &formula,
+                         const Discretization                 &mesh,
+                         const std::vector<DistributedVector> &unknowns,
+                         const double                          time)
+  {
+    FunctionOfPlace function(formula,
+                             unknowns.size() + term_variables().size());
     function.variables.back() = time;
     const auto go_to          = [&](const std::size_t cell) {
       for (std::size_t k = 0; k < unknowns.size(); ++k)
         function.variables[k] = unknowns[k].local_element(cell);
     };
 
-    const std::size_t n      = mesh.n_local_cells;
-    CellMeans         result = {std::vector<double>(n), std::vector<double>(n)};
-    for (std::size_t cell = 0; cell < n; ++cell)
+    std::vector<double> at_centroids(mesh.n_local_cells);
+    for (std::size_t cell = 0; cell < mesh.n_local_cells; ++cell)
       {
         go_to(cell);
-        result.at_centroids[cell] = function(mesh.cell_center(cell));
+        at_centroids[cell] = function(mesh.cell_center(cell));
       }
-    if (!formula.is_sharp_in(FormulaGraph::on_place))
-      return {result.at_centroids, result.at_centroids};
+    const double largest = largest_magnitude(finite_range(at_centroids, mesh));
 
-    const double margin = smooth_share * spread_of(result.at_centroids, mesh);
-    MeanOverCell quadrature;
-    std::vector<Position> vertices;
-    double                largest_misfit = 0;
-    for (std::size_t cell = 0; cell < n; ++cell)
+    bool has_peak = false;
+    for (std::size_t cell = 0; cell < mesh.n_local_cells && !has_peak; ++cell)
       {
-        vertices.resize(mesh.n_vertices(cell));
-        for (unsigned int v = 0; v < vertices.size(); ++v)
-          vertices[v] = mesh.cell_vertex(cell, v);
         go_to(cell);
-
-        const double          at_centroid = result.at_centroids[cell];
-        std::optional<double> mean =
-          smooth_mean(function, vertices, at_centroid, margin);
-        if (!mean && !quadrature)
-          quadrature =
-            mesh.dimension == 1 ? make_quadrature<1>(function, mesh) :
-            mesh.dimension == 2 ? make_quadrature<2>(function, mesh) :
-                                  make_quadrature<3>(function, mesh);
-        if (!mean)
-          mean = quadrature(vertices);
-        result.means[cell] = std::isfinite(*mean) ? *mean : at_centroid;
-        largest_misfit =
-          std::fmax(largest_misfit, std::abs(result.means[cell] - at_centroid));
+        const std::vector<Position> vertices = vertices_of(mesh, cell);
+        double                      height   = largest / 2;
+        for (const Position &vertex : vertices)
+          height = std::max(height, 2 * std::abs(function(vertex)));
+        has_peak = function.leaves({-height, height}, vertices);
       }
-    result.is_narrow = MPI::max(largest_misfit, mesh.communicator.get()) >
-                       narrow_share * spread_of(result.means, mesh);
-    return result;
+    return MPI::logical_or(has_peak, mesh.communicator.get());
   }
 } // namespace coalesce

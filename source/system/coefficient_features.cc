@@ -1,6 +1,7 @@
 // The members of CoefficientValues that look for what is narrow in a formula:
 // in space, or in time.
 
+#include "base/separation.h"
 #include "system/cell_means.h"
 #include "system/coefficient_values.h"
 
@@ -21,29 +22,22 @@ namespace coalesce
                                                  arguments.size());
         averaged_terms.push_back(
           {BlockExpression::fixed(factor.means), expanded.part(rest)});
-        is_narrow     = is_narrow || factor.is_narrow;
-        may_miss_mass = may_miss_mass || averaged_terms.back().rest.is_sharp_in(
-                                           FormulaGraph::on_place);
+        is_narrow = is_narrow || factor.is_narrow;
+        if (averaged_terms.back().rest.is_sharp_in(FormulaGraph::on_place))
+          sharp_rests.push_back(averaged_terms.back().rest);
       }
     if (!is_narrow)
       averaged_terms.clear();
   }
 
-  double
-  CoefficientValues::missed_share(const Unknowns &unknowns, const double time)
+  bool
+  CoefficientValues::has_narrow_peak(const Unknowns &unknowns,
+                                     const double    time) const
   {
-    if (!may_miss_mass)
-      return 0;
-    const Discretization &mesh = context.mesh;
-    const CellMeans       exact =
-      find_cell_means(formula, mesh, arguments.size(), unknowns, time);
-    if (!exact.is_narrow)
-      return 0;
-    std::vector<double> taken(values.size());
-    evaluate_into(unknowns, time, taken.data());
-    return std::abs(mesh.integral(exact.means.data()) -
-                    mesh.integral(taken.data())) /
-           mesh.norm(exact.means.data());
+    return std::any_of(
+      sharp_rests.begin(), sharp_rests.end(), [&](const FormulaGraph &rest) {
+        return has_peak_within_a_cell(rest, context.mesh, unknowns, time);
+      });
   }
 
   bool

@@ -179,10 +179,10 @@ namespace coalesce
     const TimeCourse *
     time_course(const Unknowns &state);
 
-    /// The share of its integral that the values miss, by a narrow part whose
-    /// mean cannot be taken beforehand.
-    double
-    missed_share(const Unknowns &unknowns, double time);
+    /// Whether a part whose mean cannot be taken beforehand has a peak that is
+    /// narrower than a cell.
+    bool
+    has_narrow_peak(const Unknowns &unknowns, double time) const;
 
     /// Whether it reads more than the place and this @p unknown.
     bool
@@ -297,8 +297,8 @@ namespace coalesce
     };
     std::vector<AveragedTerm> averaged_terms;
 
-    /// Whether a part that cannot be averaged beforehand may be narrow.
-    bool may_miss_mass = false;
+    /// The rests that can be narrow themselves.
+    std::vector<FormulaGraph> sharp_rests;
 
     /// Empty unless it uses_time(). Each of its samples is at a point of one
     /// rank, which has that point's index.
