@@ -26,7 +26,13 @@ namespace coalesce
                    nodes.weights.end(),
                    weights.begin(),
                    on_exact_grid);
-    weights[0] += 1 - std::accumulate(weights.begin(), weights.end(), 0.);
+
+    // Opposite velocities share the rounding, which would otherwise take a part
+    // of the flux from the mass in each step.
+    const double rest = 1 - std::accumulate(weights.begin(), weights.end(), 0.);
+    weights[0] += rest / 2;
+    weights[mesh.dimension == 1 ? weights.size() - 1 : weights.size() / 2] +=
+      rest / 2;
   }
 
   void

@@ -178,13 +178,16 @@ TEST(Invariants, HoldForEveryVelocityOfTheKineticModel)
 
 TEST(Invariants, MassDoesNotDriftInLongRuns)
 {
-  for (const Model model : {Model::macroscopic, Model::kinetic})
+  for (const auto &[model, splitting] :
+       {std::pair{Model::macroscopic, Splitting::none},
+        {Model::kinetic, Splitting::strang},
+        {Model::kinetic, Splitting::none}})
     {
       Settings settings = on_interval(
         chemotaxis(three_bumps, 100), -2.5, 2.5, Boundary::periodic);
       settings.model        = model;
       settings.velocity_law = VelocityLaws::function("0.3 + atan(10*u)/4");
-      settings.kinetic      = {0.01, 7, 2.1};
+      settings.kinetic      = {0.01, 7, 2.1, Scheme::second_order, splitting};
       Simulation<1> simulation(settings);
       const double  mass = simulation.statistics().mass;
       simulation.advance_to(3000);
