@@ -69,6 +69,15 @@ namespace coalesce
       return settings.scheme != Scheme::second_order;
     }
 
+    /// Whether nothing moves in a field of this @p range. The table would give
+    /// a speed of the size of its error.
+    bool
+    is_at_rest(const FieldRange &range) const
+    {
+      return settings.scheme != Scheme::lax_friedrichs &&
+             largest_magnitude(range) == 0 && law->value(0) == 0;
+    }
+
     std::optional<FunctionTable>     table;
     std::unique_ptr<TransportScheme> scheme;
     /// The density before a step that cannot be taken in place.
@@ -129,7 +138,9 @@ namespace coalesce
   TransportOperator<dim>::step_limit(const FaceField<dim> &field)
   {
     const FieldRange range = data->prepare_for(field);
-    return data->scheme->step_limit_in(*field.data(), range, 0);
+    return data->is_at_rest(range) ?
+             HUGE_VAL :
+             data->scheme->step_limit_in(*field.data(), range, 0);
   }
 
   template <int dim>
