@@ -4,8 +4,9 @@
 #include "integrators/kinetic_setup.h"
 #include "integrators/kinetic_stepper.h"
 #include "integrators/macroscopic_stepper.h"
-#include "integrators/resolution_warnings.h"
 #include "kernels/processor.h"
+#include "system/resolution_warnings.h"
+#include "system/splitting.h"
 
 namespace coalesce
 {
@@ -163,10 +164,11 @@ namespace coalesce
     return during_the_run([&] {
       const double dt = controller->advance(time, time_left);
 
-      // The checks can cost as much as twenty steps.
-      constexpr unsigned int steps_between_checks = 128;
+      // The checks can cost as much as fifty steps, and a run's first few show
+      // most of what they find.
+      constexpr unsigned int steps_between_checks = 256;
       if (dt == time_left || n_steps % steps_between_checks == 0 ||
-          (n_steps < steps_between_checks && n_steps % 8 == 1))
+          n_steps == 1 || n_steps == 16)
         warn_of_resolution(system, trajectory.now, time + dt, warnings);
       return dt;
     });

@@ -4,13 +4,13 @@
 
 #include "base/errors.h"
 #include "input/settings_parameters.h"
-#include "integrators/kinetic_setup.h"
 #include "output/console.h"
 #include "output/schedule.h"
 #include "simulator/balanced_stepper.h"
 #include "simulator/memory_archive.h"
 #include "simulator/models.h"
 #include "system/checks.h"
+#include "system/splitting.h"
 
 namespace coalesce
 {

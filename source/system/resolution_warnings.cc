@@ -1,4 +1,4 @@
-#include "integrators/resolution_warnings.h"
+#include "system/resolution_warnings.h"
 
 namespace coalesce
 {
@@ -10,12 +10,9 @@ namespace coalesce
                            const double              time,
                            std::vector<std::string> &warnings)
     {
-      // A jump that moves through a few cells misses as much.
-      constexpr double harmless_share = 0.1;
       for (std::size_t k = 0; k < system.size(); ++k)
         if (CoefficientValues *const source = system.source(k);
-            source != nullptr &&
-            source->missed_share(state, time) > harmless_share)
+            source != nullptr && source->has_narrow_peak(state, time))
           warn_once(warnings,
                     source->parameter() +
                       ": a part is too narrow for the cells",
@@ -135,8 +132,10 @@ namespace coalesce
                      const double              time,
                      std::vector<std::string> &warnings)
   {
+    warn_of_held_dirac_masses(system, state, time, warnings);
+    if (system.is_fused)
+      return;
     warn_of_narrow_sources(system, state, time, warnings);
     warn_of_fronts(system, state, time, warnings);
-    warn_of_held_dirac_masses(system, state, time, warnings);
   }
 } // namespace coalesce

@@ -18,7 +18,8 @@ TEST(KineticOperators, MakeTheProgramsStepsThroughBlowUp)
         settings.kinetic  = {0.004, is_typed ? 5U : 2U, 1.5, scheme};
         if (is_typed)
           settings.kinetic.equilibrium = Equilibria::function("exp(8*u*v)");
-        settings.time.time_step = 0.01;
+        settings.time.time_step    = 0.01;
+        settings.kinetic.splitting = Splitting::strang;
         Simulation<1> simulation(settings, MPI_COMM_SELF);
 
         InteractionOperator<1> interaction(mesh, *settings.potential);
