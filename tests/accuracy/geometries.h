@@ -49,4 +49,27 @@ namespace geometries
   l1_error(const Simulation<dim>                                   &simulation,
            const std::function<double(const dealii::Point<dim> &)> &exact,
            const std::string &vector = "density");
+
+  /// That of the vector with this @p name.
+  template <int dim>
+  double
+  integral_of(const coalesce::Simulation<dim> &simulation,
+              const std::string               &name)
+  {
+    double sum = 0;
+    for_each_cell<dim>(simulation,
+                       name,
+                       [&](const dealii::Point<dim> & /*place*/,
+                           const double volume,
+                           const double value) { sum += volume * value; });
+    return sum;
+  }
+
+  template <int dim>
+  double
+  least_of(const coalesce::Simulation<dim> &simulation, const std::string &name)
+  {
+    const auto &values = simulation.get_vector(name);
+    return *std::min_element(values.begin(), values.end());
+  }
 } // namespace geometries

@@ -11,19 +11,6 @@ using namespace geometries;
 
 namespace
 {
-  Settings
-  without_interaction(const double       lower,
-                      const double       upper,
-                      const unsigned int cells,
-                      const std::string &density)
-  {
-    Settings settings;
-    settings.mesh      = {{lower}, {upper}, {cells}, Boundary::walls};
-    settings.potential = Potentials::none();
-    settings.initial_density.expression = density;
-    return settings;
-  }
-
   /// The integral of g(x) times a vector of a run on the line.
   double
   moment_of(

@@ -36,6 +36,38 @@ namespace problems
     return settings;
   }
 
+  Settings
+  without_interaction(const double       lower,
+                      const double       upper,
+                      const unsigned int cells,
+                      const std::string &density)
+  {
+    Settings settings;
+    settings.mesh      = {{lower}, {upper}, {cells}, Boundary::walls};
+    settings.potential = Potentials::none();
+    settings.initial_density.expression = density;
+    return settings;
+  }
+
+  std::vector<std::pair<std::string, Settings>>
+  with_each_method(const Settings &settings)
+  {
+    std::vector<std::pair<std::string, Settings>> methods = {
+      {"explicit", settings}, {"implicit", settings}, {"high order", settings}};
+    methods[1].second.time.integrator    = Integrator::implicit_steps;
+    methods[2].second.macroscopic.scheme = Scheme::high_order;
+    return methods;
+  }
+
+  Settings::Signal
+  signal_with(const std::string &source)
+  {
+    Settings::Signal signal;
+    signal.name   = "S";
+    signal.source = source;
+    return signal;
+  }
+
   double
   uniform(std::mt19937 &random, const double lower, const double upper)
   {

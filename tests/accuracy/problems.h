@@ -2,6 +2,7 @@
 
 #include <coalesce/simulation.h>
 
+#include <algorithm>
 #include <array>
 #include <functional>
 #include <random>
@@ -34,6 +35,21 @@ namespace problems
               double   lower,
               double   upper,
               Boundary boundary = Boundary::free_space);
+
+  /// Between walls.
+  Settings
+  without_interaction(double             lower,
+                      double             upper,
+                      unsigned int       cells,
+                      const std::string &density);
+
+  /// With explicit, implicit and high-order steps, and their names.
+  std::vector<std::pair<std::string, Settings>>
+  with_each_method(const Settings &settings);
+
+  /// The signal S.
+  Settings::Signal
+  signal_with(const std::string &source);
 
   /// A potential, a law and initial data of random kinds and sizes. Jumps,
   /// vacuum, Dirac masses, repulsion and laws that are not monotone all occur.
@@ -79,6 +95,18 @@ namespace problems
 
   bool
   mentions(const std::string &message, const std::string &words);
+
+  template <int dim>
+  bool
+  has_warned(const Simulation<dim> &simulation, const std::string &words)
+  {
+    const std::vector<std::string> &warnings = simulation.warnings();
+    return std::any_of(warnings.begin(),
+                       warnings.end(),
+                       [&](const std::string &warning) {
+                         return mentions(warning, words);
+                       });
+  }
 
   /// An observer that calls @p function.
   std::shared_ptr<Observer>
