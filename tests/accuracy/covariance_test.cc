@@ -239,6 +239,7 @@ TEST(LongDomain, ParticlesSeeAShortKernel)
           settings.initial_density.dirac_masses.push_back({{far}, 1});
         Simulation<1> simulation(settings);
         simulation.advance_to(0.5);
+        // cli/test_reference_values.py solves for the gap.
         EXPECT_NEAR(simulation.measure().pieces()[1].left, 0.2531882 / 2, 1e-6)
           << half_length << ", " << far;
         EXPECT_TRUE(simulation.warnings().empty());

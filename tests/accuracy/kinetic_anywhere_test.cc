@@ -339,6 +339,7 @@ TEST(KineticAnywhere, SpeciesInOneDiracMassStayTogether)
 
 TEST(KineticAnywhere, ThePulsesSpeedConverges)
 {
+  // The exact speed is derived in cli/test_reference_values.py.
   const auto error = [](const unsigned int cells) {
     Settings settings =
       read_parameter_file(COALESCE_EXAMPLES "/applications/kinetic-pulse.prm");

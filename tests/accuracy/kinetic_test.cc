@@ -169,7 +169,7 @@ TEST(Kinetic, EveryTransportTendsToTheTrueDiracMasses)
                       1,
                       0.15);
           // The numerical viscosity, which delays blow-up, is proportional to V
-          // dx.
+          // dx. The position is from cli/test_reference_values.py.
           EXPECT_NEAR(concentration_near(solve(settings, 1.2), 0.35, 0.1).left,
                       0.35422,
                       1.5 * settings.kinetic.maximum_speed * 5 / 4000);
@@ -256,7 +256,7 @@ TEST(Kinetic, RefusesANegativeEquilibriumWithASpeedThatWorks)
   settings.kinetic.maximum_speed =
     std::stod(message.substr(message.rfind(' ')));
   EXPECT_NEAR(settings.kinetic.maximum_speed,
-              2 / M_PI * std::atan(5 * 1.1209982) * 32 / 11,
+              2 / M_PI * std::atan(5 * two_bumps_mass) * 32 / 11,
               3e-3);
   EXPECT_EQ(refusal([&] { solve(settings, 0.1); }), "");
 

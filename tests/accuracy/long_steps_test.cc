@@ -393,6 +393,7 @@ TEST(Implicit, FindsTheCentreOfADoubleWellInFewSteps)
   settings.diffusion.coefficient      = 0.3;
   Simulation<1> simulation(with_implicit_steps(settings));
   simulation.advance_to(200);
+  // The steady centre is derived in cli/test_reference_values.py.
   EXPECT_LT(reported("centre",
                      std::abs(simulation.statistics().center.x - 0.70550)),
             5e-4);

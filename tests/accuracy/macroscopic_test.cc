@@ -30,17 +30,18 @@ namespace
 } // namespace
 
 // The positions in these tests are not from the paper, which gives none. They
-// stem from an independent particle computation, and agree with reference.cc.
+// are derived in cli/test_reference_values.py, and agree with reference.cc.
 TEST(Reference, HasTheIndependentlyComputedDiracMasses)
 {
   const Measure measure = reference::chemotaxis(reference::three_bumps, 2);
-  EXPECT_NEAR(measure.mass(), 1.4380644, 1e-7);
+  EXPECT_NEAR(measure.mass(), three_bumps_mass, 1e-7);
   EXPECT_NEAR(concentration_near(measure, -0.33, 0.01).left, -0.32808, 1e-5);
   EXPECT_NEAR(concentration_near(measure, 0.63, 0.01).left, 0.62659, 1e-5);
 }
 
 TEST(Macroscopic, MeetsTheErrorTable)
 {
+  // The measured errors that doc/verification.md lists; they must not grow.
   const std::array<std::array<double, 3>, 3> table = {
     {{1.2e-3, 5.3e-3, 2.6e-3},
      {3.9e-4, 3.1e-3, 1.6e-3},
@@ -55,6 +56,7 @@ TEST(Macroscopic, MeetsTheErrorTable)
 
 TEST(Macroscopic, PointwiseVelocityStalls)
 {
+  // The figures are the measured errors that doc/verification.md lists.
   const auto error = [](const unsigned int cells, const double time) {
     return chemotaxis_error(
       Scheme::lax_friedrichs, cells, time, VelocityDiscretization::pointwise);
@@ -97,9 +99,12 @@ TEST(Macroscopic, PutsDiracMassesWhereTheyBelong)
     double                                 time;
     std::vector<std::pair<double, double>> diracs;
   };
+  // Positions and masses are from cli/test_reference_values.py.
   constexpr unsigned int  cells = 4000;
   const std::vector<Case> cases = {
-    {chemotaxis(two_bumps, cells), 1.2, {{-0.35422, 0.558}, {0.35422, 0.558}}},
+    {chemotaxis(two_bumps, cells),
+     1.2,
+     {{-0.35422, 0.5575}, {0.35422, 0.5575}}},
     {chemotaxis(three_bumps, cells),
      1,
      {{-0.64323, 0.545}, {-0.21768, 0.312}, {0.98093, 0.553}}},

@@ -289,7 +289,7 @@ TEST(Meshes, AdaptivityFollowsKellerSegelTowardsItsBlowUp)
   Simulation<2> simulation(settings);
   const double  mass = simulation.statistics().mass;
 
-  // The peaks of the radial equation.
+  // The peaks of the radial equation, from cli/test_reference_values.py.
   simulation.advance_to(0.1);
   EXPECT_NEAR(reported("peak at 0.1", simulation.statistics().max_density),
               158.2,

@@ -57,6 +57,7 @@ TEST(Particles, TwoDiracsFollowTheirClosedForm)
 
 TEST(Particles, ReachTheReferencePositions)
 {
+  // Positions and masses are from cli/test_reference_values.py.
   const auto expect_at =
     [](const Simulation<1>                          &simulation,
        const std::vector<std::pair<double, double>> &expected) {
@@ -70,7 +71,7 @@ TEST(Particles, ReachTheReferencePositions)
     };
   Simulation<1> two(particles(chemotaxis(two_bumps)));
   two.advance_to(1.2);
-  expect_at(two, {{-0.35422, 0.558}, {0.35422, 0.558}});
+  expect_at(two, {{-0.35422, 0.5575}, {0.35422, 0.5575}});
 
   Simulation<1> three(particles(chemotaxis(three_bumps), 100000));
   three.advance_to(1);

@@ -259,6 +259,7 @@ TEST(Populations, ThePulseOfBacteriaHasItsSpeed)
     return concentration_near(simulation.measure(), peak, 2).left;
   };
   const double start = place_at(12);
+  // The exact speed is derived in cli/test_reference_values.py.
   EXPECT_NEAR(reported("speed of the pulse", (place_at(18) - start) / 6),
               0.73757,
               0.003 * 0.73757);

@@ -237,10 +237,11 @@ namespace problems
   Measure
   morse_equilibrium()
   {
+    // W * rho is constant where rho > 0: the wave number is the zero of the
+    // transform of W, and the width and the constant cancel the terms in
+    // cosh(x) and cosh(x/2).
     return sampled(
-      [](const double x) {
-        return 0.2031355 * std::cos(x / M_SQRT2) + 0.0957590;
-      },
+      [](const double x) { return std::cos(x / M_SQRT2) + M_SQRT2 / 3; },
       -M_PI / M_SQRT2,
       M_PI / M_SQRT2,
       1);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <functional>
 #include <random>
 #include <string>
@@ -16,6 +17,9 @@ namespace problems
   constexpr const char *two_bumps = "exp(-10*(x-0.7)^2) + exp(-10*(x+0.7)^2)";
   constexpr const char *three_bumps =
     "exp(-10*(x-1.25)^2) + 0.8*exp(-20*x^2) + exp(-10*(x+1)^2)";
+  const double two_bumps_mass   = 2 * std::sqrt(M_PI / 10);
+  const double three_bumps_mass = two_bumps_mass + 0.8 * std::sqrt(M_PI / 20);
+
   constexpr std::array<Scheme, 3> all_schemes    = {Scheme::lax_friedrichs,
                                                     Scheme::upwind,
                                                     Scheme::second_order};

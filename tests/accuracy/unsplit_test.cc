@@ -97,6 +97,7 @@ TEST(Unsplit, TendsToTheMacroscopicSolutionBeforeAndAfterBlowUp)
 
         // Upwind's viscosity delays the blow-up.
         const double cells = transport == Scheme::upwind ? 2.5 : 1.5;
+        // The positions are from cli/test_reference_values.py.
         for (const double place : {-0.32808, 0.62659})
           EXPECT_NEAR(concentration_near(fine, place, 0.1).left,
                       place,

@@ -217,6 +217,7 @@ def blow_up():
         result = run({"Output/Times": times, "Output/Formats": ""}, ADAPTIVE, keep=folder)
         table = np.genfromtxt(f"{folder}/statistics.csv", delimiter=",", names=True)
     passing = np.interp(np.log(1e8), np.log(table["max_density"]), table["time"], right=np.nan)
+    # The time of the radial equation is from cli/test_reference_values.py.
     print(f"adaptive Keller-Segel: the peak passes 1e8 at t = {passing:.5f} (0.17126, target 0.5%),"
           f" with {table['cells'].max():.0f} cells, in {result.seconds:.0f} s (target 120)")
 

@@ -120,6 +120,7 @@ class Following(EmptyFileTest):
                     "Time/End time": 0.25, "Output/Snapshots": 1, "Output/Formats": ""}
         self.solve(settings)
         start, end = self.interval_of("Blow-up")
+        # The time of the radial equation is from test_reference_values.py.
         self.assertTrue(0.13 < start < 0.17126 < end < 0.23, (start, end))
         place = re.search(r"Blow-up.* at \((\S+), (\S+)\)", self.result.stdout).groups()
         assert_allclose(np.array(place, dtype=float), [0.2, 0], atol=0.01)

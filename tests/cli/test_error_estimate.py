@@ -33,8 +33,9 @@ def diracs(*pairs):
 
 
 def morse(x):
+    """The density is proportional to cos(x/sqrt 2) + sqrt(2)/3; see accuracy/problems.cc."""
     x = np.clip(x, -np.pi / 2**0.5, np.pi / 2**0.5)
-    return 0.5 + 0.2031355 * 2**0.5 * np.sin(x / 2**0.5) + 0.0957590 * x
+    return 0.5 + (3 * np.sin(x / 2**0.5) + x) / (6 + 2**0.5 * np.pi)
 
 
 def semicircle(x):

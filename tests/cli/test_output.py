@@ -339,7 +339,7 @@ class Aggregates(OutputTest):
                     self.assertTrue(float(start) - 0.05 <= time <= float(end) + 0.15, summary)
 
     def test_three_bumps_under_chemotaxis(self):
-        # From an independent particle code with 131,072 particles.
+        # Positions and masses are from test_reference_values.py.
         expected = {1: ([-0.64323, -0.21768, 0.98093], [0.545, 0.312, 0.553]),
                     2: ([-0.32808, 0.62659], [0.878, 0.560]), 3: ([-0.00421], [1.438])}
         for model in MODELS:

@@ -104,6 +104,7 @@ class Package(unittest.TestCase):
         run(self.program, self.prefix / "share/coalesce/prm/paper/newtonian-three-bumps.prm",
             "--output", "example", cwd=self.scratch)
         last = (self.scratch / "example/aggregates.csv").read_text().split()[-1].split(",")
+        # The centre of mass, from test_reference_values.py.
         self.assertAlmostEqual(float(last[2]), 0.09744, delta=1e-4)
         run(self.prefix / "bin/coalesce-plot", "example", cwd=self.scratch)
         self.assertEqual((self.scratch / "example/spacetime.png").read_bytes()[1:4], b"PNG")
@@ -175,6 +176,7 @@ class Package(unittest.TestCase):
     def test_step_1(self):
         early, middle, late = numbers_after("W1 error", self.run_step("step-1"))
         # Two Dirac masses at +-0.35422 hold all but half a per cent of the mass.
+        # Their position is from test_reference_values.py.
         self.assertAlmostEqual(middle[1], 0.35422 ** 2, delta=2e-3)
         self.assertLess(late[1], 1e-4)
         self.assertLess(early[2], 2e-4)
@@ -208,6 +210,7 @@ class Package(unittest.TestCase):
     def test_step_7(self):
         rows = numbers_after("peak", self.run_step("step-7"))
         self.assertEqual(len({row[2] for row in rows}), 1)
+        # The peaks of the radial equation, from test_reference_values.py.
         self.assertAlmostEqual(rows[2][3], 158.2, delta=3)
         self.assertAlmostEqual(rows[3][3], 1100, delta=70)
 

@@ -57,7 +57,7 @@ TEST(Aggregates, StayInSightThroughMergers)
           mass += aggregate.mass;
         // The three Dirac masses hold 98% of the mass from t = 1 on.
         if (solution.time() > 1)
-          least_share = std::min(least_share, mass / 1.4380644);
+          least_share = std::min(least_share, mass / three_bumps_mass);
       })};
       solve(settings, 3.2);
       EXPECT_GT(least_share, 0.95);

@@ -179,8 +179,7 @@ TEST(KernelScales, ShortKernelsBetweenWalls)
 TEST(KernelScales, NarrowShellsAwayFromTheOrigin)
 {
   // A Gaussian shell of radius a and width w has the transform 2 sqrt(pi) w
-  // cos(k a) on the line, and 2 pi^(3/2) a w J_0(k a) in the plane; J_0(0.4) =
-  // 0.960398.
+  // cos(k a) on the line, and 2 pi^(3/2) a w J_0(k a) in the plane.
   for (const double width : {0.04, 0.01})
     for (const unsigned int cells : {40, 63, 64})
       {
@@ -197,7 +196,7 @@ TEST(KernelScales, NarrowShellsAwayFromTheOrigin)
                                     {cells},
                                     shell,
                                     2 * std::pow(M_PI, 1.5) * 0.4 * width *
-                                      0.960398),
+                                      std::cyl_bessel_j(0., 0.4)),
                   0.04)
           << width << ", " << cells;
       }

@@ -34,7 +34,7 @@ TEST(Ranks, AnObserversErrorOnOneIsThrownOnAll)
           EXPECT_TRUE(mentions(error.what(), "seen enough"));
         }
       EXPECT_EQ(simulation.step(), 2U);
-      EXPECT_NEAR(simulation.statistics().mass, 1.1209982, 1e-6);
+      EXPECT_NEAR(simulation.statistics().mass, two_bumps_mass, 1e-6);
     }
 }
 

@@ -172,6 +172,7 @@ TEST(Terms, BesselsFunctionsHaveTheirTabulatedValues)
                         const std::string &constants = "") {
     return Expression(text, constants).compiled({})({});
   };
+  // The digits are SciPy's; see cli/test_reference_values.py.
   EXPECT_NEAR(value("besselk(0, 1)"), 0.4210244382407083, 1e-15);
   EXPECT_NEAR(value("besseli(1, 1)"), 0.5651591039924851, 1e-15);
   EXPECT_NEAR(value("besselj(0, 2.404825557695773)"), 0, 1e-15);
