@@ -20,6 +20,16 @@ namespace coalesce
       return vertices;
     }
 
+    /// The point that is this @p share of the way from one to another.
+    Position
+    between(const Position &from, Position to, const double share)
+    {
+      for (unsigned int d = 0; d < to.dimension; ++d)
+        coordinate(to, d) +=
+          (share - 1) * (coordinate(to, d) - coordinate(from, d));
+      return to;
+    }
+
     /// A formula in the place, with its other variables held.
     class FunctionOfPlace
     {
@@ -76,8 +86,8 @@ namespace coalesce
       }
 
       /// Whether it has a value outside a @p range in the box around some @p
-      /// vertices. The bounds may be too wide. So they only guide a bisection,
-      /// and a value decides.
+      /// vertices. The bounds may be too wide. So they guide a bisection, until
+      /// a value decides or they have failed to get tight.
       bool
       leaves(const kernels::Extrema      &range,
              const std::vector<Position> &vertices)
@@ -109,10 +119,10 @@ namespace coalesce
             const double below = excess(bound(box));
             const double above = excess(bound(upper));
             if (!(std::max(below, above) > 0))
-              break;
+              return false;
             box = above > below ? upper : box;
           }
-        return false;
+        return std::isfinite(excess(bound(box)));
       }
 
       std::vector<double> variables;
@@ -202,7 +212,10 @@ namespace coalesce
     // second share.
     constexpr double smooth_share = 0.05;
     constexpr double narrow_share = 0.004;
-    constexpr double floor_share  = 1e-3;
+
+    // Of its largest value: what is not looked for, and see make_quadrature().
+    constexpr double negligible_share = 1e-7;
+    constexpr double floor_share      = 1e-3;
 
     FunctionOfPlace function(formula, n_variables);
     CellMeans       result = {std::vector<double>(mesh.n_local_cells)};
@@ -213,18 +226,23 @@ namespace coalesce
 
     const kernels::Extrema range = finite_range(result.means, mesh);
     const double           floor = floor_share * largest_magnitude(range);
-    const double           margin =
-      smooth_share * (range.highest - range.lowest) + 1e-9 * floor;
+    const double margin     = smooth_share * (range.highest - range.lowest);
+    const double negligible = negligible_share * largest_magnitude(range);
     MeanOverCell quadrature;
     double       largest_misfit = 0;
     for (std::size_t cell = 0; cell < mesh.n_local_cells; ++cell)
       {
-        const std::vector<Position> vertices    = vertices_of(mesh, cell);
-        const double                at_centroid = result.means[cell];
-        kernels::Extrema            seen        = {at_centroid, at_centroid};
-        double                      rise        = 0;
+        const std::vector<Position> vertices      = vertices_of(mesh, cell);
+        const double                at_centroid   = result.means[cell];
+        kernels::Extrema            seen          = {at_centroid, at_centroid};
+        double                      rise          = 0;
+        double                      half_way_rise = 0;
         for (const Position &vertex : vertices)
           {
+            half_way_rise +=
+              (function(between(mesh.cell_center(cell), vertex, 0.5)) -
+               at_centroid) /
+              vertices.size();
             const double value = function(vertex);
             rise += (value - at_centroid) / vertices.size();
             seen = {std::min(seen.lowest, value),
@@ -235,9 +253,11 @@ namespace coalesce
         const unsigned int dim = mesh.dimension;
         const double       by_simpson =
           at_centroid + rise / (vertices.size() == dim + 1 ? dim + 2 : 3);
-        const double leeway = margin + seen.highest - seen.lowest;
+        const double leeway = negligible + seen.highest - seen.lowest;
         result.means[cell]  = by_simpson;
-        if (std::abs(rise) <= margin &&
+        if (std::abs(rise) <= margin + negligible &&
+            std::abs(rise - 4 * half_way_rise) <=
+              std::abs(rise) / 2 + leeway / 100 + negligible &&
             !function.leaves({seen.lowest - leeway, seen.highest + leeway},
                              vertices))
           continue;
@@ -255,6 +275,12 @@ namespace coalesce
     const kernels::Extrema of_means = finite_range(result.means, mesh);
     result.is_narrow = MPI::max(largest_misfit, mesh.communicator.get()) >
                        narrow_share * (of_means.highest - of_means.lowest);
+
+    // The differences between neighbors of a peak in a cell or two are at least
+    // half as large as itself.
+    result.is_point =
+      result.is_narrow && mesh.variation(result.means.data()) >
+                            0.4 * mesh.norm(result.means.data());
     return result;
   }
 
@@ -284,11 +310,19 @@ namespace coalesce
     for (std::size_t cell = 0; cell < mesh.n_local_cells && !has_peak; ++cell)
       {
         go_to(cell);
-        const std::vector<Position> vertices = vertices_of(mesh, cell);
-        double                      height   = largest / 2;
+        const std::vector<Position> vertices    = vertices_of(mesh, cell);
+        double                      at_vertices = 0;
+        double                      around      = std::abs(at_centroids[cell]);
         for (const Position &vertex : vertices)
-          height = std::max(height, 2 * std::abs(function(vertex)));
-        has_peak = function.leaves({-height, height}, vertices);
+          {
+            at_vertices = std::max(at_vertices, std::abs(function(vertex)));
+            around      = std::max(around,
+                              std::abs(function(
+                                between(mesh.cell_center(cell), vertex, 2))));
+          }
+        const double height = std::max(2 * at_vertices, largest / 2);
+        has_peak            = at_vertices > std::max(2 * around, largest / 2) ||
+                   function.leaves({-height, height}, vertices);
       }
     return MPI::logical_or(has_peak, mesh.communicator.get());
   }

@@ -13,6 +13,9 @@ namespace coalesce
 
     /// Whether the values at the centroids would not do, on any rank.
     bool is_narrow = false;
+
+    /// Whether most of it is in a cell or two, so that its place is not kept.
+    bool is_point = false;
   };
 
   /// For a @p formula in the place alone. Where it has no finite mean, its
@@ -23,8 +26,8 @@ namespace coalesce
                   std::size_t           n_variables);
 
   /// Whether a @p formula is twice as large within some cell as at its
-  /// vertices, and that is not small beside its values elsewhere. The @p
-  /// unknowns are held in each cell. Collective.
+  /// vertices, or at a vertex as half a cell away, and that is not small beside
+  /// its values elsewhere. The @p unknowns are held in each cell. Collective.
   bool
   has_peak_within_a_cell(const FormulaGraph                   &formula,
                          const Discretization                 &mesh,

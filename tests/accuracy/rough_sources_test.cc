@@ -117,13 +117,16 @@ TEST(NarrowSources, KeepTheirIntegral)
   const std::string peak = "exp(-((x - 0.31)/0.001)^2)/(0.001*sqrt(pi))";
   for (auto &[method, settings] :
        with_each_method(without_interaction(0, 1, 20, "1")))
-    for (const std::string &source :
-         std::vector<std::string>{peak,
-                                  "2*t*" + peak,
-                                  "rho*(x > 0.52)*(x < 0.522)*500",
-                                  "3*rho - 2*" + peak + "/rho",
-                                  "if(abs(x - 0.425) < 0.002, 250*rho, 0)",
-                                  "t < 0.5 ? 2*" + peak + " : 0"})
+    for (const std::string &source : std::vector<std::string>{
+           peak,
+           "2*t*" + peak,
+           "rho*(x > 0.52)*(x < 0.522)*500",
+           "3*rho - 2*" + peak + "/rho",
+           "if(abs(x - 0.425) < 0.002, 250*rho, 0)",
+           "t < 0.5 ? 2*" + peak + " : 0",
+           "(abs(x - 0.5) < 0.001 && t < 0.5) ? 1500 : -0.5*(t > 0.5) - 0.25",
+           "exp(-((x - 0.5)/0.001)^2 - t/9)/(0.009*sqrt(pi)*(1 - exp(-1/9)))",
+           "0.97*(abs(x - 0.425) < 1e-4)/2e-4 + 0.03*" + peak})
       {
         settings.signals = {signal_with(source)};
         Simulation<1> simulation(settings);
@@ -155,8 +158,12 @@ TEST(NarrowSources, KeepTheirIntegralOnEveryMesh)
       EXPECT_NEAR(simulation.statistics().mass - mass, 0.1, 1e-4);
     }
 
-  (box.signals = {signal_with("0")})[0].initial_value = peak;
-  EXPECT_NEAR(integral_of(Simulation<2>(box), "S"), 1, 1e-3);
+  for (const std::string &value :
+       {peak, std::string("(abs(r - 0.53) < 0.005)/(0.0106*pi)")})
+    {
+      (box.signals = {signal_with("0")})[0].initial_value = value;
+      EXPECT_NEAR(integral_of(Simulation<2>(box), "S"), 1, 1e-3) << value;
+    }
 }
 
 TEST(NarrowSources, GetAWarningOnlyIfTheyMoveAndAreMissed)
@@ -171,4 +178,10 @@ TEST(NarrowSources, GetAWarningOnlyIfTheyMoveAndAreMissed)
       simulation.advance_to(1);
       EXPECT_EQ(has_warned(simulation, "too narrow"), is_missed) << width;
     }
+
+  Settings on_a_face = without_interaction(0, 1, 50, "1");
+  on_a_face.reaction = "max(1e3*exp(-((x - 0.5)/1e-3)^2) - rho, 0)";
+  Simulation<1> simulation(on_a_face);
+  simulation.advance_to(1);
+  EXPECT_TRUE(has_warned(simulation, "too narrow"));
 }
