@@ -162,9 +162,17 @@ namespace coalesce
     // that passes many at once is.
     constexpr double bend_of_fronts = 0.1;
 
+    // The tail of a pulse needs no steps of its own once it is this far below
+    // the peak, which is at most so many steps away.
+    constexpr double negligible_share = 1e-8;
+    constexpr double steps_to_peak    = 1e3;
+
     std::vector<double> sums(sizes.size());
     for (std::size_t sample = 0; sample < samples.size(); ++sample)
       {
+        const double              reach = steps_to_peak * (end - start);
+        const std::vector<Range> &nearby =
+          ranges(sample, start - reach, end + reach);
         const std::vector<double>  first = values(sample, start);
         const std::vector<double>  last  = values(sample, end);
         const std::vector<double> &inner =
@@ -179,7 +187,10 @@ namespace coalesce
                      sizes[k] * std::pow(last[phase] - first[phase], 2) / 8 :
                      std::abs(inner[k] - first[k] -
                          golden_section * (last[k] - first[k]));
-            sums[k] += std::isfinite(misfit) ? misfit : 0;
+            const double peak = std::max(-nearby[k].lowest, nearby[k].highest);
+            if (std::isfinite(misfit) &&
+                (std::isinf(peak) || misfit > negligible_share * bend * peak))
+              sums[k] += misfit;
           }
       }
     return std::any_of(
@@ -245,12 +256,11 @@ namespace coalesce
     if (watched.empty() || !can_change(start, end))
       return end;
 
-    // What happens in so short a part of the step has no weight, and a still
-    // shorter one would be lost in the rounding of the time.
-    const double width = std::max(1e-7 * (end - start), 1e-11 * end);
+    // A shorter step would be lost in the rounding of the time.
+    const double width = 1e-11 * end;
     if (const std::optional<Range> jump = find_jump(start, end, width))
       {
-        if (jump->lowest - start <= width)
+        if (jump->lowest - start <= 2 * width)
           return jump->highest;
         end = jump->lowest;
       }

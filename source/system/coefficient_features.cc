@@ -22,7 +22,8 @@ namespace coalesce
                                                  arguments.size());
         averaged_terms.push_back(
           {BlockExpression::fixed(factor.means), expanded.part(rest)});
-        is_narrow = is_narrow || factor.is_narrow;
+        is_narrow        = is_narrow || factor.is_narrow;
+        has_point_factor = has_point_factor || factor.is_point;
         if (averaged_terms.back().rest.is_sharp_in(FormulaGraph::on_place))
           sharp_rests.push_back(averaged_terms.back().rest);
       }
@@ -51,55 +52,97 @@ namespace coalesce
                        });
   }
 
+  void
+  CoefficientValues::add_sample(const std::vector<double> &scores)
+  {
+    // Places break ties, so that the choice is the same on any number of ranks.
+    using Candidate        = std::array<double, 4>;
+    Candidate   best       = {HUGE_VAL, 0, 0, 0};
+    std::size_t best_point = 0;
+    for (std::size_t point = 0; point < scores.size(); ++point)
+      if (scores[point] <= best[0])
+        if (const Position x = place_of(point);
+            Candidate{scores[point], x.x, x.y, x.z} < best)
+          std::tie(best, best_point) =
+            std::pair(Candidate{scores[point], x.x, x.y, x.z}, point);
+
+    const Communicator          &ranks = context.mesh.communicator;
+    const std::vector<Candidate> all   = ranks.concatenate<Candidate>({best});
+    const auto least            = std::min_element(all.begin(), all.end());
+    const auto [score, x, y, z] = *least;
+    std::vector<double> sample(context.unknowns.size());
+    sample.insert(sample.end(), {x, y, z, std::hypot(x, y, z), 0});
+
+    std::vector<std::vector<double>> &samples = course.value().samples;
+    if (score == HUGE_VAL ||
+        std::find(samples.begin(), samples.end(), sample) != samples.end())
+      return;
+    samples.push_back(sample);
+    sample_points.push_back(least - all.begin() == ranks.rank() ?
+                              std::optional(best_point) :
+                              std::nullopt);
+  }
+
   /// They are the points nearest to a Kronecker sequence in the bounding box,
-  /// and so the same on any number of ranks.
+  /// and those at which the argument of a function is extreme. A pulse such as
+  /// exp(-x^2 - t^2) has its center there.
   void
   CoefficientValues::choose_samples()
   {
-    // A pulse that passes none of so many points is narrow in space too.
-    constexpr unsigned int n_samples = 16;
+    constexpr unsigned int n_spread_samples = 12;
+    constexpr unsigned int most_arguments   = 8;
 
-    const Discretization &mesh  = context.mesh;
-    const MPI_Comm        ranks = mesh.communicator.get();
-    TimeCourse           &study = course.value();
-    study.samples.assign(n_samples, std::vector<double>(arguments.size()));
-    for (unsigned int k = 0; k < n_samples; ++k)
+    const Discretization     &mesh   = context.mesh;
+    const std::vector<double> origin = course.value().samples[0];
+    course.value().samples.clear();
+    for (unsigned int k = 0; k < n_spread_samples; ++k)
       {
-        double      least   = HUGE_VAL;
-        std::size_t nearest = 0;
-        for (std::size_t point = 0; point < values.size(); ++point)
+        std::vector<double> squares(values.size());
+        for (unsigned int d = 0; d < mesh.dimension; ++d)
           {
-            double square = 0;
-            for (unsigned int d = 0; d < mesh.dimension; ++d)
-              {
-                const Axis  &axis   = mesh.bounding_box[d];
-                const double target = (k + 1) * std::sqrt(d * d + 2.);
-                const double offset =
-                  (coordinate(place_of(point), d) - axis.lower) /
-                    axis.length() -
-                  (target - std::floor(target));
-                square += offset * offset;
-              }
-            if (square < least)
-              std::tie(least, nearest) = std::pair(square, point);
+            const Axis  &axis   = mesh.bounding_box[d];
+            const double target = std::fmod((k + 1) * std::sqrt(d * d + 2.), 1);
+            for (std::size_t point = 0; point < values.size(); ++point)
+              squares[point] +=
+                std::pow((coordinate(place_of(point), d) - axis.lower) /
+                             axis.length() -
+                           target,
+                         2);
           }
-
-        const int rank = mesh.communicator.rank();
-        const int owner =
-          MPI::min(least == MPI::min(least, ranks) ? rank : INT_MAX, ranks);
-        std::vector<double> &sample = study.samples[k];
-        sample_points.emplace_back();
-        if (owner == rank && !values.empty())
-          {
-            sample_points.back()  = nearest;
-            double *const  x      = &sample[context.unknowns.size()];
-            const Position centre = place_of(nearest);
-            for (unsigned int d = 0; d < mesh.dimension; ++d)
-              x[d] = coordinate(centre, d);
-            x[3] = centre.norm();
-          }
-        MPI::sum(sample, ranks, sample);
+        add_sample(squares);
       }
+
+    constexpr unsigned int mixed =
+      FormulaGraph::on_place | FormulaGraph::on_time;
+    std::map<std::size_t, std::vector<double>> scores;
+    for (const FormulaGraph::Node &node : formula.nodes)
+      for (const std::size_t input : node.inputs)
+        if (node.is_sharp && formula.nodes[input].dependence == mixed &&
+            scores.size() < most_arguments)
+          scores[input].resize(values.size());
+
+    std::vector<double> point = origin;
+    std::vector<double> nodes;
+    for (std::size_t i = 0; i < values.size() && !scores.empty(); ++i)
+      {
+        const Position x = place_of(i);
+        for (unsigned int d = 0; d < 4; ++d)
+          point[context.unknowns.size() + d] =
+            d < 3 ? coordinate(x, d) : x.norm();
+        formula.evaluate(point, nodes, mixed);
+        for (auto &[node, column] : scores)
+          column[i] = nodes[node];
+      }
+    for (auto &[node, column] : scores)
+      {
+        add_sample(column);
+        kernels::scale(-1, column.data(), column.size(), column.data());
+        add_sample(column);
+      }
+
+    // There is no point at all.
+    if (course.value().samples.empty())
+      course.value().samples = {origin};
   }
 
   const TimeCourse *

@@ -170,6 +170,9 @@ namespace coalesce
               const std::string         &fault,
               const Unknowns            &unknowns = {}) const;
 
+    /// Whether an averaged factor is in a cell or two.
+    bool has_point_factor = false;
+
     AlignedArray values;
 
     /// Over all ranks.
@@ -245,6 +248,10 @@ namespace coalesce
     /// Choose the points at which the `course` is studied.
     void
     choose_samples();
+
+    /// Add the point of least @p score among those of all ranks.
+    void
+    add_sample(const std::vector<double> &scores);
 
     BlockExpression::Operand
     translate(const Coefficient &part, BlockExpression &target);

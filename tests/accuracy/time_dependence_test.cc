@@ -37,6 +37,7 @@ namespace
     "(t > 31)*2*x*(t < 31.01)*100",
     "t/2 - floor(t/2) > 0.99 ? 2 : 0",
     "2*x*max(0, 100 - 1e4*abs(t - 12.5))",
+    "1e6*(t > 40)*(t < 40 + 1e-6)",
     "(1 + 0.04*cos(2*pi*t))/50",
     "(1 - cos(2*pi*(t - x)))/50",
     "exp(-((t - 20.2 - x/50)/0.01)^2)/(0.01*sqrt(pi))",
@@ -66,6 +67,14 @@ TEST(TimeDependence, NoSourceOfASignalIsSteppedOver)
         EXPECT_NEAR(integral_of(simulation, "S"), 1, 1e-2)
           << method << ": " << rate;
       }
+}
+
+TEST(TimeDependence, NoPulseInSpaceAndTimeIsSteppedOver)
+{
+  // A cone over a disc in x and t, which is eight cells wide.
+  Settings settings = without_interaction(0, 1, 400, "1");
+  settings.reaction = "max(1 - 100*sqrt((t - 6.1)^2 + (x - 0.2)^2), 0)*3e4/pi";
+  EXPECT_NEAR(solve(settings, 20).mass(), 2, 1e-2);
 }
 
 TEST(TimeDependence, AGustMovesABumpByItsIntegral)
