@@ -76,26 +76,32 @@ namespace coalesce
     bool
     bounds_density(const Unknowns &unknowns, const double time)
     {
-      // Far above any density, and with fourth powers that are finite.
-      constexpr std::array<double, 2> huge_densities = {1e50, 1e75};
-      constexpr double                agreement      = 1e-3;
+      constexpr double agreement = 1e-3;
 
       if (!term.uses(own))
         return false;
       if (is_bounding && !term.can_change_with_others(own))
         return *is_bounding;
 
-      const std::size_t                  n = slopes.size();
+      // Two densities far above any other stand for the limit. They are lowered
+      // while a power in M overflows.
       std::array<std::vector<double>, 2> limits;
-      for (std::size_t k = 0; k < limits.size(); ++k)
-        {
-          limits[k].resize(n);
-          std::fill(slopes.begin(), slopes.end(), huge_densities[k]);
-          term.evaluate_with(
-            own, slopes.data(), unknowns, time, limits[k].data());
-          if (range_of(limits[k].data(), context.mesh).lowest < 0)
-            return is_bounding.emplace(true);
-        }
+      bool                               overflows = true;
+      for (double exponent = 75; overflows && exponent > 1; exponent *= 2. / 3)
+        for (std::size_t k = 0; k < limits.size(); ++k)
+          {
+            limits[k].resize(slopes.size());
+            std::fill(slopes.begin(),
+                      slopes.end(),
+                      std::pow(10, k == 0 ? exponent * 2 / 3 : exponent));
+            term.evaluate_with(
+              own, slopes.data(), unknowns, time, limits[k].data());
+            const double lowest =
+              range_of(limits[k].data(), context.mesh).lowest;
+            overflows = std::isinf(lowest);
+            if (lowest < 0 && !overflows)
+              return is_bounding.emplace(true);
+          }
 
       // Where other terms switch M off, it may be zero.
       const bool differs =

@@ -15,7 +15,7 @@ TEST(NeutralTerms, LeaveDiracMassesTheirSpeed)
   const Measure exact = solve(particles, 2);
 
   std::vector<Settings> cases(7, chemotaxis(two_bumps, 500));
-  cases[0].mobility               = "rho/(1e-300 + rho)";
+  cases[0].mobility               = "(1 + rho^6)/(1 + rho^6)";
   cases[1].mobility               = "1 + 1e-7*exp(-rho)";
   cases[2].mobility               = "1 + 0*rho*t";
   cases[3].pressure               = "1e-13*rho^2";
