@@ -31,7 +31,9 @@ namespace coalesce
 
     double longest = settings.time_step > 0 ? settings.time_step : HUGE_VAL;
     if (time_dependence)
-      longest = std::min(longest, (time + time_left) / samples_in_time);
+      longest =
+        std::min(longest,
+                 settings.coarsening * (time + time_left) / samples_in_time);
     if (&method != &general && settings.steady_tolerance > 0 && time > 0)
       longest = std::min(longest, time / steps_per_age);
     return longest;
@@ -64,6 +66,9 @@ namespace coalesce
     if (!method.begin_step(time, time_left, continues))
       return {};
 
+    // That leaves a coarse run four steps in a period.
+    constexpr double greatest_bend = 0.3;
+
     // A shorter step would be lost in the rounding of the time.
     const double    shortest = std::max(1e-13 * time, 1e-30 * time_left);
     const StepRule &rule     = method.rule;
@@ -87,8 +92,11 @@ namespace coalesce
         if (!is_fixed)
           step.length = even_step(planned, time_left);
         if (const double end = time + step.length; !is_fixed && time_dependence)
-          if (const double stop =
-                time_dependence->next_stop(time, end, method.allowed_bend);
+          if (const double stop = time_dependence->next_stop(
+                time,
+                end,
+                std::min(method.allowed_bend * std::pow(settings.coarsening, 2),
+                         greatest_bend));
               stop < end)
             step.length = stop - time;
 

@@ -56,6 +56,13 @@ namespace coalesce
       return preferred && n_steps[1] == n_steps[0];
     }
 
+    /// Whether it has taken some steps, but not all.
+    bool
+    has_mixed_methods() const
+    {
+      return n_steps[1] > 0 && n_steps[1] < n_steps[0];
+    }
+
     /// A line on how the methods have shared the steps; empty if there is only
     /// one.
     std::string

@@ -51,10 +51,8 @@ namespace coalesce
     // The error that terms in t make in explicit steps is to fall with the
     // cells as that in space does: from 22 steps in a period to 700.
     constexpr double bend_on_one_cell = 16;
-    method.allowed_bend =
-      std::clamp(bend_on_one_cell / std::pow(mesh.n_cells, 2. / mesh.dimension),
-                 1e-5,
-                 1e-2);
+    method.allowed_bend               = std::clamp(
+      bend_on_one_cell / std::pow(system.cells_per_axis, 2), 1e-5, 1e-2);
 
     controller.emplace(data.time, method, warnings);
     if (system.context.has_time())

@@ -71,6 +71,12 @@ namespace coalesce
     }
 
     bool
+    has_mixed_methods() const override
+    {
+      return controller->has_mixed_methods();
+    }
+
+    bool
     can_change(const double start, const double end) const override
     {
       return system.context.can_change(start, end);

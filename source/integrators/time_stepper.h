@@ -111,6 +111,13 @@ namespace coalesce
       return false;
     }
 
+    /// Whether they have taken some steps, but not all.
+    virtual bool
+    has_mixed_methods() const
+    {
+      return false;
+    }
+
     /// Whether the equation can change between the two times.
     virtual bool
     can_change(double /*start*/, double /*end*/) const

@@ -71,6 +71,7 @@ namespace coalesce
     {
       const double factor = coarsening_of(settings);
       settings.time.time_step *= 2;
+      settings.time.coarsening *= 2;
       settings.time.tolerance = std::min(
         settings.time.tolerance *
           (settings.time.integrator == Integrator::implicit_steps ? 8 : 64),

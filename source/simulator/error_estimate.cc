@@ -240,6 +240,18 @@ namespace coalesce
                            nearest > 1.5 ? std::min(nearest, 2.) :
                                            std::min(overall, std::max(nearest, 1.));
 
+    // Runs may seem to converge faster than the scheme does, if errors of two
+    // orders are alike in size. So they may if the finer have had more steps of
+    // high order.
+    const Settings &settings = simulator.settings;
+    const Scheme    scheme   = settings.model == Model::kinetic ?
+                                 settings.kinetic.transport :
+                                 settings.macroscopic.scheme;
+    if (settings.model != Model::particles && scheme != Scheme::second_order &&
+        (scheme != Scheme::high_order ||
+         simulator.stepper->has_mixed_methods()))
+      result.order = std::min(result.order, 1.);
+
     // Only runs that never switched to the second-order scheme show the order
     // of the high-order one.
     if (n_of_high_order() > 1)

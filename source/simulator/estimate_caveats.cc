@@ -152,6 +152,15 @@ namespace coalesce
           species[k].initial_density.dirac_masses.empty())
         check_cell_sized_details(
           fine, coarse, k, "the initial density of", caveats);
+
+    if (const auto *const on_mesh =
+          dynamic_cast<const SystemStepper *>(fine.stepper.get()))
+      for (const CoefficientValues *const term :
+           on_mesh->system.context.coefficients)
+        if (term->has_point_factor)
+          caveats.push_back(term->parameter() +
+                            " is narrower than a cell, and no run keeps its "
+                            "place within that; refine the mesh");
     return caveats;
   }
 

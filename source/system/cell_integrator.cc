@@ -7,9 +7,11 @@ namespace coalesce
   CellIntegrator::CellIntegrator(const std::vector<BlockExpression *> &programs,
                                  const std::vector<std::size_t>       &species,
                                  const std::vector<double>            &sizes,
-                                 Unknowns                             &unknowns)
+                                 const double tolerance,
+                                 Unknowns    &unknowns)
     : programs(programs)
     , species(species)
+    , tolerance(tolerance)
     , unknowns(unknowns)
     , arguments(unknowns.size() + term_variables().size())
     , times(BlockExpression::block_size)
@@ -201,8 +203,7 @@ namespace coalesce
   void
   CellIntegrator::end_step(const std::size_t cell, const double duration)
   {
-    constexpr double tolerance = 1e-4;
-    double          &h         = steps[cell];
+    double &h                  = steps[cell];
     auto &[second, correction] = work;
     for (std::size_t k = 0; k < species.size(); ++k)
       second[k] = h / 2 * second_rates[k][cell];

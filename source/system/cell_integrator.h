@@ -23,10 +23,12 @@ namespace coalesce
     };
 
     /// Each of the @p programs is the rate of the unknown with the index in @p
-    /// species, whose largest density is in @p sizes.
+    /// species, whose largest density is in @p sizes. The @p tolerance is
+    /// relative, for each step.
     CellIntegrator(const std::vector<BlockExpression *> &programs,
                    const std::vector<std::size_t>       &species,
                    const std::vector<double>            &sizes,
+                   double                                tolerance,
                    Unknowns                             &unknowns);
 
     /// It stops at the first fault.
@@ -71,6 +73,7 @@ namespace coalesce
 
     const std::vector<BlockExpression *> &programs;
     const std::vector<std::size_t>       &species;
+    const double                          tolerance;
     Unknowns                             &unknowns;
 
     /// A density below this counts as empty.

@@ -12,6 +12,9 @@ namespace coalesce
     constexpr double solver_tolerance = 1e-8;
     constexpr double sweep_tolerance  = 1e-6;
 
+    /// Of a step of a stiff source in one cell, relative.
+    constexpr double stiff_tolerance = 1e-4;
+
     /// Where high order does not suit the state, second order takes its place.
     Sections::Macroscopic
     finite_volume_fluxes(Sections::Macroscopic fluxes)
@@ -30,8 +33,11 @@ namespace coalesce
     , is_fused(data.allows_fused_path && is_single_aggregation(system))
     , fluxes(finite_volume_fluxes(data.macroscopic))
     , horizon(data.time.end_time > 0 ? data.time.end_time : HUGE_VAL)
+    , cells_per_axis(data.time.coarsening *
+                     std::pow(mesh.n_cells, 1. / mesh.dimension))
+    , coarsening(data.time.coarsening)
     , diffusions(n_species)
-    , sources(*this)
+    , sources(*this, stiff_tolerance * coarsening * coarsening)
     , signals(*this, sweep_tolerance)
     , drift_scheme(mesh.make_drift())
     , signal_schemes(size())

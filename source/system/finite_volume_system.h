@@ -135,6 +135,12 @@ namespace coalesce
     /// The time at which the run ends; infinite if that is not known.
     double horizon;
 
+    /// Those of a cube with as many cells, from which the tolerances of
+    /// explicit steps follow. A coarse run has the main run's, and its
+    /// coarsening.
+    const double cells_per_axis;
+    const double coarsening;
+
     /// One for each species. The diffusion is null if there is none.
     std::deque<FaceVelocity>                      velocities;
     std::deque<Advection>                         advections;

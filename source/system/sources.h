@@ -9,8 +9,10 @@ namespace coalesce
   class Sources
   {
   public:
-    explicit Sources(DiscreteSystem &system)
+    /// The @p tolerance is that of integrate().
+    Sources(DiscreteSystem &system, const double tolerance)
       : mesh(system.mesh)
+      , tolerance(tolerance)
     {
       for (std::size_t k = 0; k < system.n_species; ++k)
         if (system.source(k) != nullptr)
@@ -104,7 +106,7 @@ namespace coalesce
                        return range_of(unknowns[species].begin(), mesh).highest;
                      });
       const std::optional<CellIntegrator::Fault> fault =
-        CellIntegrator(programs, reacting, sizes, unknowns)
+        CellIntegrator(programs, reacting, sizes, tolerance, unknowns)
           .integrate(time, duration);
       for (std::size_t k = 0; k < terms.size(); ++k)
         if (fault && fault->term == k)
@@ -115,6 +117,7 @@ namespace coalesce
 
   private:
     const Discretization &mesh;
+    const double          tolerance;
 
     /// The indices of the species that have a source, and those sources.
     std::vector<std::size_t>         reacting;

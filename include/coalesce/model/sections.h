@@ -122,6 +122,12 @@ namespace coalesce
       /// If positive, Simulation::run() ends once |d_t rho| is below this times
       /// the mass, in L1.
       double steady_tolerance = 0;
+
+      /// @cond internal
+      /// A coarse run of an error estimate has cells so many times as wide as
+      /// the main run's. All its steps and tolerances are to grow likewise.
+      double coarsening = 1;
+      /// @endcond
     };
 
     /// The term coefficient Laplace(rho^exponent).
