@@ -1,6 +1,7 @@
 #pragma once
 
-#include "system/coefficient_values.h"
+#include "integrators/step_method.h"
+#include "system/finite_volume_system.h"
 
 namespace coalesce
 {
@@ -30,14 +31,37 @@ namespace coalesce
       bool          changes_mass;
     };
 
-    AccuracyMonitor(const Discretization &mesh, const std::size_t n_unknowns)
-      : mesh(mesh)
-      , tolerance(
-          std::min(0.05, 2 / std::pow(mesh.n_cells, 1. / mesh.dimension)))
-      , first_sizes(n_unknowns)
-      , largest_sizes(n_unknowns)
+    /// For a method with this @p rule, which is set.
+    AccuracyMonitor(FiniteVolumeSystem &system, StepRule &rule)
+      : system(system)
+      , mesh(system.mesh)
+      , tolerance(system.coarsening * std::min(0.05, 2 / system.cells_per_axis))
+      , first_sizes(system.size())
+      , largest_sizes(system.size())
       , work(mesh.n_local_cells)
-    {}
+    {
+      // The estimate is rough, and a rejected step costs more than a somewhat
+      // long one.
+      rule.acceptable_error = 3;
+      rule.greatest_factor  = 16;
+    }
+
+    /// As excess(), for the tiny values of a @p state that grow, which no norm
+    /// sees. Their errors add up over many powers of ten.
+    double
+    excess_of_growth(const Unknowns &state, const double time, const double dt)
+    {
+      // The step times the rate. The error is a sixth of its square for each
+      // factor e.
+      const double allowed =
+        system.coarsening * std::min(0.04, 16 / system.cells_per_axis);
+
+      double fastest = 0;
+      for (const Amplification &amplification :
+           system.amplifications(state, time))
+        fastest = std::max(fastest, amplification.growth_rate);
+      return dt * fastest / allowed;
+    }
 
     /// The length @p dt of a step towards @p target, in units of the accurate
     /// one, as the unknown with this @p index sees it. The last step had the
@@ -174,6 +198,7 @@ namespace coalesce
     /// So many steps after a rejected one, it is forgotten.
     static constexpr unsigned int calm = 32;
 
+    FiniteVolumeSystem   &system;
     const Discretization &mesh;
 
     /// The relative change of a rate that one step may bring.

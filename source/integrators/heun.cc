@@ -21,14 +21,8 @@ namespace coalesce
     , next(make_unknowns(system.mesh, works_in_place ? 0 : system.size()))
     , treatment{std::vector<bool>(system.n_species, true)}
   {
-    if (system.is_fused)
-      return;
-    monitor.emplace(system.mesh, system.size());
-
-    // The estimate is rough, and a rejected step costs more than a somewhat
-    // long one.
-    rule.acceptable_error = 3;
-    rule.greatest_factor  = 16;
+    if (!system.is_fused)
+      monitor.emplace(system, rule);
   }
 
   double
@@ -232,7 +226,8 @@ namespace coalesce
   double
   HeunSteps::error_of(const Step &step)
   {
-    double largest = 0;
+    double largest =
+      monitor->excess_of_growth(trajectory.now, step.time, step.length);
     for (std::size_t k = 0; k < system.size(); ++k)
       if (system.evolves(k))
         {

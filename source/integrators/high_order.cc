@@ -311,12 +311,11 @@ namespace coalesce
       !invades ?
         "the solution is not smooth on this mesh, and high order switches to "
         "second order" :
+      continues ?
+        "a front starts to invade an empty state, and may be too fast by the "
+        "errors that high order has left there; run again with second order" :
         "rounding errors would grow ahead of a front, and high order switches "
-        "to second order" +
-          std::string(
-            time > 0 ?
-              "; if End time has been raised, run again from the start" :
-              "");
+        "to second order";
     if (invades)
       return false;
     const unsigned int revision = system.context.revision;

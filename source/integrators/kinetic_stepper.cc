@@ -53,6 +53,8 @@ namespace coalesce
         mesh, nodes, kinetic.relaxation_time, kinetic.transport);
     else
       streaming = make_streaming(mesh, nodes, kinetic.transport);
+    if (system.size() > system.n_species)
+      monitor.emplace(system, rule);
     make_controller(*this);
   }
 
@@ -204,13 +206,32 @@ namespace coalesce
     if (wanted.is_fixed)
       return step_limit();
 
-    // BDF2 for the signals is stable only if steps grow slowly, as they must
-    // after a term in t has shortened them.
-    const bool must_grow_slowly = system.size() > system.n_species &&
-                                  trajectory.last_dt > 0 &&
-                                  system.context.has_time();
     return std::min(data.time.cfl_number * step_limit(),
-                    must_grow_slowly ? 1.5 * trajectory.last_dt : HUGE_VAL);
+                    monitor && trajectory.last_dt > 0 ?
+                      monitor->greatest_growth() * trajectory.last_dt :
+                      HUGE_VAL);
+  }
+
+  double
+  KineticStepper::error_of(const Step &step)
+  {
+    double largest =
+      monitor->excess_of_growth(trajectory.now, step.time, step.length);
+    for (std::size_t k = system.n_species; k < system.size(); ++k)
+      if (const double *const result = next[k].begin(); system.evolves(k))
+        largest = std::max(largest,
+                           monitor->excess(k,
+                                           {trajectory.before[k].begin(),
+                                            trajectory.now[k].begin(),
+                                            result,
+                                            result,
+                                            result,
+                                            nullptr,
+                                            false},
+                                           step.length,
+                                           trajectory.last_dt,
+                                           step.time + step.time_left));
+    return largest;
   }
 
   StepMethod::Attempt
@@ -255,12 +276,20 @@ namespace coalesce
         deferred_duration = 0;
       }
     integrate_local_part(step.time + dt / 2, dt / 2);
-    return {system.signals.solve(end, result()), 0};
+    if (!system.signals.solve(end, result()))
+      return {};
+    if (!monitor || step.is_fixed)
+      return {true, 0};
+    is_examined = monitor->is_due() || system.context.has_time();
+    return {true, is_examined ? std::optional(error_of(step)) : std::nullopt};
   }
 
   void
   KineticStepper::accept(const Step &step)
   {
+    if (monitor)
+      monitor->accept(is_examined,
+                      proposed_step >= data.time.cfl_number * step_limit());
     if (!system.is_fused)
       {
         copy_unknowns(trajectory.now, trajectory.before);
@@ -302,6 +331,12 @@ namespace coalesce
       archive.number("keep owed", now_f[0]->keep_owed);
     else
       archive.number("relaxation owed", deferred_duration);
+    if (monitor && archive.holds("accurate step"))
+      {
+        archive.number("accurate step", proposed_step);
+        controller->serialize_steps(archive);
+        monitor->serialize(archive);
+      }
     is_shown_current = is_shown_current && !archive.is_loading();
   }
 

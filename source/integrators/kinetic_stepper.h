@@ -1,5 +1,6 @@
 #pragma once
 
+#include "integrators/accuracy_monitor.h"
 #include "integrators/system_stepper.h"
 #include "operators/unsplit_stages.h"
 #include "system/collision.h"
@@ -97,6 +98,17 @@ namespace coalesce
     accept(const Step &step) override;
 
     void
+    reject(const Attempt & /*attempt*/) override
+    {
+      if (monitor)
+        monitor->reject();
+    }
+
+    /// That of the signals, as AccuracyMonitor::excess().
+    double
+    error_of(const Step &step);
+
+    void
     blame() const override
     {
       system.context.blame_largest();
@@ -160,6 +172,11 @@ namespace coalesce
     Distributions now_f;
     Distributions stage_f;
     Distributions next_f;
+
+    /// Empty without signals. The species need none: their transport is
+    /// accurate at its limit, and their local part has a tolerance.
+    std::optional<AccuracyMonitor> monitor;
+    bool                           is_examined = false;
 
     /// The densities as they will be after the step, to first order.
     Unknowns predicted;

@@ -118,8 +118,29 @@ namespace coalesce
             (range.lowest < -small && range.highest > small))
           continue;
 
-        std::vector<double> factors = growth_rates(jacobian, k, state, means);
-        double              largest[2] = {1, 0};
+        // Errors that are made now also grow if a term in t starts the growth
+        // later.
+        constexpr unsigned int    n_later_times = 4;
+        const std::vector<double> present =
+          growth_rates(jacobian, k, state, means);
+        std::vector<double> factors = present;
+        for (unsigned int n = 1; n <= n_later_times && std::isfinite(horizon) &&
+                                 source(k)->uses_time();
+             ++n)
+          {
+            const double later =
+              time + (horizon - time) * (n - 0.3) / n_later_times;
+            kernels::operate(
+              kernels::Operation::maximum,
+              factors.data(),
+              growth_rates({system, source, state, later}, k, state, means)
+                .data(),
+              nullptr,
+              factors.size(),
+              factors.data());
+          }
+
+        double largest[2] = {1, 0};
         for (std::size_t i = 0; i < factors.size(); ++i)
           {
             const double rate  = std::exchange(factors[i], 1.);
@@ -130,7 +151,7 @@ namespace coalesce
                                    std::exp(rate * horizon),
                                    largest_amplification});
             largest[0] = std::max(largest[0], factors[i]);
-            largest[1] = std::max(largest[1], rate);
+            largest[1] = std::max(largest[1], value > 0 ? present[i] : 0);
           }
         MPI::max(largest, mesh.communicator.get(), largest);
         if (largest[0] * small_share > 1)

@@ -30,8 +30,8 @@ namespace coalesce
     /// For each cell, at least 1; empty if none matters on any rank.
     std::vector<double> factors;
 
-    /// Over all ranks: the largest factor, and the fastest growth where one
-    /// matters.
+    /// Over all ranks: the largest factor, and the fastest present growth of a
+    /// value that has one and is not zero.
     double largest     = 1;
     double growth_rate = 0;
   };

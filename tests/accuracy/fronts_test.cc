@@ -88,6 +88,36 @@ TEST(Fronts, OfASignalHaveTheirSpeed)
     }
 }
 
+TEST(Fronts, HaveTheirSpeedIfTheyStartLate)
+{
+  // Nothing acts but diffusion at first, which the other methods take well.
+  Settings late = fisher_wave(640);
+  late.reaction = "3*rho*(1 - rho)*(t > 0.01)";
+  for (const auto &[method, settings] : with_each_method(late))
+    EXPECT_NEAR(solve(settings, wave_time).mass(), wave_mass, 0.15) << method;
+}
+
+TEST(Fronts, ATinyValueGrowsAtItsRateBesideALargeOne)
+{
+  // The logistic curve reaches 1/2 from 1e-9 at this time.
+  const double time     = std::log(1e9);
+  Settings     settings = without_interaction(0, 1, 100, "x < 0.5 ? 1 : 1e-9");
+  settings.reaction     = "rho*(1 - rho)";
+  Settings::Signal &signal = (settings.signals = {signal_with("S*(1 - S)")})[0];
+  signal.diffusivity       = 0;
+  signal.initial_value     = settings.initial_density.expression;
+  settings.time.end_time   = time;
+  for (const Model model : {Model::macroscopic, Model::kinetic})
+    {
+      settings.model                 = model;
+      settings.kinetic.maximum_speed = 1e-15;
+      Simulation<1> simulation(settings);
+      simulation.advance_to(time);
+      EXPECT_NEAR(integral_of(simulation, "S"), 0.75, 4e-3);
+      EXPECT_NEAR(simulation.statistics().mass, 0.75, 4e-3);
+    }
+}
+
 TEST(Fronts, GetAWarningOnlyIfNarrowerThanTheCells)
 {
   for (const unsigned int cells : {100, 640})
