@@ -29,6 +29,13 @@ namespace coalesce
     bool
     can_change(double start, double end) const;
 
+    /// Whether it has a jump that reaches different points at different times.
+    bool
+    has_moving_jump() const
+    {
+      return jumps_locally.back();
+    }
+
     /// Whether the times of pulses can depend on the place or the state, as in
     /// exp(-(x - t)^2). If so, the caller sets the `samples`.
     const bool needs_samples;

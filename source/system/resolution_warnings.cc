@@ -67,6 +67,29 @@ namespace coalesce
         }
     }
 
+    /// Each cell gets such a jump up to a step early or late. That error is
+    /// small, but unless diffusion smooths it, its gradient is not.
+    void
+    warn_of_moving_jumps(FiniteVolumeSystem       &system,
+                         std::vector<std::string> &warnings)
+    {
+      for (const Equation &equation : system.statement.equations())
+        for (const Equation::Drift &drift : equation.drifts)
+          if (!drift.signal.empty())
+            {
+              const std::size_t k = system.statement.index_of(drift.signal);
+              if (const TimeCourse *const course =
+                    system.source(k)->time_course({});
+                  course != nullptr && course->has_moving_jump() &&
+                  system.equation(k).diffusion.coefficient == 0)
+                warn_once(warnings,
+                          "the gradient of " + drift.signal +
+                            " may not converge",
+                          ", as its source has a jump that moves; smooth that, "
+                          "or let the signal diffuse");
+            }
+    }
+
     /// Whether the field of a drift comes from a solve on the mesh.
     bool
     is_solved_on_mesh(const Equation::Drift &drift, const System &system)
@@ -136,6 +159,7 @@ namespace coalesce
     if (system.is_fused)
       return;
     warn_of_narrow_sources(system, state, time, warnings);
+    warn_of_moving_jumps(system, warnings);
     warn_of_fronts(system, state, time, warnings);
   }
 } // namespace coalesce

@@ -30,7 +30,7 @@ SIGNAL_UNDERSHOOT = 1e-7
 # Only a warning that puts the accuracy in doubt excuses an error. A change of scheme does not.
 DOUBT = re.compile(r"too (coarse|narrow|fast)|shorter than (a|the) cell|not converge|"
                    r"may be (far too small|held in place)")
-CHANGE_OF_SCHEME = re.compile(r"second[ -]order|high[ -]order")
+CHANGE_OF_SCHEME = re.compile(r"switches to|takes over")
 
 
 @dataclass
