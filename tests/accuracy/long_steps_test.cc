@@ -3,6 +3,7 @@
 #include "accuracy/problems.h"
 #include "base/text.h"
 
+#include "simulator/simulator.h"
 #include <boost/math/quadrature/gauss.hpp>
 
 #include <gtest/gtest.h>
@@ -462,6 +463,14 @@ TEST(Implicit, MovesDiracMassesAsTheParticlesDo)
   settings.model      = Model::particles;
   const Measure exact = solve(settings, 2);
   settings.model      = Model::macroscopic;
+  const double bound  = 1.2 * wasserstein_1(solve(settings, 2), exact);
   EXPECT_LT(wasserstein_1(solve(with_implicit_steps(settings), 2), exact),
-            1.2 * wasserstein_1(solve(settings, 2), exact));
+            bound);
+
+  // Most of those steps were explicit. These are all implicit.
+  settings.time.time_step = 0.002;
+  Simulation<1> simulation(with_implicit_steps(settings));
+  simulation.advance_to(2);
+  EXPECT_TRUE(simulation.simulator().stepper->has_kept_preferred_method());
+  EXPECT_LT(wasserstein_1(simulation.measure(), exact), bound);
 }
