@@ -2,8 +2,8 @@
 
 #include "accuracy/problems.h"
 #include "base/text.h"
-
 #include "simulator/simulator.h"
+
 #include <boost/math/quadrature/gauss.hpp>
 
 #include <gtest/gtest.h>

@@ -6,7 +6,7 @@ import unittest
 import numpy as np
 from numpy.testing import assert_allclose
 
-from harness import ProgramTest, file_bytes, last_snapshot, read_table
+from harness import TWO_BUMPS, ProgramTest, file_bytes, last_snapshot, read_table
 
 TEXT = """
     set Model     = kinetic
@@ -118,6 +118,20 @@ class BadInput(KineticTest):
             {"Potential/Name": "none", "Flow/Function expression": "0; 4*t"}, status=1, ranks=2))
         self.assertIn("set Maximum speed to at least", message)
         self.assertAlmostEqual(float(re.search(r"at t = ([\d.]+)", message)[1]), 0.5, delta=0.05)
+
+
+class Splitting(ProgramTest):
+    def test_a_resumed_run_keeps_the_splitting_that_it_had(self):
+        prm = self.write_prm(TWO_BUMPS)
+        settings = {"Model": "kinetic", "Kinetic/Relaxation time": 1e-3, "Time/End time": 0.1}
+        self.assertIn("no splitting", self.run_program(prm, settings=settings).stdout)
+        self.run_program(prm, settings={**settings, "Kinetic/Splitting": "lie"})
+        resumed = self.run_program(prm, "--resume", settings={**settings, "Time/End time": 0.2})
+        self.assertIn("Lie splitting", resumed.stdout)
+        self.assertIn("checkpoint at t = 0.1", resumed.stdout)
+        refused = self.run_program(prm, "--resume", status=2,
+                                   settings={**settings, "Kinetic/Splitting": "none"})
+        self.assertIn("Kinetic/Splitting", self.the_error(refused))
 
 
 if __name__ == "__main__":

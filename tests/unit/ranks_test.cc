@@ -108,6 +108,30 @@ TEST(Ranks, StencilsReachAcrossSeveral)
 
 
 
+TEST(Ranks, AgreeOnWhatIsShortNarrowOrRough)
+{
+  Settings settings              = without_interaction(0, 1, 30, "x < 0.2");
+  settings.diffusion.coefficient = 0.01;
+  settings.mobility              = "1 + exp(-rho*S)";
+  settings.flow                  = "0.1*exp(-((t - 0.3 - x/10)/0.02)^2)";
+  settings.reaction =
+    "12*rho*(1 - rho) + (abs(x - 0.81) < 0.002)*(t > 0.1 + rho/100)";
+  Settings::Signal &signal =
+    (settings.signals = {signal_with("rho - 40*(S > 0)")})[0];
+  signal.condition      = Settings::Signal::Condition::dirichlet;
+  signal.boundary_value = "t > 0.2 + x/10";
+  for (const unsigned int levels : {0, 1})
+    {
+      settings.mesh.adaptivity.levels = levels;
+      Simulation<1> alone(settings, MPI_COMM_SELF);
+      Simulation<1> shared(settings);
+      alone.advance_to(0.45);
+      shared.advance_to(0.45);
+      EXPECT_EQ(alone.warnings(), shared.warnings());
+      EXPECT_LT(wasserstein_1(alone.measure(), shared.measure()), 1e-8);
+    }
+}
+
 TEST(Memory, TheLimitMayStandInAnyParentGroup)
 {
   const std::filesystem::path root =
