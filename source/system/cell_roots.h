@@ -97,7 +97,9 @@ namespace coalesce
           {
             const double share =
               excess(near, i) / (excess(near, i) - excess(far, i));
-            roots[i]  = near.s[i] + share * (far.s[i] - near.s[i]);
+            roots[i]  = std::min(near.s[i], far.s[i]) == least ?
+                          least :
+                          near.s[i] + share * (far.s[i] - near.s[i]);
             values[i] = near.g[i] + share * (far.g[i] - near.g[i]);
             losses[i] = (near.g[i] - far.g[i]) / (far.s[i] - near.s[i]);
           }

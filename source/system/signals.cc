@@ -5,6 +5,12 @@
 
 namespace coalesce
 {
+  namespace
+  {
+    /// The relative rounding error of a residual.
+    constexpr double residual_rounding = 1e-13;
+  } // namespace
+
   std::vector<double>
   initial_values(const Coefficient    &value,
                  const System         &system,
@@ -254,9 +260,11 @@ namespace coalesce
         find_linear_residual(signal, time, values);
         kernels::combine(
           1, values, 1 / diagonal, residual.data(), n, without_source.data());
-        double size = largest_magnitude(range_of(without_source.data(), mesh));
-        size        = size > 0 ? size : signal.largest_source / diagonal;
-        const double accuracy = tolerance * size / 100 + 1e-300;
+        const double size =
+          largest_magnitude(range_of(without_source.data(), mesh));
+        const double accuracy =
+          tolerance * size / 100 +
+          residual_rounding * signal.largest_source / diagonal + 1e-300;
         std::swap(cells, last);
         if (MPI::logical_or(
               !cells.find(
@@ -295,9 +303,6 @@ namespace coalesce
   Signals::Outcome
   Signals::improve(Signal &signal, const double time, Unknowns &next)
   {
-    // The relative rounding error of a residual.
-    constexpr double rounding = 1e-13;
-
     // A smooth source needs no more.
     constexpr unsigned int most_plain_sweeps = 8;
 
@@ -324,7 +329,8 @@ namespace coalesce
     if (!std::exchange(signal.is_unsolved, false) &&
         size <=
           tolerance * std::min(signal.largest_residual, signal.largest_source) +
-            rounding * (largest_magnitude(term.range) + signal.largest_term))
+            residual_rounding *
+              (largest_magnitude(term.range) + signal.largest_term))
       return Outcome::unchanged;
 
     const bool is_damped        = term.uses(k);

@@ -33,6 +33,7 @@ TEST(RoughSources, LeaveTheExactDeadCore)
   const std::vector<std::pair<std::string, double>> means = {
     {"-50*(S > 0)", 2 * 0.2 / 3},
     {"-50*S/(1e-9 + S)", 2 * 0.2 / 3},
+    {"7*rho - 57*(S > 0)", 2 * 0.2 / 3},
     {"-300*sqrt(S)", 2 * 0.2 / 5},
     {"-150*S^(1/3)", 2 * 0.2 / 4},
     {"-25*(S > 0.5)", 0.5 + 0.2 / 3},
