@@ -264,6 +264,12 @@ namespace coalesce
           order > 1.5 ? differences[0] :
                         std::sqrt(differences[0] * differences[1] / gain);
         result.error = difference / (gain - 1);
+
+        // Coarse runs that are far from converged make the order seem a little
+        // higher.
+        constexpr double plausible_excess = 0.7;
+        result.falls_too_fast = n_of_high_order() == 0 && !is_rough &&
+                                nearest > order + plausible_excess;
       }
     return result;
   }
@@ -356,7 +362,8 @@ namespace coalesce
                         *coarse_runs[0],
                         {in_l1.error,
                          in_w1.error,
-                         std::pow(coarsening_of(simulator.settings), order)}));
+                         std::pow(coarsening_of(simulator.settings), order),
+                         in_l1.falls_too_fast || in_w1.falls_too_fast}));
       }
 
     const auto line = [&](const std::string &norm, const Estimate &estimate) {

@@ -49,6 +49,9 @@ namespace coalesce
 
       /// That between this run and the next coarser.
       double difference = 0;
+
+      /// Whether the differences show a much higher order.
+      bool falls_too_fast = false;
     };
 
     /// From the @p differences of ever coarser pairs of runs, of which the

@@ -83,6 +83,24 @@ namespace coalesce
                           "; compare with a run with a shorter Time/Time step");
     }
 
+    /// Splitting off a reaction that is faster than the steps costs an order in
+    /// time. The runs start to do so at different step lengths.
+    void
+    check_stiff_reactions(const Simulator          &fine,
+                          std::vector<std::string> &caveats)
+    {
+      auto *const on_mesh = dynamic_cast<SystemStepper *>(fine.stepper.get());
+      if (on_mesh == nullptr || on_mesh->has_kept_preferred_method())
+        return;
+      const double time = fine.clock.time();
+      if (on_mesh->system.sources.stiffness(on_mesh->trajectory.now, time) *
+            time >
+          fine.clock.step())
+        caveats.emplace_back(
+          "it misses a part of the error of splitting off stiff reactions; "
+          "compare with a run with a shorter Time/Time step");
+    }
+
     /// An axis of a box with very few cells keeps them in the coarse runs.
     void
     check_kept_axes(const Simulator          &fine,
@@ -174,6 +192,11 @@ namespace coalesce
     if (fine.settings.model == Model::particles)
       return caveats;
 
+    if (errors.falls_too_fast)
+      caveats.emplace_back(
+        "the runs converge faster than their scheme does, so errors of two "
+        "orders may cancel; compare with a finer mesh");
+    check_stiff_reactions(fine, caveats);
     if (fine.mesh->is_uniform())
       check_kept_axes(fine, coarse, caveats);
     if (fine.settings.species.size() > 1)

@@ -15,6 +15,9 @@ namespace coalesce
 
     /// The factor by which the error is taken to grow on the coarser run.
     double gain;
+
+    /// Whether the differences fall much faster than the scheme's order.
+    bool falls_too_fast;
   };
 
   /// The reasons, at time zero, why the estimate may be far too small.

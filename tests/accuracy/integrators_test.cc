@@ -10,7 +10,8 @@ using namespace problems;
 TEST(Integrators, AReactionInACellIsExtrapolated)
 {
   // The kinetic model takes this in one step, and leaves it to each cell.
-  // Without extrapolation, its error would be ten times this bound.
+  // Without extrapolation, the errors there would add up to more than their
+  // tolerance.
   Settings settings              = without_interaction(0, 1, 4, "0.1");
   settings.model                 = Model::kinetic;
   settings.kinetic.maximum_speed = 1e-6;
