@@ -166,9 +166,9 @@ namespace coalesce
 
   template <int dim>
   unsigned int
-  Forest<dim>::least_level(const std::size_t index) const
+  Forest<dim>::least_level(const std::size_t number) const
   {
-    const Cell &cell = cells[index];
+    const Cell &cell = cells[number];
     if (dim == 1 || !cell->at_boundary())
       return base_level;
     typename Triangulation<dim>::cell_iterator root = cell;

@@ -29,7 +29,7 @@ namespace coalesce
     /// start, and keep. It is higher at a curved wall, which no finer cell
     /// follows.
     unsigned int
-    least_level(std::size_t cell) const;
+    least_level(std::size_t number) const;
 
     Forest(const Forest &) = delete;
     Forest &
