@@ -10,7 +10,7 @@ namespace coalesce
   class TimeCourse
   {
   public:
-    TimeCourse(FormulaGraph formula, std::size_t n_variables);
+    TimeCourse(FormulaGraph given, std::size_t n_variables);
 
     /// The time at which a step from @p start to @p end should stop. That is
     /// just before or after a jump, and so early that no part has a pulse
