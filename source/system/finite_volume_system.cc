@@ -173,8 +173,8 @@ namespace coalesce
                                      const Unknowns            &result,
                                      const double               time)
   {
-    // Rounding may add a little. A cell that was clearly overfull is the
-    // model's doing.
+    // Rounding may add a little, but not in step after step. A cell that was
+    // clearly overfull is the model's doing.
     constexpr double          rounding         = 1e-15;
     constexpr double          clearly_overfull = 1e-9;
     const std::vector<double> after            = overfills(&result, time);
@@ -182,8 +182,10 @@ namespace coalesce
                        after.end(),
                        before.begin(),
                        [](const double last, const double first) {
-                         return last <=
-                                  std::max(10 * rounding, first + rounding) ||
+                         return last <= std::max({10 * rounding,
+                                                  std::min(first + rounding,
+                                                           20 * rounding),
+                                                  first}) ||
                                 first > clearly_overfull;
                        });
   }
