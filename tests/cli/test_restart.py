@@ -405,6 +405,9 @@ class Format(RestartTest):
                 # The first half was computed by the schemes of that time.
                 longer = {"Time/End time": 1, "Output/Snapshots": 4}
                 self.assertIn("checkpoint at t = 0.5\n", self.solve(longer, "--resume").stdout)
+                # The resumed run has kept its splitting, whatever the default is now.
+                if splitting := re.search(rb"Kinetic/Splitting = (\w+)", kept["parameters"]):
+                    longer["Kinetic/Splitting"] = splitting[1].decode()
                 self.solve(longer, "--output", "straight")
                 resumed, straight = (last_snapshot(self.folder / name)
                                      for name in ("output", "straight"))
