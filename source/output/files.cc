@@ -49,7 +49,7 @@ namespace coalesce
     {
       if (error != 0)
         throw RunError(
-          "cannot write " + in_quotes(path.string()) + " (" +
+          write_failure + in_quotes(path.string()) + " (" +
           std::strerror(error) +
           "); make room or mend the folder, then continue with --resume");
     }

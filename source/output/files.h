@@ -11,6 +11,10 @@ namespace coalesce
 {
   using Path = std::filesystem::path;
 
+  /// How the message of a failed write starts. An error keeps no more than its
+  /// message on its way to other ranks.
+  constexpr const char *write_failure = "cannot write ";
+
   /// Temporary files start with this.
   constexpr std::string_view temporary_prefix = ".coalesce-tmp-";
 

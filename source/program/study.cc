@@ -287,6 +287,10 @@ namespace coalesce
     if (!error)
       return is_finished;
 
+    // The other runs would fail on a full disk too.
+    if (describe(index, error).find(write_failure) != std::string::npos)
+      std::rethrow_exception(error);
+
     // Input that does not fit a checkpoint is no fault of the value, and must
     // not replace the table of the earlier results.
     if (has_checkpoint && is_input_error(error))
