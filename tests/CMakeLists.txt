@@ -80,7 +80,7 @@ set_tests_properties(cli/aggregates cli/kinetic cli/long_steps cli/meshes cli/mp
 
 # These take minutes, so ./quickstart test leaves them to .ci/run.
 set_tests_properties(accuracy/meshes cli/aggregates cli/error_estimate cli/limits cli/long_steps
-  cli/meshes cli/package PROPERTIES LABELS long)
+  cli/meshes cli/package cli/random_models PROPERTIES LABELS long)
 
 if(benchmark_FOUND)
   add_subdirectory(benchmarks)
