@@ -101,6 +101,28 @@ namespace coalesce
           "compare with a run with a shorter Time/Time step");
     }
 
+    /// Terms in t make the steps of the runs irregular, so their errors in time
+    /// may cancel in the differences.
+    void
+    check_implicit_tolerance(const Simulator          &fine,
+                             const EstimatedErrors    &errors,
+                             std::vector<std::string> &caveats)
+    {
+      // The errors of the steps add up to about so many times the tolerance.
+      constexpr double accumulation = 20;
+
+      const Settings::Time &time = fine.settings.time;
+      if (time.integrator == Integrator::implicit_steps &&
+          time.time_step == 0 &&
+          fine.stepper->can_change(0, fine.clock.time()) &&
+          tolerated_shortfall * errors.w1 <
+            accumulation * time.tolerance * fine.mass() *
+              longest_length(fine.mesh->bounding_box))
+        caveats.emplace_back(
+          "it is below what the errors of the implicit steps can add up to; "
+          "compare with a run with a lower Time/Tolerance");
+    }
+
     /// An axis of a box with very few cells keeps them in the coarse runs.
     void
     check_kept_axes(const Simulator          &fine,
@@ -197,6 +219,7 @@ namespace coalesce
         "the runs converge faster than their scheme does, so errors of two "
         "orders may cancel; compare with a finer mesh");
     check_stiff_reactions(fine, caveats);
+    check_implicit_tolerance(fine, errors, caveats);
     if (fine.mesh->is_uniform())
       check_kept_axes(fine, coarse, caveats);
     if (fine.settings.species.size() > 1)
