@@ -39,6 +39,7 @@ subsection Initial density
 end
 subsection Kinetic
   set Relaxation time = 0
+  set Splitting = strang
   subsection Equilibrium
     set Name = wind
     subsection Wind

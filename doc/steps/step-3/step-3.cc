@@ -26,7 +26,9 @@ main(int argc, char **argv)
   coalesce::Simulation<1> limit(settings, MPI_COMM_SELF);
   limit.advance_to(settings.time.end_time);
 
-  settings.model = coalesce::Model::kinetic;
+  // The same splitting at every eps, so that the rows compare.
+  settings.model             = coalesce::Model::kinetic;
+  settings.kinetic.splitting = coalesce::Splitting::strang;
   dealii::ConvergenceTable table;
   for (const unsigned int inverse_eps : {16, 64, 256, 1024, 4096, 16384})
     {
