@@ -215,6 +215,8 @@ class Caveats(EstimateTest):
                 ("error in time", {**heat, DENSITY: 1, "Time/Time step": 0.01,
                                    "Output/Snapshots": 10, "Time/End time": 0.1,
                                    "Reaction/Function expression": "rho*(3 - rho)"}),
+                ("implicit steps", {**heat, "Time/Integrator": "implicit", "Time/Tolerance": 1e-3,
+                                    "Reaction/Function expression": "0.1*sin(t)^2"}),
                 ("cancel in their sum", species)):
             with self.subTest(cause):
                 self.estimate(file, settings)
